@@ -1,0 +1,31 @@
+/**
+ * All that the compiler needs from the world. It does no I/O of its own.
+ *
+ * A `file` is a path relative to the project root, with forward slashes.
+ */
+export interface Host {
+  /** The text of a file that the compiler was not given: an imported source, or an input map. */
+  read(file: string): string | undefined;
+  /** The source that an import means, or nothing for a package or a missing file. */
+  resolve(specifier: string, importer: string): string | undefined;
+  placement(file: string): Placement;
+}
+
+/** Where a file and its outputs sit. Every path is relative, with forward slashes. */
+export interface Placement {
+  format: "esm" | "cjs";
+  /** `SourceLocation.module`. */
+  module: string;
+  /** `SourceLocation.file`: the source, from its package's folder. */
+  file: string;
+  /** The compiled file, from the same folder. Return addresses name it. */
+  output: string;
+  /** The package's folder, from the compiled file's folder. A bundle has none. */
+  root: string | undefined;
+  /** The specifier by which the compiled file imports its table. */
+  table: string;
+  /** The source, from the map's folder. */
+  source: string;
+  /** The URL for the `sourceMappingURL` comment, if the code should have one. */
+  mapUrl: string | undefined;
+}

@@ -1,0 +1,43 @@
+/** A place in a file. Lines and columns count from 1; columns count UTF-16 units. */
+export interface FilePosition {
+  file: string;
+  line: number;
+  column: number;
+}
+
+export interface Diagnostic extends FilePosition {
+  severity: "error" | "warning";
+  message: string;
+  /** The physical position, where a `#line` directive or an input map gave the one above. */
+  generated?: FilePosition;
+  /** UTF-16 offsets into the text that the compiler was given. */
+  start: number;
+  end: number;
+}
+
+/** Replaces the UTF-16 range from `start` to `end`. */
+export interface TextEdit {
+  start: number;
+  end: number;
+  text: string;
+}
+
+/** The work that one change caused. */
+export interface Update {
+  file: string;
+  /** Every function that went through the compiler, and `<module>` for top-level code. */
+  compiled: string[];
+  /** How many functions had their offsets patched. */
+  moved: number;
+  /** All of the file's current problems. With an error, the last good output stays. */
+  diagnostics: Diagnostic[];
+  /** Other files whose output changed because they depend on what this one exports. */
+  dependents: Update[];
+}
+
+export interface Output {
+  code: string;
+  map: string;
+  /** A JavaScript module that `code` imports. Absent when the file needs none. */
+  table?: string;
+}
