@@ -1,0 +1,33 @@
+import { realpathSync } from "node:fs";
+import path from "node:path";
+
+// Every path in src/project and src/daemon has forward slashes, as in TypeScript, so that paths
+// compare as strings and read the same in output on every system.
+
+const slashes = (text: string): string => (path.sep === "/" ? text : text.replaceAll("\\", "/"));
+
+export const absolute = (...parts: string[]): string => slashes(path.resolve(...parts));
+
+export const relative = (from: string, to: string): string => slashes(path.relative(from, to));
+
+export const folderOf = (file: string): string => slashes(path.dirname(file));
+
+/** Whether `file` is `folder` itself or lies below it. */
+export function isWithin(folder: string, file: string): boolean {
+  return file === folder || file.startsWith(folder.endsWith("/") ? folder : `${folder}/`);
+}
+
+/** `folder`, then each folder above it. */
+export function* ancestors(folder: string): Generator<string> {
+  for (let last = ""; folder !== last; last = folder, folder = folderOf(folder)) yield folder;
+}
+
+/** Follows symbolic links as far as the path exists. */
+export function realPath(file: string): string {
+  try {
+    return slashes(realpathSync.native(file));
+  } catch {
+    const folder = folderOf(file);
+    return folder === file ? file : absolute(realPath(folder), path.basename(file));
+  }
+}

@@ -1,0 +1,154 @@
+import { extname, isAbsolute } from "node:path";
+import { disk, type Files } from "./files.js";
+import { Inputs, isDeclaration } from "./inputs.js";
+import { Packages } from "./packages.js";
+import { absolute, folderOf, isWithin, relative } from "./paths.js";
+import { formatOf } from "./placement.js";
+import type { Project } from "./project.js";
+
+const SCRIPTS = [".ts", ".tsx", ".js", ".jsx"];
+
+/** What the extension in a specifier can stand for, in tsc's order. */
+const MEANINGS: Record<string, string[] | undefined> = {
+  ".js": SCRIPTS,
+  ".ts": SCRIPTS,
+  ".jsx": [".tsx", ".ts", ".jsx", ".js"],
+  ".tsx": [".tsx", ".ts", ".jsx", ".js"],
+  ".mjs": [".mts", ".mjs"],
+  ".mts": [".mts", ".mjs"],
+  ".cjs": [".cts", ".cjs"],
+  ".cts": [".cts", ".cjs"],
+  ".json": [".json"],
+};
+
+/**
+ * Finds the file that an import means, as tsc does, short of looking in node_modules. It passes over
+ * declaration files, which hold no code, and takes a missing extension in every module format.
+ *
+ * It remembers nothing about sources, so its answers follow `files`.
+ */
+export class Resolver {
+  readonly #project: Project;
+  readonly #files: Files;
+  readonly #packages: Packages;
+  /** The folders that `outDir` may mirror. */
+  readonly #rootDirs: string[];
+
+  constructor(project: Project, files: Files = disk, packages: Packages = new Packages(files)) {
+    this.#project = project;
+    this.#files = files;
+    this.#packages = packages;
+    const { root, rootDir } = project;
+    this.#rootDirs = rootDir ? [rootDir] : [root, ...new Inputs(project).bases, `${root}/src`];
+  }
+
+  /** A TypeScript, JavaScript or JSON file. `importer` and the result are absolute. */
+  resolve(specifier: string, importer: string): string | undefined {
+    for (const candidate of this.#candidates(specifier, importer)) {
+      if (!isDeclaration(candidate) && this.#files.exists(candidate)) return candidate;
+    }
+    return undefined;
+  }
+
+  *#candidates(specifier: string, importer: string): Generator<string> {
+    const { baseUrl, paths, pathsBasePath, rootDirs = [] } = this.#project.options;
+    if (/^\.\.?(?:\/|$)/.test(specifier) || isAbsolute(specifier)) {
+      const path = absolute(folderOf(importer), specifier);
+      const folderOnly = /(?:^|\/)\.{0,2}$/.test(specifier);
+      yield* this.#at(path, folderOnly);
+      const home = rootDirs
+        .filter((dir) => isWithin(dir, path))
+        .toSorted((a, b) => b.length - a.length)[0];
+      if (home === undefined) return;
+      for (const dir of rootDirs) yield* this.#at(absolute(dir, relative(home, path)), folderOnly);
+      return;
+    }
+    const alias = matchPattern(paths, specifier);
+    for (const target of targetsOf(alias?.value, [])) {
+      const base = baseUrl ?? (pathsBasePath as string | undefined) ?? this.#project.root;
+      const path = absolute(
+        base,
+        target.replace("*", () => alias?.star ?? ""),
+      );
+      if (MEANINGS[extname(target)]) yield path;
+      yield* this.#at(path, false);
+    }
+    if (baseUrl !== undefined && !alias) yield* this.#at(absolute(baseUrl, specifier), false);
+    yield* this.#throughPackage(specifier, importer);
+  }
+
+  /** `#name` by the package's `imports`, and the package's own name by its `exports`. */
+  *#throughPackage(specifier: string, importer: string): Generator<string> {
+    const scope = this.#packages.nearest(importer);
+    if (!scope) return;
+    let entry: PatternMatch | undefined;
+    if (specifier.startsWith("#")) entry = matchPattern(scope.imports, specifier);
+    else if (scope.name && scope.exports && isWithin(scope.name, specifier)) {
+      const hasSubpaths = Object.keys(Object(scope.exports)).some((key) => key.startsWith("."));
+      const subpaths = hasSubpaths ? scope.exports : { ".": scope.exports };
+      entry = matchPattern(subpaths, `.${specifier.slice(scope.name.length)}`);
+    }
+    if (!entry) return;
+    const { outDir, options } = this.#project;
+    const kind = formatOf(this.#project, importer, scope) === "esm" ? "import" : "require";
+    const conditions = [kind, "node", "types", "default", ...(options.customConditions ?? [])];
+    for (const target of targetsOf(entry.value, conditions)) {
+      if (!target.startsWith("./")) continue;
+      const path = absolute(
+        scope.folder,
+        target.replaceAll("*", () => entry.star),
+      );
+      // A package.json names compiled files, which stand for their sources.
+      const sources = isWithin(outDir, path)
+        ? this.#rootDirs.map((dir) => absolute(dir, relative(outDir, path)))
+        : [path];
+      for (const source of sources) yield* withExtensions(source);
+    }
+  }
+
+  *#at(path: string, folderOnly: boolean): Generator<string> {
+    if (!folderOnly) yield* withExtensions(path);
+    const main = this.#packages.at(path)?.main;
+    if (main !== undefined) {
+      yield* withExtensions(absolute(path, main));
+      yield* withExtensions(absolute(path, main, "index"));
+    }
+    yield* withExtensions(absolute(path, "index"));
+  }
+}
+
+function* withExtensions(path: string): Generator<string> {
+  const extension = extname(path);
+  for (const meaning of MEANINGS[extension] ?? []) yield path.slice(0, -extension.length) + meaning;
+  for (const script of SCRIPTS) yield path + script;
+}
+
+interface PatternMatch {
+  value: unknown;
+  /** What the key's `*` stood for. */
+  star: string;
+}
+
+/** The exact key, or else the one with the longest text before its `*`. */
+function matchPattern(patterns: unknown, specifier: string): PatternMatch | undefined {
+  let best: PatternMatch | undefined;
+  let longest = -1;
+  for (const [key, value] of Object.entries(Object(patterns))) {
+    if (key === specifier) return { value, star: "" };
+    const [prefix = "", suffix] = key.split("*");
+    if (suffix === undefined || prefix.length <= longest) continue;
+    const rest = specifier.slice(prefix.length);
+    if (!specifier.startsWith(prefix) || !rest.endsWith(suffix)) continue;
+    best = { value, star: rest.slice(0, rest.length - suffix.length) };
+    longest = prefix.length;
+  }
+  return best;
+}
+
+/** Flattens fallback lists and conditions, in the order in which they are tried. */
+function targetsOf(value: unknown, conditions: string[]): string[] {
+  if (typeof value === "string") return [value];
+  return Object.entries(Object(value))
+    .filter(([key]) => Array.isArray(value) || conditions.includes(key))
+    .flatMap(([, target]) => targetsOf(target, conditions));
+}

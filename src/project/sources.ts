@@ -1,0 +1,78 @@
+import type { Files } from "./files.js";
+import { isInPackage } from "./host.js";
+import { confirm, findMentions, type Mention } from "./imports.js";
+import { Inputs, isJson, isSource } from "./inputs.js";
+import type { Packages } from "./packages.js";
+import { relative } from "./paths.js";
+import type { Project } from "./project.js";
+import { Resolver } from "./resolve.js";
+
+/** Decides which files a project compiles: like tsc, its inputs and whatever they import. */
+export class Sources {
+  readonly inputs: Inputs;
+  readonly #project: Project;
+  readonly #files: Files;
+  readonly #resolver: Resolver;
+  readonly #referenced: Inputs[];
+  #listed = new Set<string>();
+  /** For each source: what it mentions, and the unlisted sources that it brings in. */
+  #scans = new Map<string, { mentions: Mention[]; unlisted: string[] }>();
+
+  /** What a `referenced` project includes is left for that project to compile. */
+  constructor(project: Project, referenced: Project[], files: Files, packages: Packages) {
+    this.inputs = new Inputs(project);
+    this.#project = project;
+    this.#files = files;
+    this.#resolver = new Resolver(project, files, packages);
+    this.#referenced = referenced.map((other) => new Inputs(other));
+  }
+
+  /** Every source, sorted, given the files that match `inputs`. */
+  collect(matches: string[]): string[] {
+    const exists = (file: string): boolean => this.#files.exists(file);
+    this.#listed = new Set(matches.filter((file) => !this.inputs.hiddenBy(file, exists)));
+    const before = this.#scans;
+    this.#scans = new Map();
+    const sources = new Set(this.#listed);
+    for (const file of sources) {
+      const mentions = before.get(file)?.mentions ?? this.#mentionsIn(file);
+      const unlisted = this.#unlistedAmong(file, mentions);
+      this.#scans.set(file, { mentions, unlisted });
+      for (const imported of unlisted) sources.add(imported);
+    }
+    return [...sources].toSorted();
+  }
+
+  /** Takes note of an edit, and tells whether `collect` could now answer differently. */
+  rescan(file: string): boolean {
+    const before = this.#scans.get(file);
+    if (!before) return false;
+    const mentions = this.#mentionsIn(file);
+    const unlisted = this.#unlistedAmong(file, mentions);
+    this.#scans.set(file, { mentions, unlisted });
+    return unlisted.join("\0") !== before.unlisted.join("\0");
+  }
+
+  #mentionsIn(file: string): Mention[] {
+    return isJson(file) ? [] : findMentions(this.#files.read(file)?.text ?? "");
+  }
+
+  #unlistedAmong(file: string, mentions: Mention[]): string[] {
+    const found = mentions.flatMap((mention) => {
+      const target = this.#resolver.resolve(mention.specifier, file);
+      return target !== undefined && this.#isUnlisted(target) ? [{ ...mention, target }] : [];
+    });
+    if (found.length === 0) return [];
+    return confirm(file, this.#files.read(file)?.text ?? "", found).map(({ target }) => target);
+  }
+
+  #isUnlisted(file: string): boolean {
+    return (
+      !this.#listed.has(file) &&
+      isSource(this.#project, file) &&
+      !this.inputs.isOutput(file) &&
+      !isInPackage(relative(this.#project.root, file)) &&
+      !this.#referenced.some((inputs) => inputs.matches(file) || inputs.isOutput(file))
+    );
+  }
+}
