@@ -1,0 +1,349 @@
+import type TS from "typescript";
+import { declareStatement, declareVariables } from "./declare.js";
+import {
+  type Dialect,
+  hasModifier,
+  isDecorated,
+  isNewerThanTarget,
+  isTypeOnly,
+} from "./dialect.js";
+import { isReference, wordsIn } from "./expressions.js";
+import { MAX_DEPTH, TooDeep } from "./limits.js";
+import { boundNames, type Declaration, Scope, signaturesOf } from "./scope.js";
+import {
+  type Boundary,
+  classContext,
+  Context,
+  isFunctionNode,
+  isInitializer,
+  isStatic,
+  MEMBER_FLAGS,
+} from "./shape.js";
+import { skipTrivia } from "./trivia.js";
+import { Kind, ts } from "./typescript.js";
+import { GAP } from "./unit.js";
+
+/**
+ * From this many statements, a block's gaps are units, as a class's are. A module wrapped in one
+ * function then takes a blank line as cheaply as any other module.
+ */
+const LONG_BLOCK = 64;
+
+export interface Hole extends Boundary {
+  /** Absent for a gap. */
+  node: TS.Node | undefined;
+  scope: Scope;
+  depth: number;
+}
+
+export interface Reference {
+  node: TS.Identifier;
+  scope: Scope;
+  /** Absent if the name is free. */
+  declaration: Declaration | undefined;
+}
+
+/** Says what part of a function is a hole, or nothing to have it analysed with the rest. */
+export type FindBoundary = (node: TS.Node, context: number) => Boundary | undefined;
+
+/** One walk over a unit's own syntax, which stops at its holes. It also sets each `parent`. */
+export class Analysis {
+  readonly holes: Hole[] = [];
+  readonly references: Reference[] = [];
+  /** Calls, with `new` or without. */
+  readonly calls: (TS.CallExpression | TS.NewExpression)[] = [];
+  /** Tokens that a simple lexer cannot delimit: regular expressions, templates and JSX text. */
+  readonly literals: TS.Node[] = [];
+  /** Functions in the unit's own text, and whether each one's body is there too. */
+  readonly functions: { node: TS.Node; tied: boolean }[] = [];
+  readonly namespaces: TS.ModuleDeclaration[] = [];
+  readonly mentions: string[] = [];
+  lowers: boolean = false;
+  hasJsx: boolean = false;
+
+  private readonly file: TS.SourceFile;
+  private readonly dialect: Dialect;
+  private readonly findBoundary: FindBoundary;
+  private scope: Scope;
+  private context: number;
+  private depth: number;
+  private parent: TS.Node | undefined = undefined;
+
+  constructor(
+    file: TS.SourceFile,
+    dialect: Dialect,
+    findBoundary: FindBoundary,
+    place: { scope: Scope; context: number; depth: number },
+  ) {
+    this.file = file;
+    this.dialect = dialect;
+    this.findBoundary = findBoundary;
+    this.scope = place.scope;
+    this.context = place.context;
+    this.depth = place.depth;
+  }
+
+  /** Analyses a function that is itself the unit. */
+  ofFunction(node: TS.Node): this {
+    if (isNewerThanTarget(node, this.dialect)) this.lowers = true;
+    this.parent = node;
+    this.enterFunction(node, undefined);
+    return this.resolve();
+  }
+
+  ofStatements(statements: readonly TS.Node[], parent: TS.Node): this {
+    this.context &= ~MEMBER_FLAGS;
+    this.parent = parent;
+    this.statements(statements);
+    return this.resolve();
+  }
+
+  private resolve(): this {
+    for (const each of this.references) each.declaration = each.scope.lookUp(each.node.text);
+    return this;
+  }
+
+  private readonly visit = (node: TS.Node): void => {
+    const { kind } = node;
+    const { parent } = this;
+    (node as { parent: TS.Node }).parent = parent!;
+    if (kind === Kind.Identifier) {
+      const name = node as TS.Identifier;
+      if (isReference(name)) {
+        this.references.push({ node: name, scope: this.scope, declaration: undefined });
+      }
+    } else if (kind <= Kind.LastToken) {
+      if (kind >= Kind.JsxText && kind <= Kind.TemplateTail) this.literals.push(node);
+      else if (parent!.kind === Kind.JsxAttribute) this.literals.push(node);
+      else if (isNewerThanTarget(node, this.dialect)) this.lowers = true;
+    } else if (kind < Kind.FirstTypeNode || kind > Kind.LastTypeNode) {
+      if (++this.depth > MAX_DEPTH) throw new TooDeep(skipTrivia(this.file.text, node.pos));
+      const { scope, context } = this;
+      this.parent = node;
+      this.enter(node);
+      this.parent = parent;
+      this.scope = scope;
+      this.context = context;
+      this.depth--;
+    }
+  };
+
+  private enter(node: TS.Node): void {
+    switch (node.kind) {
+      case Kind.CallExpression:
+      case Kind.NewExpression:
+        this.calls.push(node as TS.CallExpression);
+        break;
+      case Kind.BinaryExpression:
+        return this.binary(node as TS.BinaryExpression);
+      case Kind.ArrowFunction:
+      case Kind.FunctionExpression:
+      case Kind.FunctionDeclaration:
+      case Kind.MethodDeclaration:
+      case Kind.Constructor:
+      case Kind.GetAccessor:
+      case Kind.SetAccessor:
+      case Kind.PropertyDeclaration:
+      case Kind.ClassStaticBlockDeclaration:
+        return this.function(node);
+      case Kind.Block:
+        this.open("block");
+        return this.statements((node as TS.Block).statements);
+      case Kind.VariableDeclarationList:
+        declareVariables(node as TS.VariableDeclarationList, this.scope, node.parent);
+        break;
+      case Kind.ForStatement:
+      case Kind.ForInStatement:
+      case Kind.ForOfStatement:
+      case Kind.CaseBlock:
+        this.open("block");
+        break;
+      case Kind.CaseClause:
+      case Kind.DefaultClause:
+        if (ts.isCaseClause(node)) this.visit(node.expression);
+        return this.statements((node as TS.CaseClause).statements);
+      case Kind.CatchClause:
+        this.open("block");
+        this.declareAll((node as TS.CatchClause).variableDeclaration?.name);
+        break;
+      case Kind.ClassDeclaration:
+      case Kind.ClassExpression:
+        return this.class(node as TS.ClassLikeDeclaration);
+      case Kind.HeritageClause:
+        if ((node as TS.HeritageClause).token === Kind.ImplementsKeyword) return;
+        break;
+      case Kind.EnumDeclaration:
+        this.enum(node as TS.EnumDeclaration);
+        break;
+      case Kind.ModuleDeclaration:
+        return this.namespace(node as TS.ModuleDeclaration);
+      case Kind.JsxOpeningElement:
+      case Kind.JsxSelfClosingElement:
+      case Kind.JsxOpeningFragment:
+        this.hasJsx = true;
+        if (this.dialect.lowersJsx) this.lowers = true;
+        break;
+      case Kind.ImportEqualsDeclaration:
+        if (this.scope.kind === "module") return;
+        break;
+      case Kind.ImportDeclaration:
+      case Kind.ExportDeclaration:
+      case Kind.IndexSignature:
+        return;
+    }
+    if (isNewerThanTarget(node, this.dialect)) this.lowers = true;
+    ts.forEachChild(node, this.visit);
+  }
+
+  private open(kind: Scope["kind"]): Scope {
+    return (this.scope = new Scope(this.scope, kind));
+  }
+
+  private declareAll(name: TS.BindingName | undefined): void {
+    if (name) for (const each of boundNames(name)) this.scope.declare(each, "variable");
+  }
+
+  private gap(start: number): void {
+    const end = skipTrivia(this.file.text, start);
+    this.holes.push({ shape: GAP, start, end, node: undefined, scope: this.scope, depth: 0 });
+  }
+
+  private statements(statements: readonly TS.Node[]): void {
+    const hasGaps = statements.length >= LONG_BLOCK;
+    for (const statement of statements) {
+      (statement as { parent: TS.Node }).parent = this.parent!;
+      if (hasGaps && statement !== statements[0]) this.gap(statement.pos);
+      declareStatement(statement, this.scope, this.dialect, this.file);
+      if (!isTypeOnly(statement)) this.visit(statement);
+    }
+  }
+
+  /** A long sum leans left without end, so its spine is a loop and does not count as nesting. */
+  private binary(node: TS.BinaryExpression): void {
+    const spine = [node];
+    while (ts.isBinaryExpression(node.left)) {
+      (node.left as { parent: TS.Node }).parent = node;
+      spine.push((node = node.left));
+    }
+    this.parent = node;
+    this.visit(node.left);
+    for (let each = spine.pop(); each; each = spine.pop()) {
+      this.parent = each;
+      this.visit(each.operatorToken);
+      this.visit(each.right);
+    }
+  }
+
+  private function(node: TS.Node): void {
+    if (isTypeOnly(node)) return;
+    const isOwn = isFunctionNode(node);
+    const boundary = isOwn ? this.findBoundary(node, this.context) : undefined;
+    if (boundary && boundary.shape.form !== "body") return this.hole(boundary, node);
+    if (isOwn) this.functions.push({ node, tied: !boundary });
+    if (isNewerThanTarget(node, this.dialect)) this.lowers = true;
+    this.enterFunction(node, boundary);
+  }
+
+  private hole({ shape, start, end }: Boundary, node: TS.Node): void {
+    this.holes.push({ shape, start, end, node, scope: this.scope, depth: this.depth });
+  }
+
+  private enterFunction(node: TS.Node, body: Boundary | undefined): void {
+    const declaration = node as TS.MethodDeclaration & { initializer?: TS.Expression };
+    const moved = this.context & Context.LoweredClass && isInitializer(node) && isStatic(node);
+    this.context &= ~MEMBER_FLAGS;
+    declaration.modifiers?.forEach(this.visit);
+    if (declaration.name) this.visit(declaration.name);
+    if (node.kind !== Kind.ArrowFunction) this.context &= ~Context.MovedStatic;
+    if (moved) this.context |= Context.MovedStatic;
+    if (ts.isFunctionExpression(node) && node.name) {
+      this.open("block").declare(node.name.text, "function", signaturesOf(node));
+    }
+    const outside = this.scope;
+    const inside = this.open("function");
+    for (const parameter of declaration.parameters ?? []) {
+      (parameter as { parent: TS.Node }).parent = node;
+      this.parent = parameter;
+      this.scope = outside;
+      parameter.modifiers?.forEach(this.visit);
+      this.scope = inside;
+      this.declareAll(parameter.name);
+      this.visit(parameter.name);
+      if (parameter.initializer) this.visit(parameter.initializer);
+    }
+    this.parent = node;
+    const content: TS.Node | undefined = declaration.body ?? declaration.initializer;
+    if (!content) return;
+    if (!ts.isBlock(content)) return this.visit(content);
+    (content as { parent: TS.Node }).parent = node;
+    this.parent = content;
+    this.open("function");
+    if (!body) return this.statements(content.statements);
+    this.statements(content.statements.filter(({ end }) => end <= body.start));
+    this.hole(body, node);
+  }
+
+  private class(node: TS.ClassLikeDeclaration): void {
+    const { name, members } = node;
+    node.modifiers?.forEach(this.visit);
+    const isReplaced =
+      this.dialect.legacyDecorators &&
+      (isDecorated(node) || members.some((m) => m.kind === Kind.Constructor && isDecorated(m)));
+    if (name && ts.isClassExpression(node)) {
+      this.open("block").declare(name.text, "variable", signaturesOf(node));
+    } else if (name && isReplaced) {
+      this.open("block").declare(name.text, "self");
+    }
+    node.heritageClauses?.forEach(this.visit);
+    this.context |= classContext(node, this.dialect);
+    if (this.context & Context.LoweredClass) this.lowers = true;
+    for (const member of members) {
+      this.gap(member.pos);
+      this.visit(member);
+      if (this.dialect.metadata && (isReplaced || isDecorated(member))) this.mentionTypes(member);
+    }
+    this.gap(members.end);
+  }
+
+  private mentionTypes(member: TS.ClassElement): void {
+    if (!isDecorated(member) && member.kind !== Kind.Constructor) return;
+    const { parameters = [] } = member as Partial<TS.MethodDeclaration>;
+    const twins = ts.isAccessor(member)
+      ? (member.parent as TS.ClassLikeDeclaration).members.filter(ts.isAccessor)
+      : [];
+    for (const each of [member, ...parameters, ...twins, ...twins.flatMap((t) => t.parameters)]) {
+      const { type } = each as TS.ParameterDeclaration;
+      if (type) this.mention(type);
+    }
+  }
+
+  private mention({ pos, end }: TS.Node): void {
+    for (const word of wordsIn(this.file.text.slice(pos, end))) this.mentions.push(word);
+  }
+
+  private enum(node: TS.EnumDeclaration): void {
+    this.lowers = true;
+    this.mention(node);
+    this.context |= Context.TiesAll;
+    const scope = this.open("block");
+    for (const { name } of node.members) {
+      if (ts.isIdentifier(name)) scope.declare(name.text, "variable");
+    }
+  }
+
+  private namespace(node: TS.ModuleDeclaration): void {
+    this.lowers = true;
+    this.namespaces.push(node);
+    this.mention(node.name);
+    const outer = this.scope.namespace;
+    this.open("function").namespace = outer ? `${outer}.${node.name.text}` : node.name.text;
+    const body = node.body!;
+    if (!ts.isModuleBlock(body)) return this.statements([body]);
+    const isPrivateAlias = (each: TS.Node): boolean =>
+      ts.isImportEqualsDeclaration(each) && !hasModifier(each, Kind.ExportKeyword);
+    if (body.statements.some(isPrivateAlias)) this.context |= Context.TiesAll;
+    (body as { parent: TS.Node }).parent = node;
+    this.parent = body;
+    this.statements(body.statements);
+  }
+}

@@ -1,0 +1,69 @@
+/** Replaces the range from `start` to `end` of some text. */
+export interface Change {
+  start: number;
+  end: number;
+  text: string;
+}
+
+/** Text that need not exist as one string. */
+export interface Text {
+  readonly length: number;
+  slice(start: number, end: number): string;
+}
+
+/** Strings compare at `memcmp` speed, so equal text is skipped in blocks that halve on a miss. */
+const LARGEST_BLOCK = 1 << 14;
+
+function commonLength(limit: number, equal: (from: number, to: number) => boolean): number {
+  let length = 0;
+  for (let block = LARGEST_BLOCK; block >= 1; block >>= 1) {
+    while (length + block <= limit && equal(length, length + block)) length += block;
+  }
+  return length;
+}
+
+/** The one smallest change that turns `before` into `after`. */
+export function changeBetween(before: string, after: string): Change {
+  const shorter = Math.min(before.length, after.length);
+  const prefix = commonLength(shorter, (a, b) => before.slice(a, b) === after.slice(a, b));
+  const suffix = commonLength(
+    shorter - prefix,
+    (a, b) =>
+      before.slice(before.length - b, before.length - a) ===
+      after.slice(after.length - b, after.length - a),
+  );
+  return {
+    start: prefix,
+    end: before.length - suffix,
+    text: after.slice(prefix, after.length - suffix),
+  };
+}
+
+/** The one smallest change of `base` that does `first`, if there is one, and then `second`. */
+export function mergeChanges(base: Text, first: Change | undefined, second: Change): Change {
+  first ??= { start: second.start, end: second.start, text: "" };
+  const start = Math.min(first.start, second.start);
+  const end = Math.max(first.end, second.end - growth(first));
+  const between = base.slice(start, first.start) + first.text + base.slice(first.end, end);
+  const after = applyChange(between, second, start);
+  const inner = changeBetween(base.slice(start, end), after);
+  return { start: start + inner.start, end: start + inner.end, text: inner.text };
+}
+
+/** Applies `change` to the part of a text that begins at `offset`. */
+export function applyChange(text: string, change: Change, offset: number = 0): string {
+  return text.slice(0, change.start - offset) + change.text + text.slice(change.end - offset);
+}
+
+export function growth(change: Change): number {
+  return change.text.length - (change.end - change.start);
+}
+
+export function isEmpty(change: Change): boolean {
+  return change.start === change.end && change.text === "";
+}
+
+/** A V8 substring keeps its whole parent alive. What outlives an edit is copied, to let it go. */
+export function detach(text: string): string {
+  return text.length < 13 ? text : ` ${text}`.slice(1);
+}

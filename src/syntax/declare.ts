@@ -1,0 +1,70 @@
+import type TS from "typescript";
+import { type Dialect, hasModifier, isTypeOnly } from "./dialect.js";
+import { requiredBy } from "./expressions.js";
+import { boundNames, type Scope, signaturesOf } from "./scope.js";
+import { summariesOf } from "./summary.js";
+import { Kind, ts } from "./typescript.js";
+
+export const PACKAGE: string = "srcd";
+
+/** Enters what a statement declares into its scope. `declareVariables` does variables. */
+export function declareStatement(
+  node: TS.Node,
+  scope: Scope,
+  dialect: Dialect,
+  file: TS.SourceFile,
+): void {
+  for (const { name, text } of summariesOf(node, dialect, file)) scope.summarize(name, text);
+  const { name } = node as TS.DeclarationStatement;
+  if (!name || !ts.isIdentifier(name) || isTypeOnly(node)) return;
+  if (ts.isImportEqualsDeclaration(node)) {
+    const isMember = hasModifier(node, Kind.ExportKeyword);
+    if (scope.kind !== "module") scope.declare(name.text, isMember ? "member" : "variable");
+  } else if (!ts.isModuleDeclaration(node) || !scope.names?.has(name.text)) {
+    const kind = node.kind === Kind.FunctionDeclaration ? "function" : "variable";
+    scope.declare(name.text, kind, signaturesOf(node));
+  }
+}
+
+export function declareVariables(
+  list: TS.VariableDeclarationList,
+  block: Scope,
+  parent: TS.Node,
+): void {
+  const scope = list.flags & ts.NodeFlags.BlockScoped ? block : block.hoistTarget();
+  const kind = hasModifier(parent, Kind.ExportKeyword) ? "member" : "variable";
+  const isConstant = (list.flags & ts.NodeFlags.Const) !== 0;
+  for (const declaration of list.declarations) {
+    const { name, initializer } = declaration;
+    const intrinsics = intrinsicsTakenBy(declaration);
+    if (intrinsics) {
+      for (const [local, taken] of intrinsics) scope.declare(local, "variable").intrinsic = taken;
+    } else if (ts.isIdentifier(name)) {
+      scope.declare(
+        name.text,
+        kind,
+        isConstant && initializer ? signaturesOf(initializer) : undefined,
+      );
+    } else {
+      for (const each of boundNames(name)) scope.declare(each, kind);
+    }
+  }
+}
+
+/** The local and exported names in `x = require("srcd")` or `{ a, b: c } = require("srcd")`. */
+export function intrinsicsTakenBy({
+  name,
+  initializer,
+}: TS.VariableDeclaration): [local: string, taken: string][] | undefined {
+  if (!initializer || requiredBy(initializer) !== PACKAGE) return undefined;
+  if (ts.isIdentifier(name)) return [[name.text, "*"]];
+  if (!ts.isObjectBindingPattern(name)) return undefined;
+  const taken: [string, string][] = [];
+  for (const element of name.elements) {
+    const key = element.propertyName ?? element.name;
+    if (element.dotDotDotToken || !ts.isIdentifier(element.name)) return undefined;
+    if (!ts.isIdentifier(key) && !ts.isStringLiteral(key)) return undefined;
+    taken.push([element.name.text, key.text]);
+  }
+  return taken;
+}

@@ -1,0 +1,138 @@
+import type TS from "typescript";
+import { Kind, ts } from "./typescript.js";
+
+/** The options that decide how one file parses, and which of its syntax must be lowered. */
+export interface Dialect {
+  scriptKind: TS.ScriptKind;
+  target: TS.ScriptTarget;
+  lowersFields: boolean;
+  lowersJsx: boolean;
+  legacyDecorators: boolean;
+  metadata: boolean;
+}
+
+const { ES2016, ES2017, ES2018, ES2019, ES2020, ES2021, ESNext } = ts.ScriptTarget;
+
+export function hasModifier(node: TS.Node, kind: TS.ModifierSyntaxKind | TS.SyntaxKind): boolean {
+  return (node as TS.HasModifiers).modifiers?.some((modifier) => modifier.kind === kind) ?? false;
+}
+
+export function isUsing(list: TS.VariableDeclarationList): boolean {
+  // `await using` is the `Using` and `Const` flags together.
+  return (list.flags & ts.NodeFlags.Using) !== 0;
+}
+
+export function lowersAsync(node: TS.Node, { target }: Dialect): boolean {
+  const since = (node as TS.FunctionLikeDeclaration).asteriskToken ? ES2018 : ES2017;
+  return target < since && hasModifier(node, Kind.AsyncKeyword);
+}
+
+/** Whether this node, apart from its children, is newer than the target. */
+export function isNewerThanTarget(node: TS.Node, dialect: Dialect): boolean {
+  const { target } = dialect;
+  if (node.kind === Kind.VariableDeclarationList) {
+    return target < ESNext && isUsing(node as TS.VariableDeclarationList);
+  }
+  if (target >= ES2021) return false;
+  if (node.flags & ts.NodeFlags.OptionalChain) return target < ES2020;
+  switch (node.kind) {
+    case Kind.AmpersandAmpersandEqualsToken:
+    case Kind.BarBarEqualsToken:
+    case Kind.QuestionQuestionEqualsToken:
+      return true;
+    case Kind.NumericLiteral:
+      return (node as TS.NumericLiteral).getText().includes("_");
+    case Kind.QuestionQuestionToken:
+      return target < ES2020;
+    case Kind.CatchClause:
+      return target < ES2019 && !(node as TS.CatchClause).variableDeclaration;
+    case Kind.SpreadAssignment:
+      return target < ES2018;
+    case Kind.ObjectBindingPattern:
+      return target < ES2018 && !!(node as TS.ObjectBindingPattern).elements.at(-1)?.dotDotDotToken;
+    case Kind.ForOfStatement:
+      return target < ES2018 && !!(node as TS.ForOfStatement).awaitModifier;
+    case Kind.AsteriskAsteriskToken:
+    case Kind.AsteriskAsteriskEqualsToken:
+      return target < ES2016;
+    default:
+      return lowersAsync(node, dialect);
+  }
+}
+
+export function isDecorated(node: TS.Node): boolean {
+  const { parameters } = node as TS.MethodDeclaration;
+  return (
+    hasModifier(node, Kind.Decorator) ||
+    (parameters?.some((parameter) => hasModifier(parameter, Kind.Decorator)) ?? false)
+  );
+}
+
+export function hasParameterProperties(node: TS.Node): boolean {
+  return (
+    ts.isConstructorDeclaration(node) &&
+    node.parameters.some(({ modifiers }) => modifiers?.some(ts.isModifier))
+  );
+}
+
+export function hasPrivateName(member: TS.ClassElement): boolean {
+  return member.name?.kind === Kind.PrivateIdentifier;
+}
+
+/** Whether this member makes TypeScript rebuild its class. */
+export function lowersClass(member: TS.ClassElement, dialect: Dialect): boolean {
+  if (isDecorated(member) || hasParameterProperties(member)) return true;
+  if (isTypeOnly(member)) return false;
+  if (hasModifier(member, Kind.AccessorKeyword) && dialect.target < ESNext) return true;
+  return (
+    dialect.lowersFields &&
+    (member.kind === Kind.PropertyDeclaration ||
+      member.kind === Kind.ClassStaticBlockDeclaration ||
+      hasPrivateName(member))
+  );
+}
+
+/** Whether a statement or class member leaves nothing at run time. */
+export function isTypeOnly(node: TS.Node): boolean {
+  switch (node.kind) {
+    case Kind.InterfaceDeclaration:
+    case Kind.TypeAliasDeclaration:
+    case Kind.IndexSignature:
+    case Kind.NamespaceExportDeclaration:
+      return true;
+    case Kind.FunctionDeclaration:
+    case Kind.MethodDeclaration:
+    case Kind.Constructor:
+    case Kind.GetAccessor:
+    case Kind.SetAccessor:
+      return !(node as TS.FunctionLikeDeclaration).body;
+    case Kind.PropertyDeclaration:
+      return (
+        (hasModifier(node, Kind.DeclareKeyword) || hasModifier(node, Kind.AbstractKeyword)) &&
+        !hasModifier(node, Kind.Decorator)
+      );
+    case Kind.VariableStatement:
+    case Kind.ClassDeclaration:
+    case Kind.EnumDeclaration:
+      return hasModifier(node, Kind.DeclareKeyword);
+    case Kind.ModuleDeclaration:
+      return hasModifier(node, Kind.DeclareKeyword) || !holdsValues(node as TS.ModuleDeclaration);
+    default:
+      return false;
+  }
+}
+
+/** Whether a declaration names only a type. An ambient variable or class names a value. */
+export function declaresType(node: TS.Node): boolean {
+  if (ts.isModuleDeclaration(node)) return !holdsValues(node);
+  return ts.isInterfaceDeclaration(node) || ts.isTypeAliasDeclaration(node);
+}
+
+function holdsValues({ body, name, flags }: TS.ModuleDeclaration): boolean {
+  if (!body || !ts.isIdentifier(name) || flags & ts.NodeFlags.GlobalAugmentation) return false;
+  if (!ts.isModuleBlock(body)) return !isTypeOnly(body);
+  return body.statements.some((statement) => {
+    if (ts.isImportEqualsDeclaration(statement)) return hasModifier(statement, Kind.ExportKeyword);
+    return !declaresType(statement);
+  });
+}

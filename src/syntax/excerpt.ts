@@ -1,0 +1,101 @@
+import type TS from "typescript";
+import { applyChange, type Change, growth } from "./change.js";
+import type { SyntaxProblem } from "./parse.js";
+import type { Elision } from "./split.js";
+import { Kind, ts } from "./typescript.js";
+import type { Unit } from "./unit.js";
+
+/** Units that follow one another in a file, from the offset `start`. */
+export interface Run {
+  units: readonly Unit[];
+  start: number;
+}
+
+/**
+ * The text to parse for a run of units, with a change applied.
+ *
+ * The bodies of untouched functions inside it can be left out, so that parsing a holder costs only
+ * its own text. That is a guess, since the change may have opened a comment over one of them: the
+ * parse counts only if each is found again.
+ */
+export class Excerpt {
+  readonly text: string;
+  readonly elisions: Elision[] = [];
+  /** The part of `text` that is the file's. */
+  readonly start: number;
+  readonly end: number;
+  private readonly fileStart: number;
+  private readonly change: Change | undefined;
+  private readonly elides: boolean;
+  private pieces: string;
+  /** How many characters were left out before the change. */
+  private skipped: number = 0;
+
+  constructor(
+    run: Run,
+    change: Change | undefined,
+    wrapper: { prefix: string; suffix: string },
+    elide: "nothing" | "inside" | "all",
+  ) {
+    this.fileStart = run.start;
+    this.change = change;
+    this.elides = elide !== "nothing";
+    this.pieces = wrapper.prefix;
+    this.start = wrapper.prefix.length;
+    let offset = run.start;
+    for (const unit of run.units) {
+      if (elide === "all") this.addChild(unit, offset);
+      else this.add(unit, offset);
+      offset += unit.length;
+    }
+    const origin = run.start - this.start + this.skipped;
+    this.text = (change ? applyChange(this.pieces, change, origin) : this.pieces) + wrapper.suffix;
+    this.end = this.text.length - wrapper.suffix.length;
+  }
+
+  private add(unit: Unit, offset: number): void {
+    this.pieces += unit.chunks[0]!;
+    unit.children.forEach((child, index) => {
+      this.addChild(child, offset + unit.starts[index]!);
+      this.pieces += unit.chunks[index + 1]!;
+    });
+  }
+
+  private addChild(unit: Unit, offset: number): void {
+    const { change } = this;
+    const isBefore = !change || offset + unit.length < change.start;
+    const isAfter = !isBefore && offset > change.end;
+    if (!this.elides || unit.bodyStart < 0 || !(isBefore || isAfter)) return this.add(unit, offset);
+    const head = unit.shape.form === "body" ? "" : `${unit.chunks[0]!.slice(0, unit.bodyStart)}{}`;
+    const start = this.pieces.length + (isAfter ? growth(change) : 0);
+    this.elisions.push({ unit, start, end: start + head.length });
+    this.pieces += head;
+    if (isBefore) this.skipped += unit.length - head.length;
+  }
+
+  /** The offset in the changed file of a position in `text`. */
+  toFile(position: number): number {
+    let offset = this.fileStart + Math.max(position - this.start, 0);
+    for (const { unit, start, end } of this.elisions) {
+      if (end > position || (start === end && end === position)) break;
+      offset += unit.length - (end - start);
+    }
+    return offset;
+  }
+
+  /** Whether the parser reached `problem` in the state that the full text would have left it in. */
+  isFaithfulUpTo(problem: SyntaxProblem, file: TS.SourceFile): boolean {
+    const passed = this.elisions.filter(({ start }) => start <= problem.end);
+    if (passed.length === 0) return true;
+    const blockEnds = new Set<number>();
+    const pending: TS.Node[] = [file];
+    for (let node = pending.pop(); node; node = pending.pop()) {
+      if (node.kind === Kind.Block) blockEnds.add(node.end);
+      if (node.pos <= problem.end) ts.forEachChild(node, (child) => void pending.push(child));
+    }
+    return passed.every(
+      ({ unit, end }) =>
+        end < problem.start && blockEnds.has(unit.shape.form === "body" ? end + 1 : end),
+    );
+  }
+}

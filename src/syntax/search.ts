@@ -1,0 +1,10 @@
+/** The first index below `length` that `isPast` accepts, given that it accepts all later ones. */
+export function firstIndex(length: number, isPast: (index: number) => boolean): number {
+  let low = 0;
+  for (let high = length; low < high;) {
+    const middle = (low + high) >>> 1;
+    if (isPast(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}

@@ -1,0 +1,131 @@
+// A lowering sometimes reads other declarations: an enum folds constants, a namespace merges, and
+// decorator metadata follows a type's name. A summary is the least TypeScript that tells it the same.
+import type TS from "typescript";
+import { type Dialect, hasModifier, isTypeOnly } from "./dialect.js";
+import { contains, dottedPath } from "./expressions.js";
+import { Kind, ts } from "./typescript.js";
+
+export interface Summary {
+  name: string;
+  text: string;
+}
+
+export function summariesOf(node: TS.Node, dialect: Dialect, file: TS.SourceFile): Summary[] {
+  if (ts.isVariableStatement(node)) {
+    if (!(node.declarationList.flags & ts.NodeFlags.Const)) return [];
+    return node.declarationList.declarations.flatMap(({ name, initializer, type }) =>
+      ts.isIdentifier(name) && initializer && !type && isFoldable(initializer, 0)
+        ? [{ name: name.text, text: `const ${name.text} = ${initializer.getText(file)};` }]
+        : [],
+    );
+  }
+  const { name } = node as TS.DeclarationStatement;
+  const text = name && ts.isIdentifier(name) && summaryText(node, name.text, dialect, file);
+  return text ? [{ name: name.text, text }] : [];
+}
+
+function summaryText(
+  node: TS.Node,
+  name: string,
+  dialect: Dialect,
+  file: TS.SourceFile,
+): string | undefined {
+  const declare = hasModifier(node, Kind.DeclareKeyword) ? "declare " : "";
+  if (ts.isEnumDeclaration(node)) {
+    const members = node.members.map((member) =>
+      !member.initializer || isFoldable(member.initializer, 0)
+        ? member.getText(file)
+        : `${member.name.getText(file)} = +[]`,
+    );
+    return `${declare}enum ${name} { ${members.join(", ")} }`;
+  }
+  if (ts.isClassDeclaration(node)) return `${declare}class ${name} {}`;
+  if (ts.isFunctionDeclaration(node)) return node.body && `function ${name}() {}`;
+  if (ts.isModuleDeclaration(node)) return namespaceSummary(node, name, dialect, file);
+  if (!dialect.metadata) return undefined;
+  if (ts.isTypeAliasDeclaration(node)) {
+    const parameters = node.typeParameters?.map((parameter) => parameter.name.text).join();
+    return `type ${name}${parameters ? `<${parameters}>` : ""} = ${node.type.getText(file)};`;
+  }
+  if (!ts.isInterfaceDeclaration(node)) return undefined;
+  return `interface ${name} { ${isCallable(node) ? "(): void" : ""} }`;
+}
+
+function namespaceSummary(
+  node: TS.ModuleDeclaration,
+  name: string,
+  dialect: Dialect,
+  file: TS.SourceFile,
+): string {
+  const members = namespaceMembers(node).flatMap((member) => {
+    const summaries = summariesOf(member, dialect, file);
+    const rest = exportedValues(member).filter((each) => !summaries.some((s) => s.name === each));
+    return [...summaries.map(({ text }) => text), ...rest.map((each) => `var ${each};`)];
+  });
+  const body = members.map((member) => `export ${member}`).join(" ");
+  return isTypeOnly(node)
+    ? `declare namespace ${name} { ${body.replaceAll("export declare ", "export ")} }`
+    : `namespace ${name} { ${body} void 0; }`;
+}
+
+/** The statements that a namespace exports. `B` is the one member of `namespace A.B`. */
+export function namespaceMembers({ body }: TS.ModuleDeclaration): TS.Node[] {
+  if (!body || !ts.isModuleBlock(body)) return body ? [body] : [];
+  return body.statements.filter((statement) => hasModifier(statement, Kind.ExportKeyword));
+}
+
+/** The variables that a statement declares. */
+export function exportedValues(node: TS.Node): string[] {
+  const names: string[] = [];
+  const collect = (name: TS.Node | undefined): void => {
+    if (name && ts.isIdentifier(name)) names.push(name.text);
+    else (name as TS.ObjectBindingPattern)?.elements?.forEach((each) => collect(each.name));
+  };
+  if (ts.isVariableStatement(node)) {
+    for (const { name } of node.declarationList.declarations) collect(name);
+  } else if (!isTypeOnly(node)) {
+    collect((node as TS.DeclarationStatement).name);
+  }
+  return names;
+}
+
+function isCallable({ members }: TS.InterfaceDeclaration): boolean {
+  return members.some(
+    ({ kind }) => kind === Kind.CallSignature || kind === Kind.ConstructSignature,
+  );
+}
+
+/** No constant is written deeper than this, and the limit keeps the recursion shallow. */
+const DEEPEST_CONSTANT = 200;
+
+/** Whether TypeScript might fold this expression into an enum member's value. */
+function isFoldable(node: TS.Node, depth: number): boolean {
+  const fold = (child: TS.Node): boolean =>
+    depth < DEEPEST_CONSTANT && isFoldable(child, depth + 1);
+  if (ts.isStringLiteralLike(node) || ts.isNumericLiteral(node)) return true;
+  if (ts.isParenthesizedExpression(node)) return fold(node.expression);
+  if (ts.isPrefixUnaryExpression(node)) return fold(node.operand);
+  if (ts.isBinaryExpression(node)) return fold(node.right) && fold(node.left);
+  if (ts.isTemplateExpression(node)) return node.templateSpans.every((s) => fold(s.expression));
+  if (ts.isElementAccessExpression(node)) {
+    return ts.isStringLiteralLike(node.argumentExpression) && fold(node.expression);
+  }
+  return dottedPath(node) !== undefined;
+}
+
+/** A type that gives the same decorator metadata as this declaration and names nothing else. */
+export function metadataType(node: TS.Node, file: TS.SourceFile): string | undefined {
+  if (ts.isClassDeclaration(node)) return "class";
+  if (ts.isInterfaceDeclaration(node)) return isCallable(node) ? "() => void" : "object";
+  if (ts.isEnumDeclaration(node)) {
+    const kinds = node.members.map(({ initializer }) =>
+      initializer && ts.isStringLiteralLike(initializer) ? "string" : "number",
+    );
+    return [...new Set(kinds)].join(" | ") || "number";
+  }
+  if (!ts.isTypeAliasDeclaration(node)) return undefined;
+  const { type } = node;
+  if (ts.isArrayTypeNode(type) || ts.isTupleTypeNode(type)) return "unknown[]";
+  if (ts.isFunctionTypeNode(type) || ts.isConstructorTypeNode(type)) return "() => void";
+  return contains(type, ts.isIdentifier) ? "object" : type.getText(file);
+}

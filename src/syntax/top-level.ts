@@ -1,0 +1,217 @@
+import type TS from "typescript";
+import { declaresType, type Dialect, hasModifier, isTypeOnly } from "./dialect.js";
+import { type Scope, type Signatures, signaturesOf } from "./scope.js";
+import { exportedValues, metadataType, namespaceMembers } from "./summary.js";
+import { Kind, ts } from "./typescript.js";
+
+/** The local name of a default export that has none, as `tsc` spells it. */
+export const DEFAULT_NAME: string = "default_1";
+
+/** `name` is the other side's name for `local`: `default`, `*` for a whole module, or any other. */
+export interface Alias {
+  local: string;
+  name: string;
+  typeOnly: boolean;
+}
+
+export interface From {
+  specifier: string;
+  /** `with { type: "json" }` as written, or `""`. */
+  attributes: string;
+}
+
+/**
+ * An import or export declaration. These are data that the linker prints, and no part of a body,
+ * because what is left of one depends on the rest of the file.
+ */
+export type Link =
+  | { kind: "effect"; from: From }
+  | { kind: "import"; from: From; names: Alias[]; typeOnly: boolean; deferred: boolean }
+  | { kind: "require"; from: From; local: string; typeOnly: boolean }
+  | { kind: "alias"; local: string; path: string; typeOnly: boolean }
+  | { kind: "export"; from: From | undefined; names: Alias[] }
+  | { kind: "star"; from: From; name: string | undefined };
+
+/** What a top-level unit adds to its module. */
+export interface TopLevel {
+  scope: Scope;
+  links: Link[];
+  /** From `export` modifiers and `export default`. */
+  exports: Alias[];
+  /** Names declared with no value. */
+  types: string[];
+  /** `metadataType` of each declaration, under `emitDecoratorMetadata`. */
+  metadata: [name: string, type: string][];
+  /** The values that each namespace exports, by its dotted name. */
+  namespaces: [path: string, members: string[]][];
+  /** Of a default export without a name. */
+  defaultSignatures: Signatures | undefined;
+  /** The variable in `export default name`. */
+  defaultSource: string | undefined;
+  hasModuleSyntax: boolean;
+  role: "directive" | "export=" | "using" | undefined;
+  /** All of the above, for telling whether it changed. */
+  key: string;
+}
+
+export function topLevelOf(
+  statements: readonly TS.Node[],
+  scope: Scope,
+  dialect: Dialect,
+  file: TS.SourceFile,
+): TopLevel {
+  const top: Omit<TopLevel, "scope" | "key" | "defaultSignatures"> = {
+    links: [],
+    exports: [],
+    types: [],
+    metadata: [],
+    namespaces: [],
+    defaultSource: undefined,
+    hasModuleSyntax: false,
+    role: roleOf(statements[0]!),
+  };
+  let defaultSignatures: Signatures | undefined;
+  for (const node of statements) {
+    const link = linkOf(node);
+    const isExported = hasModifier(node, Kind.ExportKeyword);
+    const own = (node as TS.DeclarationStatement).name?.text;
+    const typeOnly = isTypeOnly(node);
+    const declared = own === undefined ? exportedValues(node) : [own];
+    if (link) top.links.push(link);
+    if (declaresType(node)) top.types.push(...declared);
+    if (ts.isModuleDeclaration(node)) collectNamespaces(node, "", top.namespaces);
+    const type = dialect.metadata ? metadataType(node, file) : undefined;
+    if (type) top.metadata.push([own ?? DEFAULT_NAME, type]);
+
+    if (ts.isExportAssignment(node)) {
+      if (ts.isIdentifier(node.expression)) top.defaultSource = node.expression.text;
+      defaultSignatures = signaturesOf(node.expression);
+    } else if (hasModifier(node, Kind.DefaultKeyword)) {
+      top.exports.push({ local: own ?? DEFAULT_NAME, name: "default", typeOnly });
+      if (own === undefined) defaultSignatures = signaturesOf(node);
+      if (own === undefined && ts.isFunctionDeclaration(node) && !typeOnly) {
+        scope.declare(DEFAULT_NAME, "function", defaultSignatures);
+      }
+    } else if (isExported && link) {
+      const names = [{ local: own!, name: own!, typeOnly: false }];
+      top.links.push({ kind: "export", from: undefined, names });
+    } else if (isExported) {
+      for (const name of declared) top.exports.push({ local: name, name, typeOnly });
+    }
+    top.hasModuleSyntax ||=
+      isExported ||
+      ts.isExportAssignment(node) ||
+      ts.isExportDeclaration(node) ||
+      !!(link && "from" in link);
+    if (ts.isExportAssignment(node) && !node.isExportEquals) {
+      top.exports.push({ local: "", name: "default", typeOnly: false });
+    }
+  }
+  const data = JSON.stringify(top);
+  const declarations = [...(scope.names ?? [])].map(([name, { kind, intrinsic, signatures }]) => [
+    name,
+    kind,
+    intrinsic,
+    [...(signatures ?? [])],
+  ]);
+  const rest = JSON.stringify([
+    declarations,
+    [...(scope.summaries ?? [])],
+    [...(defaultSignatures ?? [])],
+  ]);
+  // Going through JSON also detaches every string from the text that was parsed.
+  return { ...(JSON.parse(data) as typeof top), scope, defaultSignatures, key: data + rest };
+}
+
+function roleOf(node: TS.Node): TopLevel["role"] {
+  if (ts.isExpressionStatement(node) && ts.isStringLiteral(node.expression)) return "directive";
+  if (ts.isExportAssignment(node) && node.isExportEquals) return "export=";
+  return isUsingStatement(node) ? "using" : undefined;
+}
+
+export function isUsingStatement(node: TS.Node): boolean {
+  return ts.isVariableStatement(node) && (node.declarationList.flags & ts.NodeFlags.Using) !== 0;
+}
+
+function collectNamespaces(
+  node: TS.ModuleDeclaration,
+  prefix: string,
+  into: TopLevel["namespaces"],
+): void {
+  const path = prefix + node.name.text;
+  into.push([path, namespaceMembers(node).flatMap(exportedValues)]);
+  const { body } = node;
+  for (const inner of body && ts.isModuleBlock(body) ? body.statements : [body]) {
+    if (inner && ts.isModuleDeclaration(inner)) collectNamespaces(inner, `${path}.`, into);
+  }
+}
+
+export function isLink({ kind }: TS.Node): boolean {
+  return (
+    kind === Kind.ImportDeclaration ||
+    kind === Kind.ImportEqualsDeclaration ||
+    kind === Kind.ExportDeclaration
+  );
+}
+
+function linkOf(node: TS.Node): Link | undefined {
+  if (ts.isImportDeclaration(node)) return importLink(node);
+  if (ts.isExportDeclaration(node)) return exportLink(node);
+  if (!ts.isImportEqualsDeclaration(node)) return undefined;
+  const { moduleReference: target, isTypeOnly: typeOnly } = node;
+  const local = node.name.text;
+  return ts.isExternalModuleReference(target)
+    ? { kind: "require", from: fromOf(target.expression), local, typeOnly }
+    : { kind: "alias", local, path: entityPath(target), typeOnly };
+}
+
+function entityPath(name: TS.EntityName): string {
+  return ts.isIdentifier(name) ? name.text : `${entityPath(name.left)}.${name.right.text}`;
+}
+
+function fromOf(specifier: TS.Expression, attributes?: TS.ImportAttributes): From {
+  const pairs = attributes?.elements.map(
+    ({ name, value }) =>
+      `${JSON.stringify(name.text)}: ${JSON.stringify((value as TS.StringLiteral).text)}`,
+  );
+  return {
+    specifier: (specifier as TS.StringLiteral).text ?? "",
+    attributes: pairs ? ` ${ts.tokenToString(attributes!.token)} { ${pairs.join(", ")} }` : "",
+  };
+}
+
+function importLink({ importClause, moduleSpecifier, attributes }: TS.ImportDeclaration): Link {
+  const from = fromOf(moduleSpecifier, attributes);
+  if (!importClause) return { kind: "effect", from };
+  const { name, namedBindings, phaseModifier } = importClause;
+  const typeOnly = phaseModifier === Kind.TypeKeyword;
+  const names: Alias[] = name ? [{ local: name.text, name: "default", typeOnly }] : [];
+  if (namedBindings && ts.isNamespaceImport(namedBindings)) {
+    names.push({ local: namedBindings.name.text, name: "*", typeOnly });
+  } else {
+    for (const element of namedBindings?.elements ?? []) {
+      names.push({
+        local: element.name.text,
+        name: (element.propertyName ?? element.name).text,
+        typeOnly: typeOnly || element.isTypeOnly,
+      });
+    }
+  }
+  return { kind: "import", from, names, typeOnly, deferred: phaseModifier === Kind.DeferKeyword };
+}
+
+function exportLink(node: TS.ExportDeclaration): Link | undefined {
+  const { exportClause, moduleSpecifier, attributes } = node;
+  const from = moduleSpecifier && fromOf(moduleSpecifier, attributes);
+  if (!exportClause || ts.isNamespaceExport(exportClause)) {
+    return node.isTypeOnly
+      ? undefined
+      : { kind: "star", from: from!, name: exportClause?.name.text };
+  }
+  const names = exportClause.elements.map((element) => ({
+    local: (element.propertyName ?? element.name).text,
+    name: element.name.text,
+    typeOnly: node.isTypeOnly || element.isTypeOnly,
+  }));
+  return node.isTypeOnly && names.length === 0 ? undefined : { kind: "export", from, names };
+}
