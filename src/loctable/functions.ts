@@ -1,0 +1,42 @@
+/**
+ * Where one unit's functions start and end, encoded as a map's `x_srcd.functions` has them: three
+ * items for each edge, which are the lines since the last edge, the column, and the name of the
+ * function that starts there or `0` where one ends. As with mappings, only the first number
+ * depends on where the unit is.
+ */
+export interface FunctionEdges {
+  firstLine: number;
+  lastLine: number;
+  rest: string;
+}
+
+export class EdgeWriter {
+  private firstLine: number | undefined = undefined;
+  private line: number = 0;
+  private readonly parts: string[] = [];
+
+  add(line: number, column: number, name: string | undefined): void {
+    this.moveTo(line, `,${column},${name === undefined ? 0 : JSON.stringify(name)}`);
+  }
+
+  append({ firstLine, lastLine, rest }: FunctionEdges, line: number): void {
+    this.moveTo(line + firstLine, rest);
+    this.line = line + lastLine;
+  }
+
+  finish(): FunctionEdges | undefined {
+    const { firstLine, line: lastLine } = this;
+    return firstLine === undefined ? undefined : { firstLine, lastLine, rest: this.parts.join("") };
+  }
+
+  private moveTo(line: number, text: string): void {
+    if (this.firstLine === undefined) this.firstLine = line;
+    else this.parts.push(`,${line - this.line}`);
+    this.parts.push(text);
+    this.line = line;
+  }
+}
+
+export function encodeEdges(edges: FunctionEdges | undefined): string {
+  return edges ? `[${edges.firstLine}${edges.rest}]` : "[]";
+}

@@ -1,0 +1,61 @@
+import { decode, encode, type SourceMapSegment } from "@jridgewell/sourcemap-codec";
+import { besideFile, type OriginOf } from "./origins.js";
+
+export interface MapParts {
+  /** The compiled file's name. */
+  file: string;
+  /** The source, from the map's folder. */
+  source: string;
+  sourceRoot: string | undefined;
+  content: string | undefined;
+  mappings: string;
+  originOf: OriginOf | undefined;
+  /** The fields of `x_srcd`, from which a stack frame gets a whole `SourceLocation`. */
+  id: string;
+  module: string;
+  packageFile: string;
+  output: string;
+  root: string | undefined;
+  functions: string;
+}
+
+/** Joined by hand, since the long fields need no escaping and `JSON.stringify` would scan them. */
+export function printMap(parts: MapParts): string {
+  const { file, source, sourceRoot, content, id, module, packageFile, output, root } = parts;
+  const remapped = parts.originOf && remap(parts.mappings, parts.originOf);
+  const origins = remapped?.origins ?? [];
+  const head = JSON.stringify({
+    version: 3,
+    file,
+    sourceRoot,
+    sources: [source, ...origins.map((origin) => besideFile(source, origin))].map(toUrl),
+    sourcesContent: content === undefined ? undefined : [content, ...origins.map(() => null)],
+    names: [],
+  });
+  const files = [packageFile, ...origins.map((origin) => besideFile(packageFile, origin))];
+  const extension = JSON.stringify({ id, module, files, output, root });
+  const physical = remapped ? `,"physical":"${parts.mappings}"` : "";
+  return (
+    `${head.slice(0, -1)},"mappings":"${remapped?.mappings ?? parts.mappings}",` +
+    `"x_srcd":${extension.slice(0, -1)},"functions":${parts.functions}${physical}}}`
+  );
+}
+
+/** A map's sources are URLs. Only what would change a URL's meaning is escaped. */
+function toUrl(path: string): string {
+  return path.replace(/[%#?\\\t\n\r]/g, encodeURIComponent);
+}
+
+/** Source 0 stays the file that was compiled, so a segment tells whether it was remapped. */
+function remap(mappings: string, originOf: OriginOf): { mappings: string; origins: string[] } {
+  const indexes = new Map<string, number>();
+  const lines = decode(mappings).map((segments) =>
+    segments.map((segment): SourceMapSegment => {
+      const origin = originOf({ line: segment[2]!, column: segment[3]! });
+      if (!origin) return segment;
+      if (!indexes.has(origin.file)) indexes.set(origin.file, indexes.size + 1);
+      return [segment[0], indexes.get(origin.file)!, origin.line, origin.column];
+    }),
+  );
+  return { mappings: encode(lines), origins: [...indexes.keys()] };
+}

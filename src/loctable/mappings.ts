@@ -1,0 +1,104 @@
+// Source-map segments are delta-encoded, so a run of them reads the same wherever it is put: only
+// its first segment depends on what precedes it. A library's encoder takes a whole map at a time.
+
+export type Segment = [
+  generatedLine: number,
+  generatedColumn: number,
+  line: number,
+  column: number,
+];
+
+/**
+ * The mappings of one unit. Lines count from the unit's first, and so do generated columns on that
+ * line. Source columns are the file's.
+ */
+export interface Mappings {
+  first: Segment;
+  last: Segment;
+  /** Every segment after the first, encoded. */
+  rest: string;
+}
+
+const DIGITS = Buffer.from("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/");
+const COMMA = 0x2c;
+const SEMICOLON = 0x3b;
+/** Four numbers of at most seven digits, and a separator. */
+const LONGEST_SEGMENT = 29;
+
+/** Shared, so only one writer may be at work at a time. */
+const bytes = Buffer.allocUnsafe(1 << 16);
+
+export class MappingWriter {
+  private first: Segment | undefined = undefined;
+  private readonly parts: string[] = [];
+  private length: number = 0;
+  private generatedLine: number = 0;
+  private generatedColumn: number = 0;
+  private line: number = 0;
+  private column: number = 0;
+
+  add(generatedLine: number, generatedColumn: number, line: number, column: number): void {
+    if (this.first === undefined) {
+      this.first = [generatedLine, generatedColumn, line, column];
+    } else {
+      if (generatedLine === this.generatedLine) bytes[this.length++] = COMMA;
+      else this.generatedColumn = 0;
+      for (let at = this.generatedLine; at < generatedLine; at++) {
+        bytes[this.length++] = SEMICOLON;
+        if (this.length > bytes.length - LONGEST_SEGMENT) this.flush();
+      }
+      this.number(generatedColumn - this.generatedColumn);
+      this.number(0);
+      this.number(line - this.line);
+      this.number(column - this.column);
+      if (this.length > bytes.length - LONGEST_SEGMENT) this.flush();
+    }
+    this.generatedLine = generatedLine;
+    this.generatedColumn = generatedColumn;
+    this.line = line;
+    this.column = column;
+  }
+
+  /** Adds a unit's mappings, given where its code starts and the source line where it starts. */
+  append(
+    { first, last, rest }: Mappings,
+    generatedLine: number,
+    generatedColumn: number,
+    line: number,
+  ): void {
+    const firstColumn = first[0] === 0 ? generatedColumn + first[1] : first[1];
+    this.add(generatedLine + first[0], firstColumn, line + first[2], first[3]);
+    this.flush();
+    this.parts.push(rest);
+    this.generatedLine = generatedLine + last[0];
+    this.generatedColumn = last[0] === 0 ? generatedColumn + last[1] : last[1];
+    this.line = line + last[2];
+    this.column = last[3];
+  }
+
+  finish(): Mappings | undefined {
+    this.flush();
+    const last: Segment = [this.generatedLine, this.generatedColumn, this.line, this.column];
+    return this.first && { first: this.first, last, rest: this.parts.join("") };
+  }
+
+  private number(value: number): void {
+    let rest = value < 0 ? (-value << 1) | 1 : value << 1;
+    for (; rest > 31; rest >>>= 5) bytes[this.length++] = DIGITS[(rest & 31) | 32]!;
+    bytes[this.length++] = DIGITS[rest]!;
+  }
+
+  private flush(): void {
+    if (this.length > 0) this.parts.push(bytes.toString("latin1", 0, this.length));
+    this.length = 0;
+  }
+}
+
+/** The `mappings` field of a map whose file has these mappings. */
+export function encodeMappings(mappings: Mappings | undefined): string {
+  if (!mappings) return "";
+  const writer = new MappingWriter();
+  writer.add(0, 0, 0, 0);
+  writer.add(...mappings.first);
+  return writer.finish()!.rest.replace(/^,/, "") + mappings.rest;
+}

@@ -1,0 +1,73 @@
+// Where generated source came from: `#line` directives and input source maps.
+import { posix } from "node:path";
+import { FlattenMap, originalPositionFor, type TraceMap } from "@jridgewell/trace-mapping";
+import type { Extent } from "./lines.js";
+
+/** `file` is relative to the folder of the file that was compiled. The rest counts from 0. */
+export interface Origin extends Extent {
+  file: string;
+}
+
+/** Nothing means that the position stands for itself. */
+export type OriginOf = (position: Extent) => Origin | undefined;
+
+/** Where the lines after a `#line` comment come from. Without `line`, the directive ends one. */
+export interface Directive {
+  line: number | undefined;
+  file: string | undefined;
+}
+
+export const DIRECTIVE_FORMS: string = '`// #line 12 "file"`, `// #line 12` or `// #line default`';
+
+const DIRECTIVE = /^\/\/[ \t]*#line[ \t]+(?:default|([1-9]\d{0,8})(?:[ \t]+"([^"]+)")?)[ \t]*$/;
+
+/** Nothing if the comment is malformed. */
+export function parseDirective(comment: string): Directive | undefined {
+  const [match, line, file] = DIRECTIVE.exec(comment) ?? [];
+  if (!match) return undefined;
+  return { line: line ? Number(line) - 1 : undefined, file: file?.replaceAll("\\", "/") };
+}
+
+/** `at` is the line of each comment, in order. `self` is the name of the file that holds them. */
+export function directiveOrigins(
+  directives: (Directive & { at: number })[],
+  self: string,
+  otherwise: OriginOf | undefined,
+): OriginOf {
+  let current = self;
+  const spans = directives.map(({ at, line, file }) => {
+    current = line === undefined ? self : (file ?? current);
+    return { at, file: current, shift: line === undefined ? undefined : line - at - 1 };
+  });
+  // Positions are mostly asked for in order.
+  let index = -1;
+  return (position) => {
+    while (index >= 0 && spans[index]!.at >= position.line) index--;
+    while (index + 1 < spans.length && spans[index + 1]!.at < position.line) index++;
+    const span = spans[index];
+    if (span?.shift === undefined) return otherwise?.(position);
+    return { file: span.file, line: position.line + span.shift, column: position.column };
+  };
+}
+
+/** `folder` is the map's, from the compiled file's. Throws if `json` is not a source map. */
+export function mapOrigins(json: string, folder: string): OriginOf {
+  const map: TraceMap = new FlattenMap(json.replace(/^\uFEFF/, ""));
+  // Decoding is lazy, and this is where a bad map must fail.
+  originalPositionFor(map, { line: 1, column: 0 });
+  return ({ line, column }) => {
+    const found = originalPositionFor(map, { line: line + 1, column });
+    if (found.source === null) return undefined;
+    const file = isAbsolute(found.source) ? found.source : posix.join(folder, found.source);
+    return { file, line: found.line - 1, column: found.column };
+  };
+}
+
+export function isAbsolute(path: string): boolean {
+  return /^(?:\/|[a-z][a-z\d+.-]*:)/i.test(path);
+}
+
+/** An origin's file, as a path from wherever `compiled` is a path from. */
+export function besideFile(compiled: string, origin: string): string {
+  return posix.join(posix.dirname(compiled), origin);
+}

@@ -1,0 +1,59 @@
+import type { SourceLocation } from "../runtime/location.js";
+import { createLocation } from "../runtime/location.js";
+import { stackRuntime } from "../runtime/stack.js";
+import { frameLocator } from "../runtime/frames.js";
+import type { Extent } from "./lines.js";
+import { besideFile, type OriginOf } from "./origins.js";
+
+/** The name by which compiled code knows its file's table. */
+export const TABLE: string = "__srcd";
+
+export interface Site extends Extent {
+  fnName: string;
+  /** Absent in top-level code, whose "function" starts with the file. */
+  lineInFunction: number | undefined;
+}
+
+export function locationOf(
+  site: Site,
+  { module, file }: { module: string; file: string },
+  originOf: OriginOf | undefined,
+): SourceLocation {
+  const physical = { file, line: site.line + 1, column: site.column + 1 };
+  const origin = originOf?.(site);
+  return createLocation(undefined, {
+    module,
+    file: origin ? besideFile(file, origin.file) : file,
+    fnName: site.fnName,
+    line: (origin ?? site).line + 1,
+    column: (origin ?? site).column + 1,
+    lineInFunction: site.lineInFunction ?? site.line,
+    ...(origin && { generated: physical }),
+  });
+}
+
+export interface TableParts {
+  format: "esm" | "cjs";
+  module: string;
+  root: string | undefined;
+  locations: SourceLocation[];
+  /** Whether the code calls an intrinsic that is answered at run time. */
+  needsStack: boolean;
+}
+
+/**
+ * The table is a module that imports nothing, so it has run before any function that reads it,
+ * even in an import cycle. It carries its own copy of the runtime, so nothing need be installed.
+ */
+export function printTable({ format, module, root, locations, needsStack }: TableParts): string {
+  const here = format === "esm" ? "import.meta.url" : "__filename";
+  const home =
+    root === undefined ? "undefined" : `{ from: ${here}, root: ${JSON.stringify(root)} }`;
+  const rows = locations.map((location) => `  at(home, ${JSON.stringify(location)}),\n`);
+  const stack = `Object.assign(table, (${stackRuntime})(${frameLocator}, at, home, ${JSON.stringify(module)}));\n`;
+  return (
+    `const home = ${home};\nconst at = ${createLocation};\nconst table = [\n${rows.join("")}];\n` +
+    (needsStack ? stack : "") +
+    (format === "esm" ? "export default table;\n" : "module.exports = table;\n")
+  );
+}
