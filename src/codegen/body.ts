@@ -1,0 +1,48 @@
+import type { SyntaxProblem } from "../syntax/parse.js";
+
+/** What a mark in a body stands for. The linker fills in all but `Source`. */
+export const Mark = {
+  /** The code here comes from this offset in the unit's own text. */
+  Source: 0,
+  /** The code of the child with this index goes here. */
+  Child: 1,
+  /** The table entry for the site with this index goes here. */
+  Site: 2,
+  /** A number that no other top-level statement has, to end a temporary's name. */
+  Ordinal: 3,
+} as const;
+export type Mark = (typeof Mark)[keyof typeof Mark];
+
+export const MARK_BITS: number = 2;
+
+/** Something that the file must provide at its top. */
+export type Need =
+  "stack" | "ordinal" | `import ${string}` | `helper ${string}` | `jsx ${string} ${string}`;
+
+/**
+ * A unit's compiled code. It holds no position, no file name and no number that depends on which
+ * other units exist, so it is valid for as long as the unit's `hash` and `Surroundings.key` hold.
+ */
+export interface Body {
+  code: string;
+  /** Pairs, in order: an offset in `code`, and `argument << MARK_BITS | mark`. */
+  marks: number[];
+  /** The offset of each site in the unit's own text. */
+  sites: number[];
+  needs: Need[];
+  /** The free names in `code`, which keep the imports among them. */
+  uses: string[];
+  /** The `Surroundings.key` that it was compiled under. */
+  key: string;
+}
+
+/** A mistake in a unit that parses. Offsets are in the unit's own text. */
+export type BodyProblem = SyntaxProblem;
+
+declare module "../syntax/unit.js" {
+  interface Unit {
+    body?: Body | undefined;
+    /** An `import` need for each of the body's `uses` that is one. */
+    imports?: Need[] | undefined;
+  }
+}

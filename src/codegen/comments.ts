@@ -1,0 +1,31 @@
+import { commentsIn } from "../syntax/trivia.js";
+
+const LICENCE = /^\/[*/]!|@license\b|@preserve\b/;
+const ANNOTATION =
+  /[@#]__(?:PURE|NO_SIDE_EFFECTS|INLINE|NOINLINE|KEY)__|@vite-ignore|\b(?:webpack|turbopack)[A-Z]\w+\s*:|\b(?:istanbul|[cv]8) ignore\b/;
+/** For whoever compiles JSX that was preserved. */
+const JSX_PRAGMA = /@jsx(?:Frag|ImportSource|Runtime)?\s/i;
+
+/** Longer than this, a comment that mentions an annotation is documentation. */
+const LONGEST_ANNOTATION = 200;
+
+export function isKept(comment: string): boolean {
+  return (
+    LICENCE.test(comment) || (comment.length <= LONGEST_ANNOTATION && ANNOTATION.test(comment))
+  );
+}
+
+export function withUnixLines(text: string): string {
+  return text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text;
+}
+
+/** The comments that a gap leaves in the output. */
+export function keptComments(gap: string, keepsPragmas: boolean = false): string[] {
+  if (!gap.includes("/") && !gap.startsWith("#!")) return [];
+  return commentsIn(gap)
+    .map(({ text }) => text)
+    .filter(
+      (text) => text.startsWith("#!") || isKept(text) || (keepsPragmas && JSX_PRAGMA.test(text)),
+    )
+    .map(withUnixLines);
+}

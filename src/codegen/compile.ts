@@ -1,0 +1,88 @@
+import { detach } from "../syntax/change.js";
+import { type Draft, ownOffsets } from "../syntax/draft.js";
+import { ts } from "../syntax/typescript.js";
+import { type Body, type BodyProblem, Mark, type Need } from "./body.js";
+import { rewriteExports } from "./commonjs.js";
+import { Edits, Rank } from "./edits.js";
+import type { Emission } from "./emission.js";
+import { eraseTypes } from "./erase.js";
+import { lower, type Printable } from "./lower.js";
+import { Printer } from "./print.js";
+import { rewriteReferences } from "./references.js";
+import type { Settings } from "./settings.js";
+import { compileSites } from "./sites.js";
+import { rewriteImportCalls } from "./specifiers.js";
+import type { Surroundings } from "./surroundings.js";
+
+const NONE: never[] = [];
+
+export interface Compiled {
+  body: Body;
+  problems: BodyProblem[];
+}
+
+/** One unit to one body. */
+export function compileUnit(
+  draft: Draft,
+  surroundings: Surroundings,
+  settings: Settings,
+): Compiled {
+  try {
+    return compile(draft, surroundings, settings);
+  } catch (error) {
+    // TypeScript parses more than it can transform. That must stop one file, and not its watcher.
+    const message = `This code could not be compiled: ${(error as Error).message}`;
+    const body = { code: "", marks: NONE, sites: NONE, needs: NONE, uses: NONE, key: "" };
+    return { body, problems: [{ start: 0, end: 1, message }] };
+  }
+}
+
+function compile(draft: Draft, surroundings: Surroundings, settings: Settings): Compiled {
+  const { unit, holes } = draft;
+  const emission: Emission = {
+    draft,
+    surroundings,
+    settings,
+    edits: new Edits(draft.text),
+    ownOffset: ownOffsets(draft),
+    sites: [],
+    needs: new Set(),
+    problems: [],
+  };
+  holes.forEach(({ start, end }, child) => {
+    // An empty hole goes before whatever starts at the same place.
+    emission.edits.add(start, end, end > start ? Rank.Replace : Rank.Open, "", Mark.Child, child);
+  });
+  compileSites(emission);
+  rewriteImportCalls(emission);
+  const locals = rewriteExports(emission);
+
+  const { edits, literals, uses, start, end, sourceOffset } = unit.facts!.lowers
+    ? lower(emission)
+    : erase(emission, locals);
+  for (const node of literals) {
+    edits.add(ts.isJsxText(node) ? node.pos : edits.startOf(node), node.end, Rank.Literal, "");
+  }
+  const { code, marks } = new Printer(edits.text, sourceOffset).print(
+    start,
+    end,
+    edits.within(start, end),
+    (child) => holes[child]!.node === undefined,
+    unit.shape.form === "body",
+  );
+  const sites = emission.sites.length > 0 ? emission.sites : NONE;
+  const needs = emission.needs.size > 0 ? (Array.from(emission.needs, detach) as Need[]) : NONE;
+  return {
+    body: { code, marks, sites, needs, uses, key: surroundings.key },
+    problems: emission.problems,
+  };
+}
+
+function erase(emission: Emission, locals: Set<string>): Printable {
+  const { draft, edits, ownOffset } = emission;
+  const { references, literals } = draft.analysis;
+  eraseTypes(draft, edits);
+  rewriteReferences(emission, references, edits, locals);
+  const uses = draft.unit.facts!.free;
+  return { edits, literals, uses, start: draft.start, end: draft.end, sourceOffset: ownOffset };
+}

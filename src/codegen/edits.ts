@@ -1,0 +1,80 @@
+import type TS from "typescript";
+import { skipTrivia } from "../syntax/trivia.js";
+import type { Mark } from "./body.js";
+
+/** The order of edits that start at one offset. */
+export const Rank = {
+  /** Completes the innermost expression that ends here. */
+  Complete: 0,
+  Close: 1,
+  /** A semicolon, or another argument. */
+  End: 2,
+  Open: 3,
+  Replace: 4,
+  /** A token to copy whole. Any other edit of it wins. */
+  Literal: 5,
+} as const;
+export type Rank = (typeof Rank)[keyof typeof Rank];
+
+export interface Edit {
+  start: number;
+  end: number;
+  rank: Rank;
+  text: string;
+  /** Follows `text`. */
+  mark: Mark | undefined;
+  argument: number;
+}
+
+/** Changes to one text, collected in any order. An edit inside a replaced range has no effect. */
+export class Edits {
+  readonly text: string;
+  private readonly list: Edit[] = [];
+
+  constructor(text: string) {
+    this.text = text;
+  }
+
+  startOf(node: { pos: number }): number {
+    return skipTrivia(this.text, node.pos);
+  }
+
+  add(
+    start: number,
+    end: number,
+    rank: Rank,
+    text: string,
+    mark?: Mark,
+    argument: number = 0,
+  ): void {
+    this.list.push({ start, end, rank, text, mark, argument });
+  }
+
+  insert(position: number, rank: Rank, text: string): void {
+    this.add(position, position, rank, text);
+  }
+
+  replace(start: number, end: number, text: string): void {
+    this.add(start, end, Rank.Replace, text);
+  }
+
+  replaceNode(node: TS.Node, text: string, mark?: Mark, argument?: number): void {
+    this.add(this.startOf(node), node.end, Rank.Replace, text, mark, argument);
+  }
+
+  /** Takes the space after the node too, so that no line break is left where one would matter. */
+  removePrefix(node: { pos: number; end: number }): void {
+    this.replace(this.startOf(node), skipTrivia(this.text, node.end), "");
+  }
+
+  /** The edits that take effect between two offsets, in order. */
+  within(start: number, end: number): Edit[] {
+    this.list.sort((a, b) => a.start - b.start || a.rank - b.rank || b.end - a.end);
+    let position = start;
+    return this.list.filter((edit) => {
+      if (edit.start < position || edit.end > end) return false;
+      position = edit.end;
+      return true;
+    });
+  }
+}

@@ -1,0 +1,125 @@
+import { TABLE } from "../loctable/table.js";
+import { ts } from "../syntax/typescript.js";
+import type { Alias, From, Link } from "../syntax/top-level.js";
+import { isIdentifierName, moduleVariable } from "./commonjs.js";
+import { jsxVariable } from "./lower.js";
+import type { IsUsed, ModuleNames, ModulePrinter } from "./module-printer.js";
+import type { Settings } from "./settings.js";
+import { printSpecifier } from "./specifiers.js";
+
+function exportName(name: string): string {
+  return isIdentifierName(name) ? name : JSON.stringify(name);
+}
+
+function renamed(from: string, to: string): string {
+  return from === to ? exportName(from) : `${exportName(from)} as ${exportName(to)}`;
+}
+
+export class EsmPrinter implements ModulePrinter {
+  readonly helpers: Set<string> = new Set();
+  private readonly names: ModuleNames;
+  private readonly isUsed: IsUsed;
+  private readonly settings: Settings;
+  private hasModuleSyntax: boolean = false;
+  private needsRequire: boolean = false;
+
+  constructor(names: ModuleNames, isUsed: IsUsed, settings: Settings) {
+    this.names = names;
+    this.isUsed = isUsed;
+    this.settings = settings;
+  }
+
+  table(specifier: string): string {
+    return this.line(`import ${TABLE} from ${JSON.stringify(specifier)}`);
+  }
+
+  jsxImport(imported: string, from: string): string {
+    return this.line(
+      `import { ${imported} as ${jsxVariable(imported)} } from ${JSON.stringify(from)}`,
+    );
+  }
+
+  link(link: Link): string {
+    switch (link.kind) {
+      case "effect":
+        return this.line(`import ${this.from(link.from)}`);
+      case "import":
+        return this.import(link);
+      case "require": {
+        if (!this.isUsed(link.local)) return "";
+        this.needsRequire = this.settings.createsRequire;
+        const require = this.needsRequire ? "__require" : "require";
+        return `const ${link.local} = ${require}(${this.from(link.from)});\n`;
+      }
+      case "alias":
+        return this.isUsed(link.local) ? `var ${link.local} = ${link.path};\n` : "";
+      case "export":
+        return this.export(link.names, link.from);
+      case "star":
+        return this.star(link.name, link.from);
+    }
+  }
+
+  after(): string {
+    return "";
+  }
+
+  prologue(): string {
+    if (!this.needsRequire) return "";
+    const load = this.line('import { createRequire as __createRequire } from "node:module"');
+    return `${load}const __require = __createRequire(import.meta.url);\n`;
+  }
+
+  epilogue(): string {
+    const exports = this.names.statements.some((top) =>
+      top.exports.some(({ typeOnly }) => !typeOnly),
+    );
+    const assigns = this.names.statements.some(({ role }) => role === "export=");
+    // Without any import or export, the output would no longer be a module.
+    return this.names.isModule && !this.hasModuleSyntax && !exports && !assigns
+      ? "export {};\n"
+      : "";
+  }
+
+  private line(declaration: string): string {
+    this.hasModuleSyntax = true;
+    return `${declaration};\n`;
+  }
+
+  private from({ specifier, attributes }: From): string {
+    return printSpecifier(specifier, this.settings) + attributes;
+  }
+
+  private import({ names, from, typeOnly, deferred }: Link & { kind: "import" }): string {
+    const kept = names.filter((alias) => !alias.typeOnly && this.isUsed(alias.local));
+    if (typeOnly || (kept.length === 0 && !this.settings.keepsImports)) return "";
+    const clauses: string[] = [];
+    const listed: string[] = [];
+    for (const { name, local } of kept) {
+      if (name === "*") clauses.push(`* as ${local}`);
+      else if (name === "default" && clauses.length === 0) clauses.push(local);
+      else listed.push(renamed(name, local));
+    }
+    if (listed.length > 0) clauses.push(`{ ${listed.join(", ")} }`);
+    const clause = (deferred ? "defer " : "") + (clauses.join(", ") || "{}");
+    return this.line(`import ${clause} from ${this.from(from)}`);
+  }
+
+  private export(names: Alias[], from: From | undefined): string {
+    const kept = names.filter((alias) => !this.names.isTypeExport(alias, from?.specifier));
+    if (kept.length === 0 && !(from && this.settings.keepsImports)) return "";
+    const list = kept.map(({ local, name }) => renamed(local, name)).join(", ");
+    return this.line(`export { ${list} }${from ? ` from ${this.from(from)}` : ""}`);
+  }
+
+  private star(name: string | undefined, from: From): string {
+    if (name === undefined) return this.line(`export * from ${this.from(from)}`);
+    if (this.settings.dialect.target >= ts.ScriptTarget.ES2020) {
+      return this.line(`export * as ${exportName(name)} from ${this.from(from)}`);
+    }
+    const local = moduleVariable(name, false);
+    return this.line(
+      `import * as ${local} from ${this.from(from)}; export { ${renamed(local, name)} }`,
+    );
+  }
+}

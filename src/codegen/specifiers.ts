@@ -1,0 +1,53 @@
+import { requiredBy } from "../syntax/expressions.js";
+import { Kind, ts } from "../syntax/typescript.js";
+import { Rank } from "./edits.js";
+import type { Emission } from "./emission.js";
+import type { Settings } from "./settings.js";
+
+/** A specifier as a string literal, under `rewriteRelativeImportExtensions` if that is on. */
+export function printSpecifier(specifier: string, { rewritesTsxTo }: Settings): string {
+  const isRewritten =
+    rewritesTsxTo && /^\.\.?\//.test(specifier) && !/\.d\.(?:[^./]+\.)?[cm]?ts$/.test(specifier);
+  return JSON.stringify(
+    isRewritten
+      ? specifier.replace(/\.([cm]?)ts$/, ".$1js").replace(/\.tsx$/, rewritesTsxTo)
+      : specifier,
+  );
+}
+
+/** Rewrites `import()` for CommonJS, and the extensions that it and `require()` are given. */
+export function rewriteImportCalls({ draft, settings, edits, needs }: Emission): void {
+  const { lowersImportCall, rewritesTsxTo, interop, dialect } = settings;
+  if (!lowersImportCall && !rewritesTsxTo) return;
+  for (const call of draft.analysis.calls) {
+    const isImport = call.expression.kind === Kind.ImportKeyword;
+    const isRequire = dialect.scriptKind === ts.ScriptKind.JSX && requiredBy(call) !== undefined;
+    const argument = call.arguments?.[0];
+    if (!argument || !(isImport || isRequire)) continue;
+    let [open, close] = ["", ""];
+    if (rewritesTsxTo && ts.isStringLiteralLike(argument)) {
+      edits.replaceNode(argument, printSpecifier(argument.text, settings));
+    } else if (rewritesTsxTo) {
+      needs.add("helper __rewriteRelativeImportExtension");
+      open = "__rewriteRelativeImportExtension(";
+      close = rewritesTsxTo === ".jsx" ? ", true)" : ")";
+    }
+    if (!isImport || !lowersImportCall) {
+      if (open) edits.insert(call.arguments!.pos, Rank.Open, open);
+      if (close) edits.insert(argument.end, Rank.End, close);
+      continue;
+    }
+    if (interop) needs.add("helper __importStar");
+    const load = interop ? "__importStar(require(s))" : "require(s)";
+    const start = edits.startOf(call);
+    if (ts.isStringLiteral(argument)) {
+      // A literal stays inside `require`, where bundlers look for it.
+      const [before, after] = load.split("(s)");
+      edits.replace(start, call.arguments!.pos, `Promise.resolve().then(() => ${before}(`);
+      edits.replace(argument.end, call.end, `)${after})`);
+    } else {
+      edits.replace(start, call.arguments!.pos, `Promise.resolve(String(${open}`);
+      edits.replace(argument.end, call.end, `${close})).then((s) => ${load})`);
+    }
+  }
+}
