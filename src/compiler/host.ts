@@ -4,10 +4,19 @@
  * A `file` is a path relative to the project root, with forward slashes.
  */
 export interface Host {
+  /** The root's absolute path, with forward slashes. It never reaches the output. */
+  readonly root?: string;
   /** The text of a file that the compiler was not given: an imported source, or an input map. */
   read(file: string): string | undefined;
-  /** The source that an import means, or nothing for a package or a missing file. */
-  resolve(specifier: string, importer: string): string | undefined;
+  /**
+   * The source that an import means, or nothing for a package or a missing file. `isGiven` must be
+   * asked about each file that is tried, and tells whether it exists without being on disk.
+   */
+  resolve(
+    specifier: string,
+    importer: string,
+    isGiven?: (file: string) => boolean,
+  ): string | undefined;
   placement(file: string): Placement;
 }
 

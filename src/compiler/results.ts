@@ -1,8 +1,11 @@
-/** A place in a file. Lines and columns count from 1; columns count UTF-16 units. */
-export interface FilePosition {
-  file: string;
+/** Lines and columns count from 1; columns count UTF-16 units. */
+export interface Position {
   line: number;
   column: number;
+}
+
+export interface FilePosition extends Position {
+  file: string;
 }
 
 export interface Diagnostic extends FilePosition {
@@ -40,4 +43,24 @@ export interface Output {
   map: string;
   /** A JavaScript module that `code` imports. Absent when the file needs none. */
   table?: string;
+}
+
+/** A function that compiles alone. Its positions are physical, whatever a `#line` says. */
+export interface FunctionUnit {
+  /** As `SourceLocation.fnName`. */
+  name: string;
+  /** `method` is in an object and `member` in a class. A `body` leaves its head to its holder. */
+  kind: "declaration" | "expression" | "arrow" | "method" | "member" | "field" | "body";
+  /** UTF-16 offsets, which do not count a byte-order mark. */
+  start: number;
+  end: number;
+  from: Position;
+  to: Position;
+  /** Of its own text, without the functions inside it. */
+  hash: string;
+  /** Its compiled code, with theirs. */
+  code: string;
+  /** The indexes in the file's table of the sites in `code`. */
+  sites: number[];
+  children: FunctionUnit[];
 }

@@ -17,9 +17,11 @@ export function createHost(
   const { root } = project;
   const resolver = new Resolver(project, files, packages);
   return {
+    root,
     read: (file) => files.read(absolute(root, file))?.text,
-    resolve(specifier, importer) {
-      const found = resolver.resolve(specifier, absolute(root, importer));
+    resolve(specifier, importer, isGiven) {
+      const inMemory = isGiven && ((path: string): boolean => isGiven(relative(root, path)));
+      const found = resolver.resolve(specifier, absolute(root, importer), inMemory);
       if (found === undefined || isJson(found) || !isSource(project, found)) return undefined;
       const file = relative(root, found);
       return isInPackage(file) ? undefined : file;

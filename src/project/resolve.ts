@@ -43,9 +43,14 @@ export class Resolver {
   }
 
   /** A TypeScript, JavaScript or JSON file. `importer` and the result are absolute. */
-  resolve(specifier: string, importer: string): string | undefined {
+  resolve(
+    specifier: string,
+    importer: string,
+    inMemory?: (path: string) => boolean,
+  ): string | undefined {
     for (const candidate of this.#candidates(specifier, importer)) {
-      if (!isDeclaration(candidate) && this.#files.exists(candidate)) return candidate;
+      if (isDeclaration(candidate)) continue;
+      if (inMemory?.(candidate) || this.#files.exists(candidate)) return candidate;
     }
     return undefined;
   }

@@ -1,0 +1,168 @@
+// Brings the bodies of a part of the tree up to date, compiling only where the text or the
+// surroundings of a unit differ from those of the body that it has.
+import type { Body, Need } from "../codegen/body.js";
+import { compileUnit } from "../codegen/compile.js";
+import type { Draft } from "../syntax/draft.js";
+import { MODULE_NAME, qualify } from "../syntax/names.js";
+import type { SyntaxProblem } from "../syntax/parse.js";
+import { redraft } from "../syntax/reparse.js";
+import type { Step } from "../syntax/splice.js";
+import { forEachUnit, GAP, isFunction, type Unit } from "../syntax/unit.js";
+import type { Environment } from "./environment.js";
+import { type FileNames, importsAmong, surroundingsOf } from "./surround.js";
+
+/**
+ * Gives each new unit the body of a removed one with the same text, wherever that was.
+ * Returns how many functions are now at another offset.
+ */
+export function inheritBodies(removed: Unit[], added: Unit[]): number {
+  const pool = new Map<bigint, { unit: Unit; start: number }[]>();
+  forEachIn(removed, (unit, start) => {
+    const twins = pool.get(unit.hash);
+    if (twins) twins.push({ unit, start });
+    else pool.set(unit.hash, [{ unit, start }]);
+  });
+  for (const twins of pool.values()) twins.reverse();
+  let moved = 0;
+  forEachIn(added, (unit, start) => {
+    const twin = pool.get(unit.hash)?.pop();
+    unit.body ??= twin?.unit.body;
+    if (twin && twin.start !== start && isFunction(unit.shape)) moved++;
+  });
+  return moved;
+}
+
+/** Skips gaps. Offsets count from the first unit. */
+export function forEachIn(units: Unit[], visit: (unit: Unit, start: number) => void): void {
+  let offset = 0;
+  for (const unit of units) {
+    forEachUnit(unit, (each, start) => each.shape !== GAP && visit(each, start), offset);
+    offset += unit.length;
+  }
+}
+
+/** Where a unit stands among the scopes and named functions around it. */
+interface Place {
+  environment: Environment | undefined;
+  named: string | undefined;
+}
+
+const TOP: Place = { environment: undefined, named: undefined };
+
+function placeOfChild(parent: Unit, index: number, { environment, named }: Place): Place {
+  const region = parent.facts?.regions.findLast(
+    ({ name, firstChild, endChild }) =>
+      name !== undefined && firstChild <= index && index < endChild,
+  );
+  return {
+    environment: { scope: parent.children[index]!.scope, outer: environment },
+    named: region?.name ?? parent.name ?? named,
+  };
+}
+
+/** One pass over some units. It can be undone. */
+export class BodyUpdate {
+  readonly compiled: string[] = [];
+  /** Offsets are the file's. */
+  readonly problems: SyntaxProblem[] = [];
+  private readonly names: FileNames;
+  private readonly drafts: Map<Unit, Draft>;
+  private readonly journal: [Unit, Body | undefined, Need[] | undefined][] = [];
+  private hasModule: boolean = false;
+
+  constructor(names: FileNames, drafts: Map<Unit, Draft>) {
+    this.names = names;
+    this.drafts = drafts;
+  }
+
+  /** Visits `count` siblings, from the one that `path` leads to, and all inside them. */
+  visitRun(path: Step[], count: number): void {
+    const holder = path
+      .slice(0, -1)
+      .reduce((place, step) => placeOfChild(step.parent, step.index, place), TOP);
+    const { parent, index, start } = path.at(-1)!;
+    this.visitChildren(parent, index, index + count, start - parent.starts[index]!, holder);
+  }
+
+  addModule(): void {
+    if (!this.hasModule) this.compiled.push(MODULE_NAME);
+    this.hasModule = true;
+  }
+
+  undo(): void {
+    for (const [unit, body, imports] of this.journal) Object.assign(unit, { body, imports });
+  }
+
+  private visitChildren(
+    parent: Unit,
+    from: number,
+    to: number,
+    start: number,
+    place: Place,
+  ): boolean {
+    let changed = false;
+    for (let index = from; index < to; index++) {
+      const child = parent.children[index]!;
+      if (child.shape === GAP) continue;
+      changed =
+        this.visit(child, start + parent.starts[index]!, placeOfChild(parent, index, place)) ||
+        changed;
+    }
+    return changed;
+  }
+
+  private visit(unit: Unit, start: number, place: Place): boolean {
+    const { body, imports } = unit;
+    let surroundings = surroundingsOf(unit, unit.facts!, place.environment, this.names);
+    if (body?.key !== surroundings.key) {
+      const { settings } = this.names.module;
+      let draft = this.drafts.get(unit);
+      if (!draft) {
+        draft = redraft(unit, settings.dialect);
+        surroundings = surroundingsOf(unit, draft.unit.facts!, place.environment, this.names);
+      }
+      const result = compileUnit(draft, surroundings, settings);
+      unit.body = result.body;
+      for (const { start: from, end, message } of result.problems) {
+        this.problems.push({
+          start: start + unitOffset(unit, from),
+          end: start + unitOffset(unit, end - 1) + 1,
+          message,
+        });
+      }
+      this.report(unit, place);
+    }
+    this.drafts.delete(unit);
+    const used = importsAmong(unit.body!.uses, surroundings);
+    let changed = unit.body !== body || used.join() !== imports?.join();
+    if (changed) {
+      this.journal.push([unit, body, imports]);
+      unit.imports = used;
+    }
+    changed = this.visitChildren(unit, 0, unit.children.length, start, place) || changed;
+    if (changed) unit.linked = undefined;
+    return changed;
+  }
+
+  private report({ shape, name, facts }: Unit, place: Place): void {
+    if (isFunction(shape)) this.compiled.push(qualify(name, place.named));
+    else this.addModule();
+    const { regions } = facts!;
+    regions.forEach((region, index) => {
+      if (!region.tied) return;
+      const isAround = (each: (typeof regions)[number], at: number): boolean =>
+        at < index && each.name !== undefined && each.end >= region.end;
+      const outer = region.name === undefined ? regions.findLast(isAround)?.name : undefined;
+      this.compiled.push(qualify(region.name, outer ?? name ?? place.named));
+    });
+  }
+}
+
+/** The offset in a unit of a character of its own text. */
+function unitOffset(unit: Unit, ownOffset: number): number {
+  let index = 0;
+  for (; index < unit.children.length && ownOffset >= unit.chunks[index]!.length; index++) {
+    ownOffset -= unit.chunks[index]!.length;
+  }
+  return unit.chunkStart(index) + ownOffset;
+}

@@ -1,0 +1,162 @@
+import { PACKAGE } from "../syntax/declare.js";
+import type { Settings } from "../codegen/settings.js";
+import { type Change, growth } from "../syntax/change.js";
+import type { SyntaxProblem } from "../syntax/parse.js";
+import { reparse, type Replacement } from "../syntax/reparse.js";
+import { functionsAfter, splice, type Step } from "../syntax/splice.js";
+import { commentsIn } from "../syntax/trivia.js";
+import { emptyModule, GAP, isFunction, type Unit } from "../syntax/unit.js";
+import { BodyUpdate, forEachIn, inheritBodies } from "./bodies.js";
+import { type Ask, ModuleScope } from "./module-scope.js";
+import type { FileNames } from "./surround.js";
+
+export interface Work {
+  compiled: string[];
+  moved: number;
+  /** Whether the file's exports may differ. */
+  touchedSurface: boolean;
+  /** The units that are new in the tree. */
+  added: Unit[];
+}
+
+/** One file's last text that compiled: its units, their bodies, and what its names mean. */
+export class CompiledText {
+  readonly root: Unit = emptyModule();
+  names: FileNames;
+  private readonly settings: Settings;
+  private readonly ask: Ask;
+  /** Collected when first needed, which is only where some function takes a location. */
+  private assigned: Set<string> | undefined = undefined;
+
+  constructor(settings: Settings, ask: Ask) {
+    this.settings = settings;
+    this.ask = ask;
+    this.names = this.collectNames();
+  }
+
+  /** Applies a change whole, or leaves everything as it was and says why. */
+  apply(change: Change): Work | SyntaxProblem[] {
+    const replacement = reparse(this.root, change, this.settings.dialect);
+    if ("problem" in replacement) return [replacement.problem];
+    const { path, count, units, drafts } = replacement;
+    const { names, assigned } = this;
+    const removed = this.splice(path, count, units);
+
+    let touchedSurface = assigned !== undefined && assignedIn(removed) !== assignedIn(units);
+    if (touchedSurface) this.assigned = undefined;
+    const isTopLevel = replacesStatements(replacement);
+    if (isTopLevel) {
+      this.names = this.collectNames();
+      touchedSurface ||=
+        names.pragmas !== this.names.pragmas ||
+        listing(removed, declared) !== listing(units, declared);
+    }
+
+    let moved = inheritBodies(removed, units);
+    const update = new BodyUpdate(this.names, drafts);
+    if (isTopLevel && listing(removed, identity) !== listing(units, identity)) update.addModule();
+    if (touchedSurface) this.visitAll(update);
+    else update.visitRun(path, units.length);
+    const problems = isTopLevel
+      ? [...update.problems, ...this.exportedIntrinsics()]
+      : update.problems;
+    if (problems.length > 0) {
+      update.undo();
+      this.splice(path, units.length, removed);
+      this.names = names;
+      this.assigned = assigned;
+      return problems.sort((a, b) => a.start - b.start);
+    }
+    if (growth(change) !== 0) moved += functionsAfter(path, units.length);
+    return { compiled: update.compiled, moved, touchedSurface, added: units };
+  }
+
+  /** Compiles what other files' changes have made stale. */
+  revalidate(): string[] {
+    this.names = this.collectNames();
+    const update = new BodyUpdate(this.names, new Map());
+    this.visitAll(update);
+    return update.compiled;
+  }
+
+  private visitAll(update: BodyUpdate): void {
+    update.visitRun([{ parent: this.root, index: 0, start: 0 }], this.root.children.length);
+  }
+
+  private splice(path: Step[], count: number, units: Unit[]): Unit[] {
+    for (const { parent } of path) parent.linked = parent.extent = undefined;
+    return splice(path, count, units);
+  }
+
+  private collectNames(): FileNames {
+    const { children } = this.root;
+    const statements = children
+      .filter(({ shape }) => shape !== GAP)
+      .map(({ facts }) => facts!.topLevel!);
+    const pragmas = commentsIn(children[0]!.chunks[0]!)
+      .flatMap(({ text }) => (text.startsWith("/*") && text.match(/@jsx\w*\s+[^\s*]+/gi)) || [])
+      .map((pragma) => `/** ${pragma} */\n`)
+      .join("");
+    return {
+      module: new ModuleScope(statements, this.settings, this.ask),
+      pragmas,
+      isAssigned: this.isAssigned,
+    };
+  }
+
+  private readonly isAssigned = (path: string): boolean => {
+    this.assigned ??= new Set(assignedIn(this.root.children).split(","));
+    return this.assigned.has(path);
+  };
+
+  /** Passing an intrinsic on would need srcd at run time. */
+  private exportedIntrinsics(): SyntaxProblem[] {
+    const { module } = this.names;
+    const problems: SyntaxProblem[] = [];
+    this.root.children.forEach(({ facts, length }, index) => {
+      for (const link of facts?.topLevel!.links ?? []) {
+        if (link.kind !== "export" && link.kind !== "star") continue;
+        const isFromPackage = link.from?.specifier === PACKAGE;
+        const isIntrinsic = (local: string): boolean =>
+          link.from
+            ? isFromPackage && local !== "SourceLocation"
+            : !!module.binding(local)?.intrinsic && !module.binding(local)!.typeOnly;
+        if (
+          link.kind === "star"
+            ? !isFromPackage
+            : !link.names.some(({ local, typeOnly }) => !typeOnly && isIntrinsic(local))
+        )
+          continue;
+        const start = this.root.starts[index]!;
+        const message = `The functions of "${PACKAGE}" can only be called, not exported: import them where they are used.`;
+        problems.push({ start, end: start + length, message });
+      }
+    });
+    return problems;
+  }
+}
+
+function replacesStatements({ path, count, units }: Replacement): boolean {
+  return path.length === 1 && (count > 1 || units.length > 1 || path[0]!.index === 0);
+}
+
+function assignedIn(units: Unit[]): string {
+  let names = "";
+  forEachIn(units, ({ facts }) => {
+    if (facts!.assigned.length > 0) names += `${facts!.assigned.join()},`;
+  });
+  return names;
+}
+
+function listing(units: Unit[], describe: (unit: Unit) => string): string {
+  return units.map((unit) => (unit.shape === GAP ? "" : `${describe(unit)}\0`)).join("");
+}
+
+function declared({ facts }: Unit): string {
+  return facts!.topLevel!.key;
+}
+
+/** What the module holds of a statement: all of its text, but only the head of a function. */
+function identity({ shape, hash }: Unit): string {
+  return isFunction(shape) ? shape.stub : String(hash);
+}

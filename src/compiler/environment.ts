@@ -1,0 +1,106 @@
+import { type Binding, namespaceVariable, selfVariable } from "../codegen/surroundings.js";
+import type { Call } from "../syntax/facts.js";
+import type { Declaration, Default, Scope } from "../syntax/scope.js";
+import type { ModuleScope } from "./module-scope.js";
+import { calleeKey } from "./surface.js";
+
+/** The scopes around a unit: those in its holder's text, and then those around the holder. */
+export interface Environment {
+  scope: Scope | undefined;
+  outer: Environment | undefined;
+}
+
+/** What a file's names mean. */
+export interface Names {
+  module: ModuleScope;
+  /** Whether anything in the file assigns this name or dotted path. */
+  isAssigned(path: string): boolean;
+}
+
+interface Found {
+  /** Absent for a member of another block of the same namespace. */
+  declaration: Declaration | undefined;
+  scope: Scope;
+  outer: Environment | undefined;
+}
+
+export function findScope(
+  environment: Environment | undefined,
+  has: (scope: Scope) => boolean | undefined,
+): (Environment & { scope: Scope }) | undefined {
+  for (; environment; environment = environment.outer) {
+    for (let { scope } = environment; scope && scope.kind !== "module"; scope = scope.parent) {
+      if (has(scope)) return { scope, outer: environment.outer };
+    }
+  }
+  return undefined;
+}
+
+function findLocal(
+  name: string,
+  environment: Environment | undefined,
+  module: ModuleScope,
+): Found | undefined {
+  const found = findScope(
+    environment,
+    ({ names, namespace }) =>
+      names?.has(name) || (namespace !== undefined && module.namespaceHas(namespace, name)),
+  );
+  return found && { ...found, declaration: found.scope.names?.get(name) };
+}
+
+export function bindingOf(
+  name: string,
+  environment: Environment | undefined,
+  module: ModuleScope,
+): Binding | undefined {
+  const found = findLocal(name, environment, module);
+  if (!found) return module.binding(name);
+  const { declaration, scope } = found;
+  if (declaration?.intrinsic !== undefined) return { intrinsic: declaration.intrinsic };
+  if (declaration?.kind === "self") return { text: selfVariable(name) };
+  const isMember = scope.namespace !== undefined && (!declaration || declaration.kind === "member");
+  return isMember ? { text: `${namespaceVariable(scope.namespace!)}.${name}` } : undefined;
+}
+
+/** The positions at which a call's callee is known to take a location. */
+export function locationsOf(
+  call: Call,
+  environment: Environment | undefined,
+  names: Names,
+): number[] {
+  const [name, ...rest] = call.path.split(".") as [string, ...string[]];
+  const { module } = names;
+  const found = call.declaration
+    ? { declaration: call.declaration, outer: environment }
+    : findLocal(name, environment, module);
+  const declaration = found ? found.declaration : module.declarations.get(name);
+  if (declaration || found) {
+    const key = declaration?.signatures && calleeKey(rest, call.isNew);
+    if (key === undefined) return [];
+    const around = { scope: declaration!.scope, outer: found?.outer };
+    return positionsOf(name, key, declaration!.signatures!.get(key), around, names);
+  }
+  const imported = module.imports.get(name);
+  if (!imported || imported.typeOnly || module.binding(name)?.intrinsic !== undefined) return [];
+  const path = imported.name === "*" ? rest : [imported.name, ...rest];
+  const answer = module.ask([call.isNew ? "new" : "call", imported.specifier, ...path]);
+  return answer === "" || names.isAssigned(call.path) ? [] : answer.split(",").map(Number);
+}
+
+/** Which of a declaration's defaults are `callerSrc()`. None if it may have been replaced. */
+export function positionsOf(
+  name: string,
+  key: string,
+  defaults: Default[] | undefined,
+  environment: Environment | undefined,
+  { module, isAssigned }: Names,
+): number[] {
+  const positions = (defaults ?? []).filter(({ callee }) => {
+    const [root, ...rest] = callee.split(".") as [string, ...string[]];
+    const intrinsic = bindingOf(root, environment, module)?.intrinsic;
+    return [intrinsic, ...rest].join(".").replace(/^\*\./, "") === "callerSrc";
+  });
+  if (positions.length === 0 || isAssigned(name) || isAssigned(name + key)) return [];
+  return positions.map(({ position }) => position);
+}

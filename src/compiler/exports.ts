@@ -1,0 +1,95 @@
+import type TS from "typescript";
+import type { Settings } from "../codegen/settings.js";
+import { declareStatement, declareVariables, PACKAGE } from "../syntax/declare.js";
+import { isTypeOnly } from "../syntax/dialect.js";
+import { MAX_LENGTH, TooDeep } from "../syntax/limits.js";
+import { parse } from "../syntax/parse.js";
+import { Scope, type Signatures } from "../syntax/scope.js";
+import { type TopLevel, topLevelOf } from "../syntax/top-level.js";
+import { ts } from "../syntax/typescript.js";
+import { type Names, positionsOf } from "./environment.js";
+import { ModuleScope } from "./module-scope.js";
+import type { Exported, Surface } from "./surface.js";
+
+export function surfaceOf(names: Names): Surface {
+  const { module } = names;
+  const metadata = new Map(module.statements.flatMap((top) => top.metadata));
+  const exports = new Map<string, Exported>();
+  const stars: string[] = [];
+
+  const value = (local: string, signatures: Signatures | undefined): Exported => {
+    const locations = [...(signatures ?? [])].map(([key, defaults]): [string, number[]] => [
+      key,
+      positionsOf(local, key, defaults, undefined, names),
+    ]);
+    return {
+      kind: "value",
+      locations: locations.filter(([, each]) => each.length > 0),
+      metadata: metadata.get(local),
+    };
+  };
+  const local = (name: string, typeOnly: boolean): Exported => {
+    const declaration = module.declarations.get(name);
+    const imported = declaration ? undefined : module.imports.get(name);
+    const isType = typeOnly || (imported ? imported.typeOnly : module.binding(name)?.typeOnly);
+    if (isType)
+      return { kind: "type", metadata: metadata.get(name)?.replace(/^class$/, "() => void") };
+    return imported
+      ? { kind: "forward", specifier: imported.specifier, name: imported.name }
+      : value(name, declaration?.signatures);
+  };
+  const add = (name: string, exported: Exported): void => {
+    if (exported.kind !== "type" || !exports.has(name)) exports.set(name, exported);
+  };
+
+  for (const top of module.statements) {
+    for (const alias of top.exports) {
+      const name = alias.local || top.defaultSource;
+      const isNamed = name !== undefined && !top.defaultSignatures;
+      add(alias.name, isNamed ? local(name, false) : value(alias.local, top.defaultSignatures));
+    }
+    for (const link of top.links) {
+      if (link.kind === "star") {
+        const { specifier } = link.from;
+        if (link.name === undefined) stars.push(specifier);
+        else add(link.name, { kind: "forward", specifier, name: "*" });
+      }
+      if (link.kind !== "export") continue;
+      const specifier = link.from?.specifier;
+      for (const { local: from, name, typeOnly } of link.names) {
+        if (specifier === undefined) add(name, local(from, typeOnly));
+        else if (typeOnly || specifier === PACKAGE) add(name, { kind: "type" });
+        else add(name, { kind: "forward", specifier, name: from });
+      }
+    }
+  }
+  return { exports: [...exports], stars };
+}
+
+/** The surface of a text in which no function takes a location, from its top level alone. */
+export function plainSurfaceOf(text: string, settings: Settings): Surface | undefined {
+  const file = parseOrNothing(text, settings);
+  if (!file) return undefined;
+  const statements = file.statements.map((node): TopLevel => {
+    const scope = new Scope(undefined, "module");
+    declareStatement(node, scope, settings.dialect, file);
+    if (ts.isVariableStatement(node) && !isTypeOnly(node)) {
+      declareVariables(node.declarationList, scope, node);
+    }
+    return topLevelOf([node], scope, settings.dialect, file);
+  });
+  return surfaceOf({
+    module: new ModuleScope(statements, settings, () => ""),
+    isAssigned: () => false,
+  });
+}
+
+function parseOrNothing(text: string, { dialect }: Settings): TS.SourceFile | undefined {
+  try {
+    const parsed = text.length > MAX_LENGTH ? undefined : parse(text, dialect);
+    return parsed?.problem ? undefined : parsed?.file;
+  } catch (error) {
+    if (error instanceof TooDeep) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,206 @@
+import { positionIn } from "../codegen/extent.js";
+import type { Settings } from "../codegen/settings.js";
+import { Cursor, type Extent } from "../loctable/lines.js";
+import { besideFile } from "../loctable/origins.js";
+import {
+  applyChange,
+  type Change,
+  changeBetween,
+  detach,
+  growth,
+  isEmpty,
+  mergeChanges,
+} from "../syntax/change.js";
+import { directiveGaps, type Range } from "../syntax/directives.js";
+import { MAX_LENGTH } from "../syntax/limits.js";
+import { parse, type SyntaxProblem } from "../syntax/parse.js";
+import { forEachUnit, GAP, type Unit } from "../syntax/unit.js";
+import { CompiledText, type Work } from "./compiled-text.js";
+import type { Ask } from "./module-scope.js";
+import { NO_PROVENANCE, type Provenance, PROVENANCE_HINT, provenanceOf } from "./provenance.js";
+import type { Diagnostic, TextEdit } from "./results.js";
+
+const BOM = "\uFEFF";
+
+/**
+ * A file as the compiler was last given it: its last text that compiled, and the one change on top
+ * of that which did not. The next edit is tried together with that change.
+ */
+export class FileState {
+  readonly file: string;
+  readonly good: CompiledText;
+  /** False until some text of the file has compiled. */
+  hasOutput: boolean = false;
+  provenance: Provenance = NO_PROVENANCE;
+  private readonly settings: Settings;
+  private readonly ask: Ask;
+  private readonly root: string | undefined;
+  private pending: Change | undefined = undefined;
+  private errors: SyntaxProblem[] = [];
+  /** The current text, kept only while whole texts are being given to compare with it. */
+  private text: string | undefined = "";
+  /** Offsets from outside count a byte-order mark. Those inside do not. */
+  private mark: "" | typeof BOM = "";
+  private mayBeGenerated: boolean = false;
+
+  constructor(file: string, settings: Settings, ask: Ask, root: string | undefined) {
+    this.file = file;
+    this.settings = settings;
+    this.ask = ask;
+    this.root = root;
+    this.good = new CompiledText(settings, ask);
+  }
+
+  /** The result is nothing if the output has not changed. */
+  update(given: string): Work | undefined {
+    this.mark = given.startsWith(BOM) ? BOM : "";
+    const text = given.slice(this.mark.length);
+    const change = changeBetween(this.currentText(), text);
+    this.text = text;
+    return this.apply(this.pending ? mergeChanges(this.good.root, this.pending, change) : change);
+  }
+
+  edit(edits: readonly TextEdit[]): Work | undefined {
+    const { root } = this.good;
+    let length = this.mark.length + root.length + (this.pending ? growth(this.pending) : 0);
+    for (const edit of edits) {
+      const { start, end } = edit;
+      if (
+        !Number.isInteger(start) ||
+        !Number.isInteger(end) ||
+        start < 0 ||
+        start > end ||
+        end > length
+      ) {
+        throw new RangeError(
+          `Cannot replace ${start} to ${end} in ${this.file}, whose length is ${length}.`,
+        );
+      }
+      length += growth(edit);
+    }
+    if (edits.some(({ start }) => start === 0)) {
+      return this.update(
+        edits.reduce((text, edit) => applyChange(text, edit), this.mark + this.currentText()),
+      );
+    }
+    let change = this.pending;
+    for (const { start, end, text } of edits) {
+      change = mergeChanges(root, change, {
+        start: start - this.mark.length,
+        end: end - this.mark.length,
+        text,
+      });
+    }
+    this.text = undefined;
+    return change && this.apply(change);
+  }
+
+  /** Brings the output up to date with other files. */
+  revalidate(): string[] {
+    const compiled = this.good.revalidate();
+    this.readProvenance();
+    return compiled;
+  }
+
+  goodText(): string {
+    const { root } = this.good;
+    return (this.pending ? undefined : this.text) ?? root.slice(0, root.length);
+  }
+
+  diagnostics(): Diagnostic[] {
+    const isBroken = this.errors.length > 0;
+    const { originOf, warnings } = isBroken ? this.brokenProvenance() : this.provenance;
+    const describe = (
+      { start, end, message }: SyntaxProblem,
+      severity: Diagnostic["severity"],
+    ): Diagnostic => {
+      const position = this.positionOf(start);
+      const physical = { file: this.file, line: position.line + 1, column: position.column + 1 };
+      const range = { start: start + this.mark.length, end: end + this.mark.length };
+      // A warning is about a directive, which only the physical file has.
+      const origin = severity === "error" && originOf?.(position);
+      if (!origin) return { ...physical, message, severity, ...range };
+      const file = besideFile(this.file, origin.file);
+      return {
+        file,
+        line: origin.line + 1,
+        column: origin.column + 1,
+        message,
+        severity,
+        generated: physical,
+        ...range,
+      };
+    };
+    return [
+      ...this.errors.map((each) => describe(each, "error")),
+      ...warnings.map((each) => describe(each, "warning")),
+    ];
+  }
+
+  private apply(change: Change): Work | undefined {
+    this.pending = undefined;
+    this.errors = [];
+    if (isEmpty(change) && this.hasOutput) return undefined;
+    const isTooLong = this.good.root.length + growth(change) > MAX_LENGTH;
+    const message = `This file is longer than ${MAX_LENGTH / 1024 / 1024} million characters, which is srcd's limit.`;
+    const result = isTooLong ? [{ start: 0, end: 0, message }] : this.good.apply(change);
+    if (Array.isArray(result)) {
+      this.pending = { ...change, text: detach(change.text) };
+      this.errors = result;
+      return undefined;
+    }
+    this.hasOutput = true;
+    this.mayBeGenerated ||= result.added.some(mentionsProvenance);
+    this.readProvenance();
+    return result;
+  }
+
+  private currentText(): string {
+    if (this.text !== undefined) return this.text;
+    return this.pending ? applyChange(this.goodText(), this.pending) : this.goodText();
+  }
+
+  private positionOf(offset: number): Extent {
+    const { root } = this.good;
+    const { pending } = this;
+    if (!pending || offset < pending.start) return positionIn(root, offset);
+    // The change may have parted or joined a CR and an LF.
+    let from = pending.start;
+    if (root.slice(from - 1, from) === "\r") from--;
+    const before = root.slice(from, pending.start) + pending.text;
+    const text = before + root.slice(pending.end, pending.end + offset - from - before.length);
+    return new Cursor().skip(positionIn(root, from)).pass(text.slice(0, offset - from));
+  }
+
+  private readProvenance(): void {
+    if (!this.mayBeGenerated) return;
+    const gaps: Range[] = [];
+    forEachUnit(this.good.root, ({ shape, length }, start) => {
+      if (shape === GAP) gaps.push({ start, end: start + length });
+    });
+    this.provenance = this.provenanceOf(this.goodText(), gaps);
+  }
+
+  /** Text that does not compile has no units, so its comments are found by parsing all of it. */
+  private brokenProvenance(): Provenance {
+    if (!this.mayBeGenerated && !PROVENANCE_HINT.test(this.pending!.text)) return NO_PROVENANCE;
+    const text = this.currentText();
+    try {
+      const gaps =
+        text.length > MAX_LENGTH ? [] : directiveGaps(parse(text, this.settings.dialect).file);
+      const lastLine = { start: text.trimEnd().lastIndexOf("\n") + 1, end: text.length };
+      return this.provenanceOf(text, gaps.at(-1)?.end === text.length ? gaps : [...gaps, lastLine]);
+    } catch {
+      return NO_PROVENANCE;
+    }
+  }
+
+  private provenanceOf(text: string, gaps: Range[]): Provenance {
+    const { file, root } = this;
+    return provenanceOf({ file, text, gaps, root, read: (other) => this.ask(["text", other]) });
+  }
+}
+
+function mentionsProvenance({ shape, chunks, children }: Unit): boolean {
+  return shape === GAP ? PROVENANCE_HINT.test(chunks[0]!) : children.some(mentionsProvenance);
+}

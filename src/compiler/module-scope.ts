@@ -1,0 +1,136 @@
+import { member, moduleVariable } from "../codegen/commonjs.js";
+import type { ModuleNames } from "../codegen/module-printer.js";
+import type { Settings } from "../codegen/settings.js";
+import type { Binding } from "../codegen/surroundings.js";
+import { PACKAGE } from "../syntax/declare.js";
+import type { Declaration } from "../syntax/scope.js";
+import type { Alias, TopLevel } from "../syntax/top-level.js";
+import type { Question } from "./surface.js";
+
+export type Ask = (question: Question) => string;
+
+export interface Import {
+  specifier: string;
+  /** `*` for the whole module. */
+  name: string;
+  typeOnly: boolean;
+}
+
+function append<T>(map: Map<string, T[]>, key: string, value: T): void {
+  const list = map.get(key);
+  if (list) list.push(value);
+  else map.set(key, [value]);
+}
+
+/** The names that a file's top-level statements declare between them. It never changes. */
+export class ModuleScope implements ModuleNames {
+  readonly statements: readonly TopLevel[];
+  readonly isModule: boolean;
+  readonly settings: Settings;
+  readonly ask: Ask;
+  readonly declarations: Map<string, Declaration> = new Map();
+  readonly imports: Map<string, Import> = new Map();
+  /** The statements that have a summary of each name. */
+  readonly summarizers: Map<string, TopLevel[]> = new Map();
+  private readonly types: Set<string> = new Set();
+  /** `import A = B.C`, by `A`. */
+  private readonly aliases: Map<string, { path: string; typeOnly: boolean }> = new Map();
+  private readonly exported: Map<string, string[]> = new Map();
+  private readonly namespaces: Map<string, string[][]> = new Map();
+  private readonly bindings: Map<string, Binding | undefined> = new Map();
+
+  constructor(statements: TopLevel[], settings: Settings, ask: Ask) {
+    this.statements = statements;
+    this.settings = settings;
+    this.ask = ask;
+    this.isModule = settings.isAlwaysModule || statements.some((top) => top.hasModuleSyntax);
+    for (const top of statements) this.add(top);
+  }
+
+  private add(top: TopLevel): void {
+    top.scope.names?.forEach((declaration, name) => {
+      const earlier = this.declarations.get(name);
+      if (!earlier) this.declarations.set(name, declaration);
+      else if (!top.namespaces.some(([path]) => path === name)) {
+        this.declarations.set(name, { ...earlier, signatures: undefined });
+      }
+    });
+    top.scope.summaries?.forEach((_, name) => append(this.summarizers, name, top));
+    for (const name of top.types) this.types.add(name);
+    for (const [path, members] of top.namespaces) append(this.namespaces, path, members);
+    for (const alias of top.exports) this.addExport(alias);
+    for (const link of top.links) {
+      if (link.kind === "import") {
+        const { specifier } = link.from;
+        for (const { local, name, typeOnly } of link.names)
+          this.imports.set(local, { specifier, name, typeOnly });
+      } else if (link.kind === "require") {
+        this.imports.set(link.local, {
+          specifier: link.from.specifier,
+          name: "*",
+          typeOnly: link.typeOnly,
+        });
+      } else if (link.kind === "alias") {
+        this.aliases.set(link.local, link);
+      } else if (link.kind === "export" && !link.from) {
+        for (const alias of link.names) this.addExport(alias);
+      }
+    }
+  }
+
+  private addExport({ local, name, typeOnly }: Alias): void {
+    if (!typeOnly && !this.exportsOf(local).includes(name)) append(this.exported, local, name);
+  }
+
+  exportsOf(local: string): string[] {
+    return this.exported.get(local) ?? [];
+  }
+
+  /** Whether any block of a namespace exports this value. */
+  namespaceHas(path: string, name: string): boolean {
+    return this.namespaces.get(path)?.some((members) => members.includes(name)) ?? false;
+  }
+
+  isTypeExport({ local, typeOnly }: Alias, specifier: string | undefined): boolean {
+    if (typeOnly) return true;
+    if (specifier === undefined) return !!this.binding(local)?.typeOnly;
+    return specifier === PACKAGE || this.ask(["type", specifier, local]) !== "";
+  }
+
+  binding(name: string): Binding | undefined {
+    let binding = this.bindings.get(name);
+    if (!binding && !this.bindings.has(name)) this.bindings.set(name, (binding = this.bind(name)));
+    return binding;
+  }
+
+  private bind(name: string): Binding | undefined {
+    const declaration = this.declarations.get(name);
+    if (declaration) return this.bindDeclared(name, declaration);
+    const imported = this.imports.get(name);
+    if (imported) return this.bindImported(name, imported);
+    const alias = this.aliases.get(name);
+    if (alias) return alias.typeOnly ? { typeOnly: true } : { imported: true };
+    return this.types.has(name) ? { typeOnly: true } : undefined;
+  }
+
+  private bindDeclared(name: string, { kind, intrinsic }: Declaration): Binding | undefined {
+    if (intrinsic !== undefined) return { intrinsic };
+    if (!this.settings.commonjs) return undefined;
+    const others = this.exportsOf(name).filter((each) => kind !== "member" || each !== name);
+    const exportedAs = others.length > 0 ? others : undefined;
+    if (kind === "member") return { text: `exports.${name}`, detached: true, exportedAs };
+    return exportedAs && { exportedAs };
+  }
+
+  private bindImported(local: string, { specifier, name, typeOnly }: Import): Binding {
+    if (typeOnly) return { typeOnly };
+    if (specifier === PACKAGE) return { intrinsic: name, typeOnly: name === "SourceLocation" };
+    if (name === "*") return { imported: true };
+    const isPassedOn =
+      this.exported.has(local) || this.statements.some((top) => top.defaultSource === local);
+    if (isPassedOn && this.ask(["type", specifier, name])) return { typeOnly: true };
+    if (!this.settings.commonjs) return { imported: true };
+    const text = member(moduleVariable(specifier, name === "default"), name);
+    return { imported: true, text, detached: true };
+  }
+}

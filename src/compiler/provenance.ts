@@ -1,0 +1,124 @@
+import { posix } from "node:path";
+import { Cursor } from "../loctable/lines.js";
+import {
+  besideFile,
+  type Directive,
+  DIRECTIVE_FORMS,
+  directiveOrigins,
+  isAbsolute,
+  mapOrigins,
+  type OriginOf,
+  parseDirective,
+} from "../loctable/origins.js";
+import { LINE_DIRECTIVE, type Range } from "../syntax/directives.js";
+import type { SyntaxProblem } from "../syntax/parse.js";
+import { commentsIn } from "../syntax/trivia.js";
+
+/** Where a generated file came from, by its own account. */
+export interface Provenance {
+  originOf: OriginOf | undefined;
+  /** The input map, if it is a file. */
+  mapFile: string | undefined;
+  warnings: SyntaxProblem[];
+}
+
+export const NO_PROVENANCE: Provenance = { originOf: undefined, mapFile: undefined, warnings: [] };
+
+/** A text without a match has no provenance. */
+export const PROVENANCE_HINT: RegExp = /#line|sourceMappingURL=/;
+
+const MAP_COMMENT = /^\/\/[#@] ?sourceMappingURL=(\S+)\s*$/;
+
+export interface ProvenanceSource {
+  file: string;
+  text: string;
+  /** Its runs of trivia, in order. Those without a `#line` comment may be left out, but for the last. */
+  gaps: Range[];
+  /** Another file's text, or `""`. */
+  read(file: string): string;
+  /** The absolute path of the project's root, against which a map's absolute sources are read. */
+  root: string | undefined;
+}
+
+export function provenanceOf(source: ProvenanceSource): Provenance {
+  const { file, text, gaps } = source;
+  const provenance: Provenance = { originOf: undefined, mapFile: undefined, warnings: [] };
+  const directives: (Directive & { at: number })[] = [];
+  const cursor = new Cursor();
+  let passed = 0;
+  for (const gap of gaps) {
+    for (const comment of commentsIn(text.slice(gap.start, gap.end))) {
+      const start = gap.start + comment.start;
+      const warn = (message: string): void =>
+        void provenance.warnings.push({ start, end: start + comment.text.length, message });
+      const url = gap.end === text.length ? MAP_COMMENT.exec(comment.text)?.[1] : undefined;
+      if (url !== undefined) readMap(url, source, provenance, warn);
+      if (comment.text.search(LINE_DIRECTIVE) !== 0) continue;
+      const directive = parseDirective(comment.text);
+      cursor.pass(text.slice(passed, (passed = start)));
+      if (directive) directives.push({ ...directive, at: cursor.line });
+      else warn(`This #line directive is ignored. Write ${DIRECTIVE_FORMS}.`);
+    }
+  }
+  if (directives.length > 0) {
+    provenance.originOf = directiveOrigins(directives, posix.basename(file), provenance.originOf);
+  }
+  const { originOf } = provenance;
+  if (originOf) {
+    provenance.originOf = (position) => {
+      const origin = originOf(position);
+      return origin && isAbsolute(origin.file)
+        ? { ...origin, file: relativeTo(source, origin.file) }
+        : origin;
+    };
+  }
+  return provenance;
+}
+
+/** A location is never absolute, whatever a generator wrote. */
+function relativeTo({ file, root }: ProvenanceSource, absolute: string): string {
+  const path = absolute.startsWith("file:")
+    ? decoded(absolute.replace(/^file:\/*(?=\/)/, ""))
+    : absolute;
+  const rooted = (each: string): string => posix.join("/", each);
+  if (root === undefined || /^[a-z][a-z\d+.-]+:/i.test(path))
+    return path.replace(/^[^/]*:|^\//, "").replace(/^\/+/, "");
+  return posix.relative(posix.dirname(rooted(posix.join(root, file))), rooted(path));
+}
+
+function decoded(url: string): string {
+  try {
+    return decodeURIComponent(url);
+  } catch {
+    return url;
+  }
+}
+
+function readMap(
+  url: string,
+  source: ProvenanceSource,
+  into: Provenance,
+  warn: (message: string) => void,
+): void {
+  const [, isBase64, data] = /^data:[^,]*?(;base64)?,(.*)$/.exec(url) ?? [];
+  let json: string;
+  let folder = ".";
+  if (data !== undefined) {
+    json = isBase64 ? Buffer.from(data, "base64").toString() : decoded(data);
+  } else {
+    if (isAbsolute(url))
+      return warn("This source map is ignored: only a relative path or a data: URL is read.");
+    folder = posix.dirname(decoded(url));
+    into.mapFile = besideFile(source.file, decoded(url));
+    json = source.read(into.mapFile);
+    if (json === "")
+      return warn(`The source map ${into.mapFile} is missing, so positions are this file's own.`);
+  }
+  try {
+    into.originOf = mapOrigins(json, folder);
+  } catch (error) {
+    warn(
+      `This source map cannot be read, so positions are this file's own: ${(error as Error).message}`,
+    );
+  }
+}

@@ -1,0 +1,69 @@
+import { posix } from "node:path";
+import type TS from "typescript";
+import { linkModule, type LinkedModule } from "../codegen/link-module.js";
+import { printMap } from "../loctable/map.js";
+import { locationOf, printTable } from "../loctable/table.js";
+import type { SourceLocation } from "../runtime/location.js";
+import { hash, hex } from "../syntax/hash.js";
+import type { FileState } from "./file-state.js";
+import type { Placement } from "./host.js";
+import type { Output } from "./results.js";
+
+/** Hex digits in a code's id. It need only tell one build of a file from another. */
+const ID_LENGTH = 10;
+
+/** What one version of a file gives, each part worked out when it is first asked for. */
+export class Rendering {
+  private readonly state: FileState;
+  private readonly placement: Placement;
+  private readonly options: TS.CompilerOptions;
+  private readonly linked: LinkedModule;
+  private sites: SourceLocation[] | undefined = undefined;
+  private files: Output | undefined = undefined;
+
+  constructor(state: FileState, placement: Placement, options: TS.CompilerOptions) {
+    const { root, names } = state.good;
+    this.state = state;
+    this.placement = placement;
+    this.options = options;
+    this.linked = linkModule(root, names.module, names.module.settings, placement.table);
+  }
+
+  get locations(): SourceLocation[] {
+    const { originOf } = this.state.provenance;
+    return (this.sites ??= this.linked.sites.map((site) =>
+      locationOf(site, this.placement, originOf),
+    ));
+  }
+
+  get output(): Output {
+    return (this.files ??= this.print());
+  }
+
+  private print(): Output {
+    const { module, file, output, root, source, mapUrl } = this.placement;
+    const { code, mappings, functions, table: format, needsStack } = this.linked;
+    const id = hex(hash(code)).slice(0, ID_LENGTH);
+    const map = printMap({
+      file: posix.basename(output),
+      source,
+      sourceRoot: this.options.sourceRoot,
+      content: this.options.inlineSources ? this.state.goodText() : undefined,
+      mappings,
+      originOf: this.state.provenance.originOf,
+      id,
+      module,
+      packageFile: file,
+      output,
+      root,
+      functions,
+    });
+    const trailer = `//# srcdId=${id}\n${mapUrl === undefined ? "" : `//# sourceMappingURL=${mapUrl}\n`}`;
+    const files = { code: code + trailer, map };
+    if (!format) return files;
+    return {
+      ...files,
+      table: printTable({ format, module, root, locations: this.locations, needsStack }),
+    };
+  }
+}

@@ -1,0 +1,162 @@
+import { hash } from "../syntax/hash.js";
+import type { Host } from "./host.js";
+import { answer, type Question, type Surface, type Surfaces } from "./surface.js";
+
+/** Where the index gets a file's surface. */
+export interface SurfaceReader {
+  /** Whether the compiler was given this file. */
+  holds(file: string): boolean;
+  /** Of a file that it holds. */
+  held(file: string): Surface | undefined;
+  /** Of a file that it does not. */
+  ofText(file: string, text: string): Surface | undefined;
+}
+
+/** A file that was read from the host, and parsed only if a question needed that. */
+interface Peeked {
+  hash: bigint | undefined;
+  mayTakeLocations: boolean;
+  surface?: { value: Surface | undefined };
+}
+
+/** A file without a match neither has nor forwards a function that takes a location. */
+const MAY_TAKE_LOCATIONS = /callerSrc|\bexport\s*(?:[*{/]|default\b|import\b)/;
+
+/**
+ * Answers each file's questions about the others, and remembers which files each answer read, so
+ * that a change reaches just the files that it may affect.
+ */
+export class SignatureIndex {
+  private readonly host: Host;
+  private readonly reader: SurfaceReader;
+  private readonly answers: Map<string, Map<string, string>> = new Map();
+  /** For a file that was read, or looked for and missing, those whose answers turn on it. */
+  private readonly askers: Map<string, Set<string>> = new Map();
+  private readonly peeked: Map<string, Peeked> = new Map();
+  private readonly resolved: Map<string, { file: string | undefined; tried: string[] }> = new Map();
+
+  constructor(host: Host, reader: SurfaceReader) {
+    this.host = host;
+    this.reader = reader;
+  }
+
+  ask(asker: string, question: Question): string {
+    let answers = this.answers.get(asker);
+    if (!answers) this.answers.set(asker, (answers = new Map()));
+    const key = question.join("\0");
+    let known = answers.get(key);
+    if (known === undefined)
+      answers.set(key, (known = answer(this.surfacesFor(asker), asker, question)));
+    return known;
+  }
+
+  questionsOf(asker: string): [Question, string][] {
+    return [...(this.answers.get(asker) ?? [])].map(([key, known]) => [
+      key.split("\0") as Question,
+      known,
+    ]);
+  }
+
+  forget(asker: string): void {
+    this.answers.delete(asker);
+  }
+
+  /** The files with an answer that no longer holds, now that `file` has another surface. */
+  changed(file: string): string[] {
+    return this.staleAmong(this.askers.get(file) ?? []);
+  }
+
+  /** The same, now that the compiler holds `file`, with this text. */
+  opened(file: string, text: string): string[] {
+    const peeked = this.peeked.get(file);
+    this.peeked.delete(file);
+    if (!this.askers.has(file) || peeked?.hash === hash(text)) return [];
+    if (peeked?.hash === undefined) this.resolved.clear();
+    return this.changed(file);
+  }
+
+  /** The same, now that the compiler no longer holds `file`. */
+  closed(file: string): string[] {
+    this.forget(file);
+    if (this.askers.has(file)) this.resolved.clear();
+    return this.changed(file);
+  }
+
+  /** The same, now that the host may answer anything differently. */
+  refreshed(): string[] {
+    this.peeked.clear();
+    this.resolved.clear();
+    return this.staleAmong(this.answers.keys());
+  }
+
+  /** Keeps the surface of a file that the compiler lets go of, and that is the same on disk. */
+  keep(file: string, text: string, surface: Surface | undefined): void {
+    this.forget(file);
+    this.peeked.set(file, {
+      hash: hash(text),
+      mayTakeLocations: true,
+      surface: { value: surface },
+    });
+  }
+
+  private staleAmong(askers: Iterable<string>): string[] {
+    return Array.from(askers).filter((asker) => {
+      const surfaces = this.surfacesFor(asker);
+      const isStale = this.questionsOf(asker).some(
+        ([question, known]) => answer(surfaces, asker, question) !== known,
+      );
+      if (isStale) this.forget(asker);
+      return isStale;
+    });
+  }
+
+  private surfacesFor(asker: string): Surfaces {
+    return {
+      read: (file) => this.host.read(file),
+      surfaceOf: (file, forCall) => this.surfaceOf(file, forCall),
+      resolve: (specifier, importer) => {
+        const { file, tried } = this.resolve(specifier, importer);
+        for (const each of tried) {
+          const askers = this.askers.get(each);
+          if (askers) askers.add(asker);
+          else this.askers.set(each, new Set([asker]));
+        }
+        return file;
+      },
+    };
+  }
+
+  private resolve(
+    specifier: string,
+    importer: string,
+  ): { file: string | undefined; tried: string[] } {
+    const key = `${importer}\0${specifier}`;
+    let resolution = this.resolved.get(key);
+    if (!resolution) {
+      const tried: string[] = [];
+      const file = this.host.resolve(specifier, importer, (each) => {
+        tried.push(each);
+        return this.reader.holds(each);
+      });
+      this.resolved.set(key, (resolution = { file, tried }));
+    }
+    return resolution;
+  }
+
+  private surfaceOf(file: string, forCall: boolean): Surface | undefined {
+    if (this.reader.holds(file)) return this.reader.held(file);
+    let peeked = this.peeked.get(file);
+    let text: string | undefined;
+    if (!peeked) {
+      text = this.host.read(file);
+      const mayTakeLocations = text !== undefined && MAY_TAKE_LOCATIONS.test(text);
+      this.peeked.set(
+        file,
+        (peeked = { hash: text === undefined ? undefined : hash(text), mayTakeLocations }),
+      );
+    }
+    if (forCall && !peeked.mayTakeLocations) return undefined;
+    peeked.surface ??= { value: this.reader.ofText(file, text ?? this.host.read(file) ?? "") };
+    return peeked.surface.value;
+  }
+}
