@@ -1,6 +1,7 @@
 import { disk, type Files } from "./files.js";
+import { checkJson } from "./json.js";
 import { absolute, folderOf } from "./paths.js";
-import { ConfigError, problemAt } from "./problems.js";
+import { ConfigError } from "./problems.js";
 
 /** The parts of a package.json that shape output or resolution. */
 export interface Package {
@@ -37,7 +38,11 @@ export class Packages {
     const contents = this.#files.exists(file) ? this.#files.read(file) : undefined;
     if (!contents) return undefined;
     if (contents.error) throw new ConfigError([contents.error]);
-    const { name, type, main, imports, exports } = parse(file, contents.text);
+    // tsc passes over a broken package.json, which silently turns ES modules into CommonJS.
+    const problem = checkJson(file, contents.text);
+    if (problem) throw new ConfigError([problem]);
+    const json = Object(JSON.parse(contents.text)) as Record<string, unknown>;
+    const { name, type, main, imports, exports } = json;
     return {
       folder,
       name: typeof name === "string" ? name : "",
@@ -46,18 +51,5 @@ export class Packages {
       imports,
       exports,
     };
-  }
-}
-
-/** tsc passes over a broken package.json, which silently turns ES modules into CommonJS. */
-function parse(file: string, text: string): Record<string, unknown> {
-  try {
-    return Object(JSON.parse(text)) as Record<string, unknown>;
-  } catch (error) {
-    const [reason, position] = (error as Error).message.split(/(?: in JSON)? at position /);
-    const start = position ? Number.parseInt(position, 10) : 0;
-    throw new ConfigError([
-      problemAt("error", `Not valid JSON: ${reason}.`, { file, text, start }),
-    ]);
   }
 }

@@ -1,4 +1,4 @@
-import type { FilePosition } from "../compiler/results.js";
+import type { Diagnostic, FilePosition } from "../compiler/results.js";
 
 /** A diagnostic that can be shown without the text that it was found in. */
 export interface Problem extends FilePosition {
@@ -60,6 +60,18 @@ export function problemAt(
     message,
     excerpt: excerptAt(at.text, at.start, at.end ?? at.start + 1),
   };
+}
+
+/** `text` is what the compiler was given. */
+export function problemOf({ start, end, ...rest }: Diagnostic, text: string): Problem {
+  return { ...rest, excerpt: excerptAt(text, start, end) };
+}
+
+/** Rewrites a problem's paths, as from absolute to relative. */
+export function rebase(problem: Problem, to: (file: string) => string): Problem {
+  const { file, generated } = problem;
+  const moved = { ...problem, file: to(file) };
+  return generated ? { ...moved, generated: { ...generated, file: to(generated.file) } } : moved;
 }
 
 /** A problem with a file as a whole. */
