@@ -1,0 +1,224 @@
+import type { Compiler } from "../compiler/compiler.js";
+import type { Update } from "../compiler/results.js";
+import { codeOf, type Contents, type Files } from "../project/files.js";
+import { createHost } from "../project/host.js";
+import { isJson } from "../project/inputs.js";
+import { checkJson } from "../project/json.js";
+import type { Packages } from "../project/packages.js";
+import { absolute, relative } from "../project/paths.js";
+import type { OutputPaths } from "../project/placement.js";
+import { problemOf, problemWith, reasonOf, rebase, type Problem } from "../project/problems.js";
+import type { Project } from "../project/project.js";
+import { WriteError } from "./atomic.js";
+import { msSince, type Emit } from "./events.js";
+import { pathsIn, type Plan } from "./plan.js";
+import { Writer, type Parts } from "./writer.js";
+
+interface Source {
+  /** Absolute. */
+  file: string;
+  /** From the project's root, as the compiler knows it. */
+  name: string;
+  paths: OutputPaths;
+  /** What was compiled last. */
+  contents?: Contents | undefined;
+  /** The last good text of a JSON module. */
+  json?: string;
+  written?: Parts | undefined;
+}
+
+/** Takes one project's sources through the compiler to the writer. Paths are absolute. */
+export class Builder {
+  readonly project: Project;
+  readonly rootDir: string;
+  /** The sources whose outputs are behind, because writing them failed. */
+  readonly unwritten = new Set<string>();
+  readonly #compiler: Compiler;
+  readonly #files: Files;
+  readonly #writer: Writer;
+  readonly #sources = new Map<string, Source>();
+  /** The files that the compiler read for itself: input maps, and callees in other projects. */
+  readonly #consulted: Set<string>;
+  /** The reasons for failed writes that were reported since the last time that all was well. */
+  readonly #writeFaults = new Set<string>();
+
+  private constructor(plan: Plan, compiler: Compiler, files: Files, consulted: Set<string>) {
+    this.project = plan.project;
+    this.rootDir = plan.rootDir;
+    this.#compiler = compiler;
+    this.#files = files;
+    this.#consulted = consulted;
+    this.#writer = new Writer(plan.project);
+  }
+
+  static async create(plan: Plan, files: Files, packages: Packages): Promise<Builder> {
+    const { project, rootDir } = plan;
+    const host = createHost(project, { to: "disk", rootDir }, files, packages);
+    const consulted = new Set<string>();
+    const read = (name: string): string | undefined => {
+      consulted.add(absolute(project.root, name));
+      return host.read(name);
+    };
+    const { Compiler } = await import("../compiler/compiler.js");
+    const compiler = await Compiler.create({ ...host, read }, project.options, project.srcd);
+    return new Builder(plan, compiler, files, consulted);
+  }
+
+  /** Deletes what earlier runs wrote and this plan does not. */
+  prune(plan: Plan, isSource: (file: string) => boolean, emit: Emit): void {
+    const wanted = new Set([...plan.outputs.values()].flatMap(pathsIn));
+    this.#guard(this.project.outDir, emit, () => this.#writer.prune(wanted, isSource));
+  }
+
+  /** Does nothing for a source that it has already. */
+  add(file: string, paths: OutputPaths, emit: Emit): void {
+    if (this.#sources.has(file)) return;
+    this.#sources.set(file, { file, name: relative(this.project.root, file), paths });
+    this.update(file, emit);
+  }
+
+  update(file: string, emit: Emit): void {
+    const start = performance.now();
+    const source = this.#sources.get(file);
+    const contents = source && this.#files.read(file);
+    if (!source || !contents || contents === source.contents) return;
+    source.contents = contents;
+    if (contents.error) return emit({ event: "error", file, diagnostics: [contents.error] });
+    if (contents.warning) emit({ event: "warning", file, diagnostics: [contents.warning] });
+    if (isJson(file)) {
+      const problem = checkJson(file, contents.text);
+      if (problem) return emit({ event: "error", file, diagnostics: [problem] });
+      source.json = contents.text;
+      return this.#publish(source, { compiled: [], moved: 0 }, start, emit);
+    }
+    this.#compile(file, emit, start, () => [this.#compiler.update(source.name, contents.text)]);
+  }
+
+  /** Deletes the outputs of the sources that a new plan lacks. */
+  retain(plan: Plan, emit: Emit): void {
+    for (const [file, { name, paths }] of this.#sources) {
+      if (plan.outputs.has(file)) continue;
+      this.#sources.delete(file);
+      this.unwritten.delete(file);
+      this.#guard(file, emit, () => this.#writer.remove(pathsIn(paths)));
+      emit({ event: "remove", file });
+      if (!isJson(file))
+        this.#compile(file, emit, performance.now(), () => this.#compiler.remove(name));
+    }
+  }
+
+  /** Lets go of a source that is written and will not be edited. */
+  release(file: string): void {
+    const source = this.#sources.get(file);
+    this.#sources.delete(file);
+    if (source && !isJson(file)) this.#compiler.release(source.name);
+  }
+
+  /** Whether output depends on a file that is not one of the sources. */
+  consults(file: string): boolean {
+    return this.#consulted.has(file) && !this.#sources.has(file);
+  }
+
+  /** Call it when imports may resolve differently, or a consulted file has changed. */
+  refresh(emit: Emit): void {
+    this.#compile(this.project.root, emit, performance.now(), () => this.#compiler.refresh());
+  }
+
+  /** Tries failed writes again, and brings back outputs that someone else has deleted. */
+  repair(emit: Emit): void {
+    let files = [...this.unwritten];
+    this.#guard(this.project.outDir, emit, () => {
+      if (this.#writer.findsLoss()) files = [...this.#sources.keys()];
+    });
+    for (const source of files.flatMap((file) => this.#sources.get(file) ?? [])) {
+      const failed = this.unwritten.has(source.file);
+      this.#publish(source, { compiled: [], moved: 0 }, performance.now(), (event) => {
+        if (event.event !== "update" || failed || event.written.length > 0) emit(event);
+      });
+    }
+  }
+
+  settle(emit: Emit): void {
+    this.#guard(this.project.outDir, emit, () => this.#writer.settle());
+  }
+
+  #compile(file: string, emit: Emit, start: number, compile: () => Update[]): void {
+    let updates: Update[];
+    try {
+      updates = compile();
+    } catch (error) {
+      // A fault of the compiler's in one file must not stop the others.
+      const message = `srcd failed on this file: ${error instanceof Error ? error.stack : error}`;
+      return emit({ event: "error", file, diagnostics: [problemWith(file, "error", message)] });
+    }
+    // The loop also takes the dependents that it appends.
+    for (const update of updates) {
+      this.#deliver(update, start, emit);
+      updates.push(...update.dependents);
+      start = performance.now();
+    }
+  }
+
+  #deliver(update: Update, start: number, emit: Emit): void {
+    const { root } = this.project;
+    const file = absolute(root, update.file);
+    const source = this.#sources.get(file);
+    if (!source) return;
+    const diagnostics = update.diagnostics.map((diagnostic): Problem => {
+      return rebase(problemOf(diagnostic, source.contents?.text ?? ""), (to) => absolute(root, to));
+    });
+    if (diagnostics.some(({ severity }) => severity === "error")) {
+      return emit({ event: "error", file, diagnostics });
+    }
+    if (diagnostics.length > 0) emit({ event: "warning", file, diagnostics });
+    this.#publish(source, update, start, emit);
+  }
+
+  #publish(
+    source: Source,
+    work: Pick<Update, "compiled" | "moved">,
+    start: number,
+    emit: Emit,
+  ): void {
+    const { file, paths, written: before } = source;
+    const parts = this.#partsOf(source);
+    if (!parts) return;
+    // After a write that fails half way, only the disk knows what it holds.
+    source.written = undefined;
+    this.#guard(file, emit, () => {
+      const written = this.#writer.write(paths, parts, before);
+      source.written = parts;
+      const { compiled, moved } = work;
+      emit({ event: "update", file, compiled, moved, written, ms: msSince(start) });
+    });
+  }
+
+  #partsOf({ file, name, json }: Source): Parts | undefined {
+    if (isJson(file)) return json === undefined ? undefined : { code: json };
+    const output = this.#compiler.output(name);
+    if (!output) return undefined;
+    const { code, table } = output;
+    if (this.project.sourceMap === "none") return { code, table };
+    if (this.project.sourceMap === "file") return { code, table, map: output.map };
+    const url = `data:application/json;base64,${Buffer.from(output.map).toString("base64")}`;
+    return {
+      code: `${code}${code.endsWith("\n") ? "" : "\n"}//# sourceMappingURL=${url}\n`,
+      table,
+    };
+  }
+
+  /** Reports a failed write once for each reason: a full disk is one fault, not one for each file. */
+  #guard(file: string, emit: Emit, write: () => void): void {
+    try {
+      write();
+      if (this.unwritten.delete(file) && this.unwritten.size === 0) this.#writeFaults.clear();
+    } catch (error) {
+      if (!(error instanceof WriteError)) throw error;
+      this.unwritten.add(file);
+      if (this.#writeFaults.has(codeOf(error.cause))) return;
+      this.#writeFaults.add(codeOf(error.cause));
+      const message = `Cannot write ${relative(this.project.root, error.path)}: ${reasonOf(error.cause)}.`;
+      emit({ event: "error", file, diagnostics: [problemWith(file, "error", message)] });
+    }
+  }
+}

@@ -1,0 +1,269 @@
+// A debounce would make every save wait for the rare save that comes in pieces. Instead, a file is
+// read at once, and only the two states that such a save passes through, missing and empty, wait.
+import { isFile, readContents, type Contents, type Files } from "../project/files.js";
+import { ConfigError } from "../project/problems.js";
+import { sameContents, stampOf } from "./freshness.js";
+import { Notifier, type Tree } from "./notifier.js";
+import { Rotation } from "./rotation.js";
+
+/** How long a file must stay missing. Saving by rename leaves a gap of a few milliseconds. */
+const MISSING_MS = 100;
+/** How long a file must stay empty. `generate > file` truncates, then starts a program. */
+const EMPTY_MS = 1000;
+/** The pause between looks at every file, when there are no notifications. */
+const POLL_MS = 200;
+/** Notifications can be lost without a word, so a slice of the files is looked at this often. */
+const AUDIT_MS = 1000;
+/** About a millisecond of `stat` calls, which is all that an audit can add to a save. */
+const AUDIT_FILES = 250;
+
+export interface Change {
+  file: string;
+  kind: "add" | "change" | "remove";
+}
+
+export interface WatcherOptions {
+  poll?: boolean | undefined;
+  /** By the time of the call, the watcher's own `read` gives the new contents. */
+  onChange(changes: Change[]): void;
+  onWarning(message: string): void;
+}
+
+interface Entry {
+  contents: Contents | undefined;
+  /** The file's `stat` when it was last read, unless that cannot be relied on. */
+  stamp: string | undefined;
+  /** A state that is not believed until it has lasted. */
+  wait?: { state: Doubt; timer: NodeJS.Timeout; over: boolean } | undefined;
+}
+
+type Doubt = "missing" | "empty" | "moving";
+
+/**
+ * A settled view of the disk. It follows every file that it was asked about, found or not, and
+ * every match of the trees that it covers, and reports when one of its answers changes. A save of
+ * the same bytes is no change. Paths are absolute.
+ */
+export class Watcher implements Files {
+  readonly #options: WatcherOptions;
+  readonly #entries = new Map<string, Entry>();
+  readonly #audit = new Rotation(() => this.#entries.entries());
+  readonly #touched = new Set<string>();
+  /** The files that are missing but not yet reported as removed. */
+  readonly #leaving = new Set<string>();
+  #trees: Tree[] = [];
+  #listed = new Set<string>();
+  #mustList = false;
+  #notifier: Notifier | undefined;
+  #flush: NodeJS.Immediate | undefined;
+  #timer: NodeJS.Timeout | undefined;
+  #lastWarning = "";
+  #closed = false;
+
+  constructor(options: WatcherOptions) {
+    this.#options = options;
+    if (!options.poll) {
+      this.#notifier = new Notifier({
+        touched: (path) => this.#touch(path),
+        reshaped: () => this.#listSoon(),
+        exhausted: (remedy) => this.#fallBack(remedy),
+      });
+    }
+    this.#sweepLater();
+  }
+
+  exists(file: string): boolean {
+    return this.read(file) !== undefined;
+  }
+
+  /** The result is the same object until the file changes. */
+  read(file: string): Contents | undefined {
+    return (this.#entries.get(file) ?? this.#load(file)).contents;
+  }
+
+  /**
+   * Follows the matches of these trees, in place of the last ones.
+   *
+   * @throws {ConfigError} if a folder cannot be read.
+   */
+  async cover(trees: Tree[]): Promise<void> {
+    await this.#notifier?.cover(trees);
+    const found = trees.flatMap((tree) => tree.list());
+    const before = this.#listed;
+    this.#trees = trees;
+    this.#listed = new Set(found);
+    for (const file of found) {
+      if (this.#entries.has(file)) this.#touch(file);
+      else this.#load(file);
+    }
+    for (const file of before) {
+      if (this.#isCovered(file)) this.#listed.add(file);
+      else this.#notifier?.follow(file);
+    }
+  }
+
+  /** The settled matches of a covered tree. */
+  list(tree: Tree): string[] {
+    return [...this.#listed].filter((file) => tree.matches(file) && this.exists(file));
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    clearTimeout(this.#timer);
+    clearImmediate(this.#flush);
+    for (const entry of this.#entries.values()) clearTimeout(entry.wait?.timer);
+    await this.#notifier?.close();
+  }
+
+  #load(file: string): Entry {
+    const entry = { stamp: stampOf(file), contents: readContents(file) };
+    this.#entries.set(file, entry);
+    // Most missing files are guesses at what an import means, too many to spend a watch on each.
+    if (entry.contents && !this.#isCovered(file)) this.#notifier?.follow(file);
+    return entry;
+  }
+
+  #isCovered(file: string): boolean {
+    return this.#trees.some((tree) => tree.matches(file));
+  }
+
+  #touch(path: string): void {
+    if (!this.#listed.has(path) && this.#isCovered(path)) this.#listSoon();
+    if (!this.#entries.has(path)) return;
+    this.#touched.add(path);
+    this.#flushSoon();
+  }
+
+  #listSoon(): void {
+    this.#mustList = true;
+    this.#flushSoon();
+  }
+
+  #flushSoon(): void {
+    if (this.#closed) return;
+    this.#flush ??= setImmediate(() => {
+      const changes = this.#mustList ? this.#relist() : [];
+      for (const [file, entry] of this.#takeTouched()) {
+        const kind = this.#check(file, entry);
+        if (kind) changes.push({ file, kind });
+      }
+      this.#mustList = false;
+      this.#flush = undefined;
+      if (changes.length > 0) this.#options.onChange(changes);
+    });
+  }
+
+  /** Known files come first, so that a move is seen to leave before it is seen to arrive. */
+  #takeTouched(): [string, Entry][] {
+    const touched = [...this.#touched].map((file): [string, Entry] => [
+      file,
+      this.#entries.get(file)!,
+    ]);
+    this.#touched.clear();
+    return touched.toSorted(([, a], [, b]) => Number(!a.contents) - Number(!b.contents));
+  }
+
+  /** Leaves files that came or went to `#check`. Returns the changes that are to the list alone. */
+  #relist(): Change[] {
+    const found = this.#find();
+    const lost = [...this.#listed].filter((file) => !found.has(file));
+    for (const file of lost) this.#touched.add(file);
+    // A folder with several links to it is listed under one name, and that name can change. The
+    // second look rules out a file that was only away for a moment.
+    const unlisted = lost.filter(isFile);
+    const again = unlisted.length > 0 ? this.#find() : found;
+    const changes: Change[] = [];
+    for (const file of unlisted.filter((each) => !again.has(each))) {
+      this.#listed.delete(file);
+      changes.push({ file, kind: "remove" });
+    }
+    for (const file of found) {
+      if (this.#listed.has(file)) continue;
+      this.#listed.add(file);
+      this.#touched.add(file);
+      const entry = this.#entries.get(file);
+      if (!entry) this.#entries.set(file, { contents: undefined, stamp: undefined });
+      else if (entry.contents) changes.push({ file, kind: "add" });
+    }
+    return changes;
+  }
+
+  #find(): Set<string> {
+    try {
+      return new Set(this.#trees.flatMap((tree) => tree.list()));
+    } catch (error) {
+      if (!(error instanceof ConfigError)) throw error;
+      this.#warn(error.message);
+      return new Set(this.#listed);
+    }
+  }
+
+  #check(file: string, entry: Entry): Change["kind"] | undefined {
+    const before = entry.contents;
+    entry.stamp = stampOf(file);
+    const now = readContents(file);
+    const changed = !sameContents(before, now);
+    const doubt = changed ? this.#doubt(entry, now) : undefined;
+    if (doubt && !(entry.wait?.state === doubt && entry.wait.over)) {
+      if (entry.wait?.state !== doubt) this.#setWait(file, entry, doubt);
+      return undefined;
+    }
+    this.#setWait(file, entry, undefined);
+    if (!now) this.#listed.delete(file);
+    if (!changed) return undefined;
+    entry.contents = now;
+    if (!before && !this.#isCovered(file)) this.#notifier?.follow(file);
+    return !now ? "remove" : before ? "change" : "add";
+  }
+
+  #doubt(entry: Entry, now: Contents | undefined): Doubt | undefined {
+    if (!now) return "missing";
+    if (now.text === "") return "empty";
+    // It may be the other half of a move, and the two are best reported together.
+    if (!entry.contents && this.#leaving.size > 0) return "moving";
+    return undefined;
+  }
+
+  #setWait(file: string, entry: Entry, state: Doubt | undefined): void {
+    clearTimeout(entry.wait?.timer);
+    entry.wait = undefined;
+    if (state === "missing") this.#leaving.add(file);
+    else this.#leaving.delete(file);
+    if (!state) return;
+    const end = (): void => {
+      wait.over = true;
+      this.#touch(file);
+    };
+    const timer = setTimeout(end, state === "empty" ? EMPTY_MS : MISSING_MS);
+    const wait = (entry.wait = { state, timer, over: false as boolean });
+  }
+
+  #sweepLater(): void {
+    const sweep = (): void => {
+      const { slice, wrapped } = this.#audit.take(this.#notifier ? AUDIT_FILES : Infinity);
+      for (const [file, { stamp }] of slice) {
+        if (stamp === undefined || stamp !== stampOf(file)) this.#touch(file);
+      }
+      if (wrapped) this.#listSoon();
+      this.#sweepLater();
+    };
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(sweep, this.#notifier ? AUDIT_MS : POLL_MS);
+  }
+
+  #fallBack(remedy: string): void {
+    if (!this.#notifier || this.#closed) return;
+    void this.#notifier.close();
+    this.#notifier = undefined;
+    this.#sweepLater();
+    this.#warn(
+      "The system's limit on watched files is reached, so srcd polls instead. " +
+        `Raise the limit with \`${remedy}\`, or pass --poll.`,
+    );
+  }
+
+  #warn(message: string): void {
+    if (message !== this.#lastWarning) this.#options.onWarning(message);
+    this.#lastWarning = message;
+  }
+}

@@ -1,0 +1,114 @@
+import fs from "node:fs";
+import { ancestors, folderOf } from "../project/paths.js";
+import type { OutputPaths } from "../project/placement.js";
+import type { Project } from "../project/project.js";
+import { removeFile, removeLitter, replaceFiles } from "./atomic.js";
+import { Manifest } from "./manifest.js";
+import { Rotation } from "./rotation.js";
+
+/** The text of each output of one source. */
+export interface Parts {
+  code: string;
+  map?: string | undefined;
+  table?: string | undefined;
+}
+
+/** The code comes first, as it is what someone is waiting for. */
+const PARTS = ["code", "table", "map"] as const;
+
+/** About a millisecond of `stat` calls, which is all that an audit can add to a save. */
+const AUDIT_FILES = 250;
+
+/** Keeps one project's files in `outDir`. Every method may throw a `WriteError`. */
+export class Writer {
+  readonly #outDir: string;
+  readonly #manifest: Manifest;
+  readonly #audit = new Rotation(() => this.#manifest.paths.values());
+
+  constructor(project: Project) {
+    this.#outDir = project.outDir;
+    this.#manifest = new Manifest(project);
+  }
+
+  /** Writes the parts that differ, and returns their paths. Without `before`, it reads the disk. */
+  write(paths: OutputPaths, parts: Parts, before: Parts | undefined): string[] {
+    const old = (part: keyof Parts): string | undefined => {
+      const path = paths[part];
+      if (path === undefined || !fs.existsSync(path)) return undefined;
+      return before ? before[part] : textOf(path);
+    };
+    const changed = PARTS.filter((part) => parts[part] !== undefined && parts[part] !== old(part));
+    // Code must never index past the end of the table beside it.
+    if (changed[0] === "code" && changed[1] === "table" && grows(old("table"), parts.table)) {
+      changed.splice(0, 2, "table", "code");
+    }
+    const pathsOf = (present: boolean): string[] =>
+      PARTS.flatMap((part) => ((parts[part] !== undefined) === present ? (paths[part] ?? []) : []));
+    this.#manifest.add(pathsOf(true));
+    replaceFiles(changed.map((part) => [paths[part]!, parts[part]!]));
+    this.remove(pathsOf(false));
+    return changed.map((part) => paths[part]!);
+  }
+
+  /** Deletes those of the paths that srcd wrote, and the folders that this leaves empty. */
+  remove(paths: string[]): void {
+    const ours = paths.filter((path) => this.#manifest.paths.has(path));
+    // A table outlives the code that imports it.
+    for (const path of ours.toSorted((a, b) => Number(isTable(a)) - Number(isTable(b)))) {
+      removeFile(path);
+      for (const folder of ancestors(folderOf(path))) {
+        if (folder === this.#outDir || !removeIfEmpty(folder)) break;
+      }
+      this.#manifest.drop(path);
+    }
+  }
+
+  /** Clears what earlier runs left: litter, and outputs that are not `wanted`. */
+  prune(wanted: Set<string>, isSource: (path: string) => boolean): void {
+    const paths = [...this.#manifest.paths];
+    new Set([this.#outDir, ...paths.map(folderOf)]).forEach((folder) => removeLitter(folder));
+    // An output that the user has since adopted as a source is theirs.
+    for (const path of paths.filter(isSource)) this.#manifest.drop(path);
+    this.remove(paths.filter((path) => !wanted.has(path)));
+  }
+
+  /** Looks at some of the outputs, and tells whether someone else has deleted one. */
+  findsLoss(): boolean {
+    const { paths, file } = this.#manifest;
+    const lost = this.#audit.take(AUDIT_FILES).slice.filter((path) => !fs.existsSync(path));
+    this.remove(lost);
+    return lost.length > 0 || (paths.size > 0 && !fs.existsSync(file));
+  }
+
+  /** Call it when a round of writes is over. */
+  settle(): void {
+    this.#manifest.settle();
+  }
+}
+
+const isTable = (path: string): boolean => /\.srcd\.[cm]?js$/.test(path);
+
+/** Read from the text, because the old table may be an earlier run's. */
+function grows(before = "", after = ""): boolean {
+  const entries = (table: string): number => table.match(/^ +at\(/gm)?.length ?? 0;
+  // With as many entries, the longer one may have gained what answers from the stack.
+  return (entries(after) - entries(before) || after.length - before.length) > 0;
+}
+
+function textOf(path: string): string | undefined {
+  try {
+    return fs.readFileSync(path, "utf8");
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether the folder is gone afterwards. */
+function removeIfEmpty(folder: string): boolean {
+  try {
+    fs.rmdirSync(folder);
+    return true;
+  } catch {
+    return !fs.existsSync(folder);
+  }
+}
