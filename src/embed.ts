@@ -1,0 +1,54 @@
+// The `srcd/compiler` entry.
+import type { Compiler } from "./compiler/compiler.js";
+import { disk } from "./project/files.js";
+import { createHost } from "./project/host.js";
+import { tsconfigReader } from "./project/load.js";
+import { Packages } from "./project/packages.js";
+import { absolute, realPath } from "./project/paths.js";
+import { inferRootDir } from "./project/placement.js";
+import type { CompilerOptionsJson, Project } from "./project/project.js";
+import { Sources } from "./project/sources.js";
+
+export type { Compiler } from "./compiler/compiler.js";
+export type { Diagnostic, FilePosition, Output, TextEdit, Update } from "./compiler/results.js";
+export type {
+  DaemonEvent,
+  ErrorEvent,
+  ProgressEvent,
+  ReadyEvent,
+  ReloadEvent,
+  RemoveEvent,
+  UpdateEvent,
+  WarningEvent,
+} from "./daemon/events.js";
+export { watch, type Daemon, type WatchOptions } from "./daemon/watch.js";
+export { ConfigError, type Excerpt, type Problem } from "./project/problems.js";
+
+export interface CreateCompilerOptions {
+  /** The folder that file names are relative to. The working directory by default. */
+  root?: string | undefined;
+  /** Overrides the root's tsconfig.json, in its spelling. */
+  compilerOptions?: CompilerOptionsJson | undefined;
+}
+
+/**
+ * A compiler whose outputs are what `srcd build` would write. It writes no files.
+ *
+ * @throws {ConfigError}
+ */
+export async function createCompiler(options: CreateCompilerOptions = {}): Promise<Compiler> {
+  const root = realPath(absolute(options.root ?? "."));
+  const project = (await tsconfigReader())(
+    absolute(root, "tsconfig.json"),
+    options.compilerOptions,
+  );
+  const host = createHost(project, { to: "disk", rootDir: rootDirOf(project) });
+  const { Compiler } = await import("./compiler/compiler.js");
+  return Compiler.create(host, project.options, project.srcd);
+}
+
+function rootDirOf(project: Project): string {
+  if (project.rootDir !== undefined) return project.rootDir;
+  const sources = new Sources(project, [], disk, new Packages());
+  return inferRootDir(project, sources.collect(sources.inputs.list()));
+}
