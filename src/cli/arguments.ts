@@ -1,0 +1,85 @@
+import { parseArgs } from "node:util";
+import { COMMANDS, OPTIONS, type Command, type Option, type OptionName } from "./commands.js";
+
+export interface Invocation {
+  /** Absent only with `--help` or `--version`, or with no arguments at all. */
+  command?: Command;
+  options: { [N in OptionName]?: (typeof OPTIONS)[N]["type"] extends "string" ? string : boolean };
+  /** For a command with an entry: the entry if there is one, then the program's arguments. */
+  operands: string[];
+}
+
+/** The command line is wrong. The exit status is 2. */
+export class UsageError extends Error {}
+
+/** Options may come before or after the command, but not after an entry. */
+export function parseArguments(args: string[]): Invocation {
+  // Not strict, since a program's own options would be refused before its entry is reached.
+  const { tokens } = parseArgs({ args, options: OPTIONS, strict: false, tokens: true });
+  const options: Record<string, string | boolean> = {};
+  const operands: string[] = [];
+  let name: string | undefined;
+  let command: Command | undefined;
+  for (const token of tokens) {
+    if (token.kind === "option") options[token.name] = valueOf(token);
+    if (token.kind !== "positional") continue;
+    if (!command) {
+      name = token.value;
+      if (!Object.hasOwn(COMMANDS, name)) throw new UsageError(`Unknown command "${name}".`);
+      command = COMMANDS[name];
+    } else if (command.operands === "entry") {
+      operands.push(...args.slice(token.index));
+      break;
+    } else operands.push(token.value);
+  }
+  if (!command) return { options, operands };
+  if (!options["help"] && !options["version"]) check(`srcd ${name}`, command, options, operands);
+  return { command, options, operands };
+}
+
+function valueOf(token: {
+  name: string;
+  rawName: string;
+  value?: string | undefined;
+  inlineValue?: boolean | undefined;
+}): string | boolean {
+  const { name, rawName, value, inlineValue } = token;
+  if (!Object.hasOwn(OPTIONS, name)) {
+    const plain = (text: string): string => text.replaceAll("-", "").toLowerCase();
+    const meant = Object.keys(OPTIONS).find((known) => plain(known) === plain(name));
+    throw new UsageError(`Unknown option ${rawName}.${meant ? ` Did you mean --${meant}?` : ""}`);
+  }
+  if (OPTIONS[name as OptionName].type === "boolean") {
+    if (value !== undefined) throw new UsageError(`${rawName} takes no value.`);
+    return true;
+  }
+  if (!value || (!inlineValue && value.startsWith("-"))) {
+    throw new UsageError(`${rawName} needs a value.`);
+  }
+  return value;
+}
+
+function check(name: string, command: Command, options: object, operands: string[]): void {
+  const foreign = Object.keys(options).find((key) => !command.options.includes(key as OptionName));
+  if (foreign) throw new UsageError(`"${name}" has no option --${foreign}.`);
+  if (command.operands === "entry") return;
+  const { min, max } = command.operands;
+  if (operands.length > max) throw new UsageError(`Unexpected argument "${operands[max]}".`);
+  if (operands.length < min) throw new UsageError(`Usage: srcd ${command.usage[0]?.[0]}`);
+}
+
+export function helpText(command: Command | undefined): string {
+  const commands = command ? [command] : Object.values(COMMANDS);
+  const names = [...new Set(commands.flatMap((each) => each.options)), "help", "version"] as const;
+  const usage = commands
+    .flatMap((each) => each.usage)
+    .map(([form, what]) => [`srcd ${form}`, what]);
+  const options = names.map((name) => {
+    const { short, value, summary }: Option = OPTIONS[name];
+    return [`${short ? `-${short},` : "   "} --${name}${value ? ` <${value}>` : ""}`, summary];
+  });
+  const width = Math.max(...[...usage, ...options].map(([left = ""]) => left.length));
+  const rows = (table: string[][]): string =>
+    table.map(([left = "", right]) => `  ${left.padEnd(width)}  ${right}\n`).join("");
+  return `Usage:\n${rows(usage)}\nOptions:\n${rows(options)}`;
+}

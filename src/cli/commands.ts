@@ -1,0 +1,51 @@
+import type { Invocation } from "./arguments.js";
+
+export interface Option {
+  type: "string" | "boolean";
+  short?: string;
+  /** What the help calls a string option's value. */
+  value?: string;
+  summary: string;
+}
+
+export interface Command {
+  /** Each way to call it, with what that does. */
+  usage: [form: string, summary: string][];
+  /** Besides `--help` and `--version`. */
+  options: OptionName[];
+  /** How many operands it takes. After an `entry`, every argument is the program's own. */
+  operands: { min: number; max: number } | "entry";
+  /** Lazy, so that one command does not pay for loading the others. `run` gives the exit status. */
+  load(): Promise<{ run(invocation: Invocation): Promise<number> }>;
+}
+
+export const OPTIONS = {
+  project: {
+    type: "string",
+    short: "p",
+    value: "path",
+    summary: "a tsconfig, or its folder (default: the nearest tsconfig.json)",
+  },
+  outDir: { type: "string", value: "path", summary: "where to write (default: outDir, or dist)" },
+  json: { type: "boolean", summary: "print one JSON event a line" },
+  poll: { type: "boolean", summary: "look for changes on a timer, as on a network drive" },
+  help: { type: "boolean", short: "h", summary: "show this help" },
+  version: { type: "boolean", short: "v", summary: "show srcd's version" },
+} as const satisfies Record<string, Option>;
+
+export type OptionName = keyof typeof OPTIONS;
+
+export const COMMANDS: Record<string, Command> = {
+  build: {
+    usage: [["build", "compile the project to outDir"]],
+    options: ["project", "outDir", "json"],
+    operands: { min: 0, max: 0 },
+    load: () => import("./build.js"),
+  },
+  watch: {
+    usage: [["watch", "build, then keep outDir current"]],
+    options: ["project", "outDir", "json", "poll"],
+    operands: { min: 0, max: 0 },
+    load: () => import("./watch.js"),
+  },
+};

@@ -1,0 +1,43 @@
+#!/usr/bin/env node
+import module from "node:module";
+import { ConfigError } from "../project/problems.js";
+import { helpText, parseArguments, UsageError } from "./arguments.js";
+import { reportConfigError } from "./reporter.js";
+import { Status } from "./status.js";
+import { printable } from "./terminal.js";
+
+async function main(args: string[]): Promise<number> {
+  const invocation = parseArguments(args);
+  const { command, options } = invocation;
+  if (options.version) {
+    const { version } = module.createRequire(import.meta.url)("../../package.json");
+    process.stdout.write(`${version}\n`);
+    return Status.ok;
+  }
+  if (options.help || !command) {
+    (options.help ? process.stdout : process.stderr).write(helpText(command));
+    return options.help ? Status.ok : Status.misuse;
+  }
+  try {
+    return await (await command.load()).run(invocation);
+  } catch (error) {
+    if (!(error instanceof ConfigError)) throw error;
+    reportConfigError(error, { json: options.json, root: process.cwd() });
+    return Status.misuse;
+  }
+}
+
+// A reader that leaves early, as `head` does, must not stop a build half way.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE") throw error;
+  });
+}
+
+try {
+  process.exitCode = await main(process.argv.slice(2));
+} catch (error) {
+  if (!(error instanceof UsageError)) throw error;
+  process.stderr.write(`srcd: ${printable(error.message)}\nSee "srcd --help".\n`);
+  process.exitCode = Status.misuse;
+}

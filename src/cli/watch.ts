@@ -1,0 +1,32 @@
+import { watch } from "../daemon/watch.js";
+import { ConfigError } from "../project/problems.js";
+import type { Invocation } from "./arguments.js";
+import { projectOptions } from "./project-options.js";
+import { createReporter } from "./reporter.js";
+import { Status } from "./status.js";
+
+/** Runs until a signal. Standard input is left alone, so its end means nothing. */
+export async function run(invocation: Invocation): Promise<number> {
+  const { root, options } = projectOptions(invocation);
+  const { json, poll } = invocation.options;
+  const daemon = watch({ ...options, poll });
+  const report = createReporter({ json, root, watching: true });
+  const stopped = new Promise((stop) => {
+    let listening = false;
+    daemon.on("event", (event) => {
+      // Not sooner: a handler would have to wait for the first build, which is safe to cut short.
+      if (event.event === "ready" && !listening) process.once("SIGINT", stop).once("SIGTERM", stop);
+      listening ||= event.event === "ready";
+      report(event);
+    });
+  });
+  try {
+    await daemon.ready;
+  } catch (error) {
+    if (!(error instanceof ConfigError)) throw error;
+    return Status.misuse; // It was reported as an event.
+  }
+  await stopped;
+  await daemon.close();
+  return Status.ok;
+}
