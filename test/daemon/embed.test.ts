@@ -49,7 +49,7 @@ test("watch emits each event by name, and an error needs no listener", async () 
   await daemon.ready;
   scratch.write({ "src/a.ts": constant(2) });
   const [update] = await once(daemon, "update");
-  expect(update).toMatchObject({ file: "src/a.ts", written: ["out/a.js"] });
+  expect(update).toMatchObject({ file: "src/a.ts", written: ["out/a.js", "out/a.js.map"] });
   expect(all.filter((event) => event !== "progress")).toEqual(["error", "ready", "update"]);
 });
 
