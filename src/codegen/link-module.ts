@@ -43,7 +43,8 @@ export function linkModule(
   const needsStack = needs.has("stack");
   const hasTable = needsStack || sites.length > 0;
   // A script that reached `srcd` by `require` gets its table the same way.
-  const isEsm = !settings.commonjs && names.isModule;
+  const isEsm =
+    !settings.commonjs && (names.isModule || [...needs].some((need) => need.startsWith("jsx ")));
   const isUsed = usedImports(names, needs, settings);
   const printer = new (isEsm ? EsmPrinter : CommonJsPrinter)(names, isUsed, settings);
 

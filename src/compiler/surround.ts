@@ -93,7 +93,10 @@ function summariesFor(
       const statements = module.summarizers.get(name) ?? [];
       // Statements are told apart by what they declare, so a twin parsed again finds its place.
       const own = statements.findIndex(({ key }) => key === topLevel?.key);
-      const texts = statements.map(({ scope }) => scope.summaries!.get(name)!);
+      // Declarations merge only if all are exported or none is.
+      const isExported = own >= 0 && !module.settings.commonjs && topLevel!.exports.length > 0;
+      const prefix = isExported ? "export " : "";
+      const texts = statements.map(({ scope }) => prefix + scope.summaries!.get(name)!);
       if (own >= 0 && topLevel!.role !== "using") after += texts.slice(own + 1).join("");
       summary += (own < 0 ? texts : texts.slice(0, own)).join("");
     }

@@ -1,6 +1,6 @@
 import type TS from "typescript";
 import { hasModifier } from "./dialect.js";
-import { isAssignment, withWrappers } from "./expressions.js";
+import { isAssignment, unwrap, withWrappers } from "./expressions.js";
 import { Kind, ts } from "./typescript.js";
 
 export const ANONYMOUS: string = "<anonymous>";
@@ -25,7 +25,8 @@ export function nameOf(node: TS.Node): string | undefined {
 function boundName(value: TS.Node): string | undefined {
   const { parent } = value;
   if (ts.isExportAssignment(parent)) return parent.isExportEquals ? undefined : "default";
-  if (isAssignment(parent)) return parent.right === value ? targetName(parent.left) : undefined;
+  if (isAssignment(parent))
+    return parent.right === value ? targetName(unwrap(parent.left)) : undefined;
   if (ts.isPropertyDeclaration(parent)) return nameOf(parent);
   const { name, initializer } = parent as TS.VariableDeclaration;
   if (!name || initializer !== value) return undefined;
@@ -34,7 +35,7 @@ function boundName(value: TS.Node): string | undefined {
     : keyText(name);
 }
 
-function targetName(target: TS.Expression): string | undefined {
+function targetName(target: TS.Node): string | undefined {
   if (ts.isIdentifier(target)) return target.text;
   if (ts.isPropertyAccessExpression(target)) return target.name.text;
   if (ts.isElementAccessExpression(target) && ts.isStringLiteralLike(target.argumentExpression)) {

@@ -1,0 +1,139 @@
+// Incremental equals clean, over random edits of real code.
+import ts from "typescript";
+import { expect, test } from "vitest";
+import { applyEdits, nodesOf, randomSaves } from "./support/edits.js";
+import { memoryCompiler, realFile } from "./support/memory.js";
+import { forSeeds } from "./support/random.js";
+
+const HEADER = `import { src, callerSrc } from "srcd";
+function check(value: unknown, at = callerSrc()) { return at; }
+`;
+
+const SERVICE = `import { Inject, type Shape, Store } from "./store.js";
+import React from "react";
+const BASE = 4;
+export enum Level { Low = BASE, High }
+export namespace Counter {
+  export let count = 0;
+  export function bump() { return ++count; }
+}
+@Inject()
+export class Service extends Store {
+  static instances = 0;
+  private level: Level = Level.Low;
+  constructor(@Inject() private readonly store: Store, shape: Shape) {
+    super(store)
+    Service.instances++;
+  }
+  @Inject() async load(level: Level): Promise<number> {
+    const { a, ...rest } = await this.store.get?.(level) ?? {};
+    return [a].map((each) => each + rest.length)[0];
+  }
+  *[Symbol.iterator]() { yield Service.name; }
+  render = () => <ul title="a\\">{this.items.map((item) => <li key={item}>it's {item}</li>)}</ul>
+}
+let total = 0
+export { total }
+export const add = (n: number) => total += n
+export default function () { return <>{add(1)}</>; }
+`;
+
+const LONG = `describe("all", () => {\n${Array.from({ length: 66 }, (_, i) => `  it("${i}", () => { check(${i}) })\n`).join("")}});\n`;
+
+const decorated = { experimentalDecorators: true, emitDecoratorMetadata: true };
+const CASES = [
+  ["rxjs", "a.ts", realFile("rxjs/src/internal/ReplaySubject.ts"), {}, 4],
+  [
+    "rxjs, lowered",
+    "a.ts",
+    realFile("rxjs/src/internal/scheduler/AsyncAction.ts"),
+    { target: "es2015", module: "commonjs" },
+    1,
+  ],
+  ["zod", "a.ts", realFile("zod/src/v3/helpers/parseUtil.ts"), {}, 4],
+  ["zod's tests", "a.ts", realFile("zod/src/v3/tests/promise.test.ts"), { module: "commonjs" }, 4],
+  [
+    "effect",
+    "a.ts",
+    realFile("effect/src/internal/ringBuffer.ts") + realFile("effect/src/internal/ref.ts"),
+    {},
+    4,
+  ],
+  ["a long block", "a.ts", LONG, {}, 2],
+  [
+    "a decorated service",
+    "a.tsx",
+    SERVICE,
+    { ...decorated, jsx: "react-jsx", module: "commonjs", target: "es2017" },
+    1,
+  ],
+  [
+    "standard decorators",
+    "a.tsx",
+    SERVICE.replace("@Inject() private", "private"),
+    { jsx: "preserve" },
+    1,
+  ],
+] as const;
+
+/** Where a parse of the whole file puts each `src()`, if no other `src` is declared. */
+function expectedSites(text: string, file: string) {
+  const named = nodesOf(text, file, (node) => ts.isIdentifier(node) && node.text === "src");
+  const calls = named.filter(
+    (node) => ts.isCallExpression(node.parent) && node.parent.expression === node,
+  );
+  if (
+    calls.length !== named.length - 1 ||
+    !text.includes('import { src, callerSrc } from "srcd";\n')
+  )
+    return undefined;
+  if (!ts.isImportSpecifier(named[0].parent)) return undefined;
+  return calls.map((node) => {
+    const { line, character } = node.getSourceFile().getLineAndCharacterOfPosition(node.getStart());
+    return `${line + 1}:${character + 1}`;
+  });
+}
+
+test.each(CASES)("%s", { timeout: 3_600_000 }, async (_, file, original, json, runs) => {
+  const options = { ...json, topLevel: true };
+  const seen = { good: 0, broken: 0, sites: 0 };
+  await forSeeds(runs, async (random) => {
+    const compiler = await memoryCompiler(options);
+    let text = HEADER + original;
+    compiler.update(file, text);
+    let good = { text, output: compiler.output(file) };
+    for (let round = 0; round < 14; round++) {
+      const saves = randomSaves(text, file, random);
+      for (const edits of saves) {
+        const before = text;
+        text = applyEdits(text, edits);
+        const update = random.below(2) ? compiler.edit(file, edits) : compiler.update(file, text);
+        const clean = await memoryCompiler(options);
+        const { diagnostics } = clean.update(file, text);
+        const around = (each: string) =>
+          each.slice(Math.max(edits[0].start - 150, 0), edits[0].end + 150);
+        const context = `${JSON.stringify(edits)}\n--- before\n${around(before)}\n--- after\n${around(text)}\n---`;
+        expect(update.diagnostics, context).toEqual(diagnostics);
+        if (clean.output(file)) good = { text, output: clean.output(file) };
+        else expect(update.compiled, context).toEqual([]);
+        expect(compiler.output(file), context).toEqual(good.output);
+        seen[good.text === text ? "good" : "broken"]++;
+
+        const sites = good.text === text && expectedSites(text, file);
+        if (!sites) continue;
+        const lines = text.split(/\r\n?|[\n\u2028\u2029]/);
+        const found = compiler.locations(file).map((location) => location.generated ?? location);
+        const own = found.filter(({ line, column }) =>
+          lines[line - 1].startsWith("src", column - 1),
+        );
+        expect(
+          own.map(({ line, column }) => `${line}:${column}`),
+          context,
+        ).toEqual(sites);
+        seen.sites += sites.length;
+      }
+      if (text !== good.text) compiler.update(file, (text = good.text));
+    }
+  });
+  expect(Math.min(seen.good, seen.broken, seen.sites)).toBeGreaterThan(0);
+});
