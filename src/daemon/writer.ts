@@ -13,7 +13,6 @@ export interface Parts {
   table?: string | undefined;
 }
 
-/** The code comes first, as it is what someone is waiting for. */
 const PARTS = ["code", "table", "map"] as const;
 
 /** About a millisecond of `stat` calls, which is all that an audit can add to a save. */
@@ -37,17 +36,30 @@ export class Writer {
       if (path === undefined || !fs.existsSync(path)) return undefined;
       return before ? before[part] : textOf(path);
     };
-    const changed = PARTS.filter((part) => parts[part] !== undefined && parts[part] !== old(part));
-    // Code must never index past the end of the table beside it.
-    if (changed[0] === "code" && changed[1] === "table" && grows(old("table"), parts.table)) {
-      changed.splice(0, 2, "table", "code");
-    }
+    const differs = (part: keyof Parts): boolean =>
+      parts[part] !== undefined && parts[part] !== old(part);
+    const replace = (changed: (keyof Parts)[]): string[] => {
+      replaceFiles(changed.map((part) => [paths[part]!, parts[part]!]));
+      return changed.map((part) => paths[part]!);
+    };
     const pathsOf = (present: boolean): string[] =>
       PARTS.flatMap((part) => ((parts[part] !== undefined) === present ? (paths[part] ?? []) : []));
     this.#manifest.add(pathsOf(true));
-    replaceFiles(changed.map((part) => [paths[part]!, parts[part]!]));
+
+    const program = (["code", "table"] as const).filter(differs);
+    // Code must never index past the end of the table beside it.
+    if (program.length === 2 && grows(old("table"), parts.table)) program.reverse();
+    const written = replace(program);
+    try {
+      // The map is the largest part, and nothing waits for it.
+      if (differs("map")) written.push(...replace(["map"]));
+    } catch (error) {
+      // The old one would give wrong lines.
+      removeFile(paths.map!);
+      throw error;
+    }
     this.remove(pathsOf(false));
-    return changed.map((part) => paths[part]!);
+    return written;
   }
 
   /** Deletes those of the paths that srcd wrote, and the folders that this leaves empty. */

@@ -1,4 +1,4 @@
-import { isUtf8 } from "node:buffer";
+import { isAscii, isUtf8 } from "node:buffer";
 import { problemAt, type Problem } from "./problems.js";
 
 export interface Decoded {
@@ -18,7 +18,8 @@ export function decode(file: string, bytes: Buffer): Decoded {
     return { text: units.swap16().toString("utf16le") };
   }
   const body = bytes.subarray(0, 3).equals(UTF8_MARK) ? bytes.subarray(3) : bytes;
-  const text = body.toString("utf8");
+  // Most sources are ASCII, which needs only a copy.
+  const text = body.toString(isAscii(body) ? "latin1" : "utf8");
   // Source text begins with ASCII, which UTF-16 spells with a zero byte.
   if (body.length > 1 && (body[0] === 0) !== (body[1] === 0)) {
     const message = "This looks like UTF-16 without a byte-order mark. Save the file as UTF-8.";

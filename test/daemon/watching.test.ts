@@ -2,6 +2,7 @@ import fs from "node:fs";
 import { describe, expect, test } from "vitest";
 import {
   buildIn,
+  coldBuild,
   constant,
   identities,
   project,
@@ -83,7 +84,9 @@ test("each save by rename is one edit, and editor litter is none", async () => {
     await daemon.next("update");
     expect(scratch.read("dist/a.js")).toContain(`= ${i};`);
   }
-  expect(kinds(daemon.events)).toEqual(["ready", ...Array(6).fill("update src/a.ts")]);
+  // A stall between two renames is a real removal; watcher.test.ts checks the gap on a still clock.
+  const seen = kinds(daemon.events).filter((kind) => kind !== "remove src/a.ts");
+  expect(seen).toEqual(["ready", ...Array(6).fill("update src/a.ts")]);
   await settles(scratch);
 });
 
@@ -271,25 +274,60 @@ test("at the system's watch limit it names the remedy and polls", async () => {
   await settles(scratch);
 });
 
-test("a full disk loses nothing, and writing resumes when there is room", async () => {
-  const scratch = project({ "src/a.ts": withSites(1) });
-  // The disk fills up part of the way through the last file of a save.
-  const patch = `fs.writeFileSync = (file, text, options) => {
-    if (!fs.existsSync("../full") || !text.includes("mappings")) return real.writeFileSync(file, text, options);
+test.each([
+  ["code", "function lines", "dist/a.js"],
+  ["map", "mappings", "dist/a.js.map"],
+])(
+  "a disk that fills at the %s leaves whole files, and writing resumes",
+  async (part, mark, path) => {
+    const scratch = project({ "src/a.ts": withSites(1) });
+    const patch = `fs.writeFileSync = (file, text, options) => {
+    if (!fs.existsSync("../full") || !text.includes("${mark}")) return real.writeFileSync(file, text, options);
     real.writeFileSync(file, text.slice(0, 5));
     throw fault("ENOSPC", "no space left on device");
   };`;
-  const daemon = startPatched(scratch, patch, "watch", "--json");
-  await daemon.next("ready");
-  const before = scratch.snapshot();
-  scratch.write({ "../full": "", "src/a.ts": withSites(2) });
-  expect((await daemon.next("error", "src/a.ts")).diagnostics[0].message).toBe(
-    "Cannot write dist/a.js.map: no space left on device (ENOSPC).",
-  );
-  await eventually(() => expect(scratch.snapshot()).toEqual(before));
-  scratch.remove("../full");
-  await daemon.next("update", "src/a.ts");
-  await settles(scratch);
+    const daemon = startPatched(scratch, patch, "watch", "--json");
+    await daemon.next("ready");
+    const outputs = (tree: Record<string, string>) => ({ ...tree, ".srcd-outputs": undefined });
+    const before = outputs(scratch.snapshot());
+    scratch.write({ "../full": "", "src/a.ts": withSites(2) });
+    expect((await daemon.next("error", "src/a.ts")).diagnostics[0].message).toBe(
+      `Cannot write ${path}: no space left on device (ENOSPC).`,
+    );
+    const withoutMap = { ...outputs(await coldBuild(scratch)), "a.js.map": undefined };
+    await eventually(() =>
+      expect(outputs(scratch.snapshot())).toEqual(part === "code" ? before : withoutMap),
+    );
+    scratch.remove("../full");
+    await daemon.next("update", "src/a.ts");
+    await settles(scratch);
+  },
+);
+
+test("a caller is rewritten when its callee starts to take a location, comes or goes", async () => {
+  const taking = 'import { callerSrc } from "srcd";\nexport function log(at = callerSrc()) {}\n';
+  const scratch = project({
+    "src/log.ts": "export function log() {}\n",
+    "src/main.ts": 'import { log } from "./log.js";\nexport function main() {\n  log();\n}\n',
+  });
+  const daemon = await watching(scratch);
+  scratch.write({ "src/log.ts": taking });
+  expect((await daemon.next("update", "src/main.ts")).compiled).toEqual(["main"]);
+  expect(await settles(scratch)).toHaveProperty(["main.srcd.js"]);
+  scratch.remove("src/log.ts");
+  expect(await settles(scratch)).not.toHaveProperty(["main.srcd.js"]);
+  scratch.write({ "src/log.ts": taking });
+  expect(await settles(scratch)).toHaveProperty(["main.srcd.js"]);
+});
+
+test("an input source map is followed as it comes and changes", async () => {
+  const scratch = project({ "src/a.ts": `${withSites(1)}//# sourceMappingURL=a.ts.map\n` });
+  await watching(scratch);
+  for (const source of ["one.peg", "two.peg"]) {
+    const mappings = "AAAA;AACA;AACA;AACA";
+    scratch.write({ "src/a.ts.map": { version: 3, sources: [source], names: [], mappings } });
+    expect((await settles(scratch))["a.srcd.js"]).toContain(source);
+  }
 });
 
 test("a save by rename does not look at the other files", async () => {
