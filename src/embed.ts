@@ -10,7 +10,15 @@ import type { CompilerOptionsJson, Project } from "./project/project.js";
 import { Sources } from "./project/sources.js";
 
 export type { Compiler } from "./compiler/compiler.js";
-export type { Diagnostic, FilePosition, Output, TextEdit, Update } from "./compiler/results.js";
+export type {
+  Diagnostic,
+  FilePosition,
+  FunctionUnit,
+  Output,
+  Position,
+  TextEdit,
+  Update,
+} from "./compiler/results.js";
 export type {
   DaemonEvent,
   ErrorEvent,
@@ -23,6 +31,7 @@ export type {
 } from "./daemon/events.js";
 export { watch, type Daemon, type WatchOptions } from "./daemon/watch.js";
 export { ConfigError, type Excerpt, type Problem } from "./project/problems.js";
+export type { SourceLocation } from "./runtime/location.js";
 
 export interface CreateCompilerOptions {
   /** The folder that file names are relative to. The working directory by default. */
