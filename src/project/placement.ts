@@ -47,6 +47,9 @@ export function placementOf(
   const format = formatOf(project, file, scope);
   const paths = delivery.to === "disk" ? outputPaths(project, delivery.rootDir, file) : undefined;
   const code = paths?.code ?? file;
+  // A `sourceRoot` stands for `rootDir`, wherever the sources are published.
+  const sourceBase =
+    delivery.to === "disk" && project.options.sourceRoot ? delivery.rootDir : folderOf(code);
   const sibling = (path: string): string =>
     `./${format === "esm" ? escapeSpecifier(basename(path)) : basename(path)}`;
   return {
@@ -56,7 +59,7 @@ export function placementOf(
     output: relative(home, code),
     root: relative(folderOf(code), home) || ".",
     table: paths?.table ? sibling(paths.table) : sibling(file) + TABLE_QUERY,
-    source: relative(folderOf(code), file),
+    source: relative(sourceBase, file),
     mapUrl:
       paths?.map && project.sourceMap === "file"
         ? encodeURIComponent(basename(paths.map))

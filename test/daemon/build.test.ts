@@ -58,6 +58,17 @@ test.each([
   expect(scratch.read("dist/a.js").includes("sourceMappingURL")).toBe(mapped);
 });
 
+test.each([{}, { sourceRoot: "https://example.com/src/" }])(
+  "a map names its source as tsc's does under %j",
+  async (options) => {
+    const scratch = project({ ...configured({ sourceMap: true, ...options }), "src/x/a.ts": "1" });
+    await buildIn(scratch);
+    const names = (map: string) => [JSON.parse(map).sourceRoot ?? "", JSON.parse(map).sources];
+    const theirs = tscOutputs(scratch.path("tsconfig.json"))["dist/x/a.js.map"]!;
+    expect(names(scratch.read("dist/x/a.js.map"))).toEqual(names(theirs));
+  },
+);
+
 test("an output that was made executable stays so", async () => {
   const scratch = project({ "src/a.ts": constant(1) });
   await buildIn(scratch);
