@@ -1,0 +1,123 @@
+import fs from "node:fs";
+import { threadId } from "node:worker_threads";
+import { crc32 } from "node:zlib";
+import { hash, hex } from "../syntax/hash.js";
+
+/** Each first digit of a key has a folder with its own limit, so a sweep lists only one of them. */
+const SHELVES = 16;
+/** Room for some twenty projects of a quarter of a million lines, each built and run. */
+const MAX_BYTES = 512 * 1024 * 1024;
+/** The disk that the smallest file takes. */
+const BLOCK_BYTES = 4096;
+const DAY_MS = 24 * 60 * 60 * 1000;
+/** What has gone unused this long most likely belongs to an old srcd or a deleted branch. */
+const MAX_AGE_MS = 30 * DAY_MS;
+const CHECKSUM_BYTES = 4;
+
+/** The folder may be the user's own, and nothing else in it is ever deleted. */
+const OWN_FILE = /^[\da-f]{16}\.srcd(?:\.\d+-\d+)?$/;
+
+/** `loadHasher` must have finished. */
+export function keyOf(...parts: string[]): string {
+  return hex(hash(parts.join("\0")));
+}
+
+/**
+ * Bytes by key, in a folder that any number of processes may share. A read gives exactly what some
+ * write gave for that key, or nothing. No method throws: a cache that fails is a cache that misses.
+ */
+export class Store {
+  readonly #folder: string;
+  readonly #shelfBytes: number;
+  /** What this process has added to each shelf since it last swept it. */
+  readonly #added = new Map<string, number>();
+
+  constructor(folder: string, maxBytes: number = MAX_BYTES) {
+    this.#folder = folder;
+    this.#shelfBytes = maxBytes / SHELVES;
+  }
+
+  read(key: string): Buffer | undefined {
+    const file = this.#fileOf(key);
+    const data = attempt(() => {
+      const bytes = fs.readFileSync(file);
+      const rest = bytes.subarray(CHECKSUM_BYTES);
+      return bytes.readUInt32LE() === crc32(rest, crc32(key)) ? rest : undefined;
+    });
+    if (data) attempt(() => markUsed(file));
+    return data;
+  }
+
+  write(key: string, data: Buffer): void {
+    const file = this.#fileOf(key);
+    const shelf = this.#shelfOf(key);
+    const temporary = `${file}.${process.pid}-${threadId}`;
+    const checksum = Buffer.alloc(CHECKSUM_BYTES);
+    checksum.writeUInt32LE(crc32(data, crc32(key)));
+    try {
+      this.#makeRoom(shelf, Math.max(data.length, BLOCK_BYTES));
+      fs.writeFileSync(temporary, Buffer.concat([checksum, data]));
+      fs.renameSync(temporary, file);
+    } catch {
+      attempt(() => fs.unlinkSync(temporary));
+    }
+  }
+
+  readJson<T>(key: string): T | undefined {
+    const data = this.read(key);
+    return data && (JSON.parse(data.toString()) as T);
+  }
+
+  writeJson(key: string, value: object): void {
+    this.write(key, Buffer.from(JSON.stringify(value)));
+  }
+
+  #shelfOf(key: string): string {
+    return `${this.#folder}/${key[0]}`;
+  }
+
+  #fileOf(key: string): string {
+    return `${this.#shelfOf(key)}/${key}.srcd`;
+  }
+
+  /** A sweep leaves a quarter of the shelf free, and the next comes when that is used up. */
+  #makeRoom(shelf: string, bytes: number): void {
+    const slack = this.#shelfBytes / 4;
+    const added = (this.#added.get(shelf) ?? Infinity) + bytes;
+    if (added > slack) {
+      fs.mkdirSync(shelf, { recursive: true });
+      sweep(shelf, this.#shelfBytes - Math.max(slack, bytes));
+    }
+    this.#added.set(shelf, added > slack ? bytes : added);
+  }
+}
+
+/** Daily is fine enough for a sweep, and spares nearly every read a write. */
+function markUsed(file: string): void {
+  const now = new Date();
+  if (now.getTime() - fs.statSync(file).mtimeMs > DAY_MS) fs.utimesSync(file, now, now);
+}
+
+/** Keeps the most recently used files that fit. */
+function sweep(shelf: string, room: number): void {
+  const files = fs
+    .readdirSync(shelf)
+    .filter((name) => OWN_FILE.test(name))
+    .flatMap((name) => {
+      const path = `${shelf}/${name}`;
+      const stats = fs.statSync(path, { throwIfNoEntry: false });
+      return stats ? [{ path, used: stats.mtimeMs, size: Math.max(stats.size, BLOCK_BYTES) }] : [];
+    });
+  for (const { path, used, size } of files.sort((a, b) => b.used - a.used)) {
+    room -= size;
+    if (room < 0 || Date.now() - used > MAX_AGE_MS) attempt(() => fs.unlinkSync(path));
+  }
+}
+
+function attempt<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
+  }
+}
