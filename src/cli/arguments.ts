@@ -1,4 +1,5 @@
 import { parseArgs } from "node:util";
+import { nodeFlagAt } from "../run/node-flags.js";
 import { COMMANDS, OPTIONS, type Command, type Option, type OptionName } from "./commands.js";
 
 export interface Invocation {
@@ -7,6 +8,8 @@ export interface Invocation {
   options: { [N in OptionName]?: (typeof OPTIONS)[N]["type"] extends "string" ? string : boolean };
   /** For a command with an entry: the entry if there is one, then the program's arguments. */
   operands: string[];
+  /** For such a command: the options between it and the entry that are not srcd's. */
+  nodeFlags: string[];
 }
 
 /** The command line is wrong. The exit status is 2. */
@@ -14,14 +17,18 @@ export class UsageError extends Error {}
 
 /** Options may come before or after the command, but not after an entry. */
 export function parseArguments(args: string[]): Invocation {
-  // Not strict, since a program's own options would be refused before its entry is reached.
-  const { tokens } = parseArgs({ args, options: OPTIONS, strict: false, tokens: true });
   const options: Record<string, string | boolean> = {};
   const operands: string[] = [];
+  const nodeFlags: string[] = [];
   let name: string | undefined;
   let command: Command | undefined;
-  for (const token of tokens) {
-    if (token.kind === "option") options[token.name] = valueOf(token);
+  let tokens = tokenize(args);
+  for (let token; (token = tokens.shift());) {
+    if (token.kind === "option" && command?.operands === "entry" && !meaningOf(token.name)) {
+      const flag = nodeFlagAt(args, token.index);
+      nodeFlags.push(...flag);
+      tokens = tokenize((args = args.slice(token.index + flag.length)));
+    } else if (token.kind === "option") options[token.name] = valueOf(token);
     if (token.kind !== "positional") continue;
     if (!command) {
       name = token.value;
@@ -32,9 +39,22 @@ export function parseArguments(args: string[]): Invocation {
       break;
     } else operands.push(token.value);
   }
-  if (!command) return { options, operands };
+  if (!command) return { options, operands, nodeFlags };
   if (!options["help"] && !options["version"]) check(`srcd ${name}`, command, options, operands);
-  return { command, options, operands };
+  return { command, options, operands, nodeFlags };
+}
+
+type Tokens = NonNullable<ReturnType<typeof parseArgs>["tokens"]>;
+
+/** Not strict, since a program's own options would be refused before its entry is reached. */
+function tokenize(args: string[]): Tokens {
+  return parseArgs({ args, options: OPTIONS, strict: false, tokens: true }).tokens;
+}
+
+/** The option with this name, whatever its case and dashes. */
+function meaningOf(name: string): string | undefined {
+  const plain = (text: string): string => text.replaceAll("-", "").toLowerCase();
+  return Object.keys(OPTIONS).find((known) => plain(known) === plain(name));
 }
 
 function valueOf(token: {
@@ -45,8 +65,7 @@ function valueOf(token: {
 }): string | boolean {
   const { name, rawName, value, inlineValue } = token;
   if (!Object.hasOwn(OPTIONS, name)) {
-    const plain = (text: string): string => text.replaceAll("-", "").toLowerCase();
-    const meant = Object.keys(OPTIONS).find((known) => plain(known) === plain(name));
+    const meant = meaningOf(name);
     throw new UsageError(`Unknown option ${rawName}.${meant ? ` Did you mean --${meant}?` : ""}`);
   }
   if (OPTIONS[name as OptionName].type === "boolean") {

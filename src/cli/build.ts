@@ -9,7 +9,8 @@ export async function run(invocation: Invocation): Promise<number> {
   const { root, options } = projectOptions(invocation);
   const reporting = { json: invocation.options.json, root };
   try {
-    const { errors, writeFailed } = await build(options, createReporter(reporting));
+    const cache = !invocation.options["no-cache"];
+    const { errors, writeFailed } = await build({ ...options, cache }, createReporter(reporting));
     return writeFailed ? Status.misuse : errors > 0 ? Status.errors : Status.ok;
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;

@@ -29,6 +29,7 @@ export const OPTIONS = {
   outDir: { type: "string", value: "path", summary: "where to write (default: outDir, or dist)" },
   json: { type: "boolean", summary: "print one JSON event a line" },
   poll: { type: "boolean", summary: "look for changes on a timer, as on a network drive" },
+  "no-cache": { type: "boolean", summary: "neither read nor write the disk cache" },
   help: { type: "boolean", short: "h", summary: "show this help" },
   version: { type: "boolean", short: "v", summary: "show srcd's version" },
 } as const satisfies Record<string, Option>;
@@ -38,9 +39,15 @@ export type OptionName = keyof typeof OPTIONS;
 export const COMMANDS: Record<string, Command> = {
   build: {
     usage: [["build", "compile the project to outDir"]],
-    options: ["project", "outDir", "json"],
+    options: ["project", "outDir", "json", "no-cache"],
     operands: { min: 0, max: 0 },
     load: () => import("./build.js"),
+  },
+  run: {
+    usage: [["run [node flags] <entry> [args]", "run a program, writing nothing to outDir"]],
+    options: ["project", "json", "no-cache"],
+    operands: "entry",
+    load: () => import("./run.js"),
   },
   watch: {
     usage: [["watch", "build, then keep outDir current"]],

@@ -1,3 +1,4 @@
+import { Cache } from "../cache/cache.js";
 import { disk } from "../project/files.js";
 import { locateConfig, tsconfigReader, withReferences } from "../project/load.js";
 import { folderOf, relative } from "../project/paths.js";
@@ -23,15 +24,20 @@ export function configFileOf({ root, project }: BuildOptions): string {
 const DISK: View = { ...disk, cover: async () => {}, list: (inputs) => inputs.list() };
 
 /**
- * Compiles a project and its references once.
+ * Compiles a project and its references once. With `cache`, only what the disk cache lacks.
  *
  * @throws {ConfigError} before anything is written.
  */
-export async function build(options: BuildOptions, emit: Emit): Promise<BuildResult> {
+export async function build(
+  options: BuildOptions & { cache?: boolean },
+  emit: Emit,
+): Promise<BuildResult> {
   const start = performance.now();
   const configFile = configFileOf(options);
-  const projects = withReferences(configFile, await tsconfigReader(), options.compilerOptions);
-  const workspace = await Workspace.open(projects, DISK);
+  const cache = options.cache ? await Cache.open(true) : undefined;
+  const read = cache?.readProject ?? (await tsconfigReader());
+  const projects = withReferences(configFile, read, options.compilerOptions);
+  const workspace = await Workspace.open(projects, DISK, cache);
   if (workspace.isEmpty) throw new ConfigError(noSources(projects));
   return workspace.build(relativeTo(folderOf(configFile), emit), { start, keep: false });
 }

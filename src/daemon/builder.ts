@@ -1,3 +1,4 @@
+import type { Cache } from "../cache/cache.js";
 import type { Compiler } from "../compiler/compiler.js";
 import type { Update } from "../compiler/results.js";
 import { codeOf, type Contents, type Files } from "../project/files.js";
@@ -13,6 +14,10 @@ import { WriteError } from "./atomic.js";
 import { msSince, type Emit } from "./events.js";
 import { pathsIn, type Plan } from "./plan.js";
 import { Writer, type Parts } from "./writer.js";
+
+/** What a build needs of the compiler, which a cache can also give, and what only a watcher does. */
+type Compiling = Pick<Compiler, "update" | "output" | "release"> &
+  Partial<Pick<Compiler, "remove" | "refresh">>;
 
 interface Source {
   /** Absolute. */
@@ -33,7 +38,7 @@ export class Builder {
   readonly rootDir: string;
   /** The sources whose outputs are behind, because writing them failed. */
   readonly unwritten = new Set<string>();
-  readonly #compiler: Compiler;
+  readonly #compiler: Compiling;
   readonly #files: Files;
   readonly #writer: Writer;
   readonly #sources = new Map<string, Source>();
@@ -42,7 +47,7 @@ export class Builder {
   /** The reasons for failed writes that were reported since the last time that all was well. */
   readonly #writeFaults = new Set<string>();
 
-  private constructor(plan: Plan, compiler: Compiler, files: Files, consulted: Set<string>) {
+  private constructor(plan: Plan, compiler: Compiling, files: Files, consulted: Set<string>) {
     this.project = plan.project;
     this.rootDir = plan.rootDir;
     this.#compiler = compiler;
@@ -51,10 +56,16 @@ export class Builder {
     this.#writer = new Writer(plan.project);
   }
 
-  static async create(plan: Plan, files: Files, packages: Packages): Promise<Builder> {
+  static async create(
+    plan: Plan,
+    files: Files,
+    packages: Packages,
+    cache?: Cache,
+  ): Promise<Builder> {
     const { project, rootDir } = plan;
     const host = createHost(project, { to: "disk", rootDir }, files, packages);
     const consulted = new Set<string>();
+    if (cache) return new Builder(plan, cache.compiler(host, project), files, consulted);
     const read = (name: string): string | undefined => {
       consulted.add(absolute(project.root, name));
       return host.read(name);
@@ -103,7 +114,7 @@ export class Builder {
       this.#guard(file, emit, () => this.#writer.remove(pathsIn(paths)));
       emit({ event: "remove", file });
       if (!isJson(file))
-        this.#compile(file, emit, performance.now(), () => this.#compiler.remove(name));
+        this.#compile(file, emit, performance.now(), () => this.#compiler.remove!(name));
     }
   }
 
@@ -121,7 +132,7 @@ export class Builder {
 
   /** Call it when imports may resolve differently, or a consulted file has changed. */
   refresh(emit: Emit): void {
-    this.#compile(this.project.root, emit, performance.now(), () => this.#compiler.refresh());
+    this.#compile(this.project.root, emit, performance.now(), () => this.#compiler.refresh!());
   }
 
   /** Tries failed writes again, and brings back outputs that someone else has deleted. */

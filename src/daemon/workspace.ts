@@ -1,3 +1,4 @@
+import type { Cache } from "../cache/cache.js";
 import type { Files } from "../project/files.js";
 import type { Inputs } from "../project/inputs.js";
 import { Packages } from "../project/packages.js";
@@ -36,13 +37,19 @@ export class Workspace {
     this.#builders = builders;
   }
 
-  /** @throws {ConfigError} before anything is written. */
-  static async open(projects: Project[], view: View): Promise<Workspace> {
+  /**
+   * With a `cache`, it serves for one `build` and cannot `apply` changes.
+   *
+   * @throws {ConfigError} before anything is written.
+   */
+  static async open(projects: Project[], view: View, cache?: Cache): Promise<Workspace> {
     const packages = new Packages(view);
     const planner = new Planner(projects, view, packages);
     await view.cover(planner.inputs);
     const plans = planner.plan((inputs) => view.list(inputs));
-    const builders = await Promise.all(plans.map((plan) => Builder.create(plan, view, packages)));
+    const builders = await Promise.all(
+      plans.map((plan) => Builder.create(plan, view, packages, cache)),
+    );
     return new Workspace(view, planner, plans, builders);
   }
 

@@ -1,0 +1,20 @@
+import { locateConfig } from "../project/load.js";
+import { Child, mirrorExit } from "../run/child.js";
+import { catchSignals } from "../run/signals.js";
+import type { Invocation } from "./arguments.js";
+import { programOf } from "./program.js";
+
+export async function run(invocation: Invocation): Promise<number> {
+  const program = programOf(invocation);
+  const { project, json, "no-cache": noCache } = invocation.options;
+  const preload = new URL("../register.js", import.meta.url);
+  if (project !== undefined) preload.searchParams.set("project", locateConfig(project));
+  if (json) preload.searchParams.set("json", "");
+  if (noCache) preload.searchParams.set("no-cache", "");
+
+  const releaseSignals = catchSignals((signal, reachedGroup) => {
+    if (!reachedGroup) child.process.kill(signal);
+  });
+  const child = new Child(program, { preload: preload.href });
+  return mirrorExit(await child.exited.finally(releaseSignals));
+}

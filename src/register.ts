@@ -1,0 +1,22 @@
+// The `srcd/register` entry, for `node --import`. `srcd run` gives its options in this module's URL,
+// which workers and forked processes inherit with Node's other flags.
+import { isMainThread } from "node:worker_threads";
+import { exitOnLoadError, type ProviderData } from "./cli/run-provider.js";
+import { installHooks } from "./run/install.js";
+import { followParent } from "./run/lifeline.js";
+import { sharedSet } from "./run/shared-set.js";
+
+const query = new URL(import.meta.url).searchParams;
+const data: ProviderData = {
+  project: query.get("project") ?? undefined,
+  cache: !query.has("no-cache"),
+  json: query.has("json"),
+  shown: sharedSet(),
+};
+
+if (isMainThread) {
+  followParent();
+  exitOnLoadError(data);
+}
+await installHooks({ url: new URL("./cli/run-provider.js", import.meta.url).href, data });
+process.setSourceMapsEnabled(true);

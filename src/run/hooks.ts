@@ -1,0 +1,85 @@
+import { isBuiltin, type LoadFnOutput, type ResolveHookContext } from "node:module";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { absolute } from "../project/paths.js";
+import { TABLE_QUERY } from "../project/placement.js";
+import type { Compiled, Provider } from "./provider.js";
+
+type Context = Pick<ResolveHookContext, "parentURL"> & { conditions: readonly string[] };
+
+export interface Loaded extends LoadFnOutput {
+  format: "module" | "commonjs";
+  source: string;
+}
+
+/**
+ * What srcd has to say about an import, in Node's terms. Nothing means that Node decides. The same
+ * answers serve each kind of hook that Node has.
+ */
+export class Hooks {
+  readonly #provider: Provider;
+  /** By URL. A table is set aside when its code is loaded, so that the two are of one version. */
+  readonly #tables = new Map<string, Loaded>();
+  /** A provider loads the compiler when it first needs it, and that passes through the hooks too. */
+  #isBusy = false;
+
+  constructor(provider: Provider) {
+    this.#provider = provider;
+  }
+
+  /** The URL of the importer's table, if that is what the specifier names. */
+  resolveTable(specifier: string, { parentURL }: Context): string | undefined {
+    if (!specifier.endsWith(TABLE_QUERY) || !parentURL?.startsWith("file:")) return undefined;
+    return tableOf(parentURL);
+  }
+
+  /** A specifier that Node can finish resolving: a path for `require`, and otherwise a URL. */
+  resolve(specifier: string, { parentURL, conditions }: Context): string | undefined {
+    if (this.#isBusy || isBuiltin(specifier)) return undefined;
+    const parent = parentURL?.startsWith("file:") ? parentURL : undefined;
+    const isRequire = conditions.includes("require");
+    const isUrl =
+      specifier.startsWith("file:") || (!isRequire && /^\.{0,2}(?:\/|$)/.test(specifier));
+    const url = isUrl ? URL.parse(specifier, parent) : undefined;
+    if (url === null) return undefined;
+    const wanted = url ? fileURLToPath(url) : specifier;
+    const importer = parent ? pathOf(parent) : absolute("[entry]");
+    const file = this.#ask(() => this.#provider.resolve(wanted, importer, conditions));
+    if (file === undefined || isRequire) return file;
+    return pathToFileURL(file).href + (url ? url.search + url.hash : "");
+  }
+
+  load(url: string): Loaded | undefined {
+    if (this.#isBusy || !url.startsWith("file:")) return undefined;
+    const table = this.#tables.get(url);
+    if (table) return table;
+    const compiled = this.#ask(() => this.#provider.load(pathOf(url)));
+    if (!compiled) return undefined;
+    if (compiled.table !== undefined) {
+      this.#tables.set(tableOf(url), loaded(compiled, compiled.table));
+    }
+    return loaded(compiled, compiled.code);
+  }
+
+  #ask<T>(question: () => T): T {
+    this.#isBusy = true;
+    try {
+      return question();
+    } finally {
+      this.#isBusy = false;
+    }
+  }
+}
+
+const pathOf = (url: string): string => absolute(fileURLToPath(url));
+
+/**
+ * A file beside the source, with the query in its name: CommonJS knows a module by its path alone.
+ * The source's own query stays, since a program adds one to load a file afresh.
+ */
+function tableOf(source: string): string {
+  return pathToFileURL(fileURLToPath(source) + TABLE_QUERY).href + new URL(source).search;
+}
+
+function loaded({ format }: Compiled, source: string): Loaded {
+  return { format: format === "esm" ? "module" : "commonjs", source, shortCircuit: true };
+}

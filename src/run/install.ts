@@ -1,0 +1,54 @@
+import Module, { type LoadFnOutput, type ResolveFnOutput } from "node:module";
+import type { LoadHookContext, ResolveHookContext } from "node:module";
+import { hookRequire } from "./commonjs.js";
+import { Hooks } from "./hooks.js";
+import { loadImport, withJsonType } from "./importing.js";
+import { openProvider, type ProviderSource } from "./provider.js";
+
+type Hook<Context, Result> = (
+  name: string,
+  context: Context,
+  next: (name: string, context: Context) => Result,
+) => Result;
+
+/** The types of Node 20 lack it. */
+const { registerHooks } = Module as unknown as {
+  registerHooks(hooks: {
+    resolve: Hook<ResolveHookContext, ResolveFnOutput>;
+    load: Hook<LoadHookContext, LoadFnOutput>;
+  }): void;
+};
+
+/**
+ * By major version, the first release whose `registerHooks` is sound. Before it, having any such
+ * hook leaves every imported CommonJS package with a `require` that lacks `require.cache`.
+ */
+const SOUND_SINCE: Record<number, [minor: number, patch: number] | undefined> = {
+  22: [22, 3],
+  24: [11, 1],
+  25: [1, 0],
+};
+const ALWAYS_SOUND_FROM = 26;
+
+function hasSoundHooks(): boolean {
+  const [major = 0, minor = 0, patch = 0] = process.versions.node.split(".").map(Number);
+  const since = SOUND_SINCE[major];
+  return since ? (minor - since[0] || patch - since[1]) >= 0 : major >= ALWAYS_SOUND_FROM;
+}
+
+/** From now on, this thread's `import` and `require` get their code from a provider. */
+export async function installHooks(source: ProviderSource): Promise<void> {
+  const hooks = new Hooks(await openProvider(source));
+  const inThread = hasSoundHooks();
+  hookRequire(hooks, { preloads: !inThread });
+  if (!inThread) return Module.register("./loader-thread.js", import.meta.url, { data: source });
+  registerHooks({
+    resolve(specifier, context, next) {
+      if (context.conditions.includes("require")) return next(specifier, context);
+      const table = hooks.resolveTable(specifier, context);
+      if (table !== undefined) return { url: table, shortCircuit: true };
+      return withJsonType(next(hooks.resolve(specifier, context) ?? specifier, context), context);
+    },
+    load: (url, context, next) => loadImport(hooks, url) ?? next(url, context),
+  });
+}

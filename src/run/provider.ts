@@ -1,0 +1,59 @@
+import type { Problem } from "../project/problems.js";
+import type { Format } from "../project/project.js";
+
+export interface Compiled {
+  format: Format;
+  /** As Node is to run it: with an inline map, if it is to have one. */
+  code: string;
+  /** What `code` imports as its own name with `TABLE_QUERY`. It has the same format. */
+  table?: string | undefined;
+}
+
+/**
+ * Where the hooks get code from. Paths are absolute, with forward slashes. Each thread has its own
+ * provider. A CommonJS file that is imported is loaded twice: once for its exports' names.
+ */
+export interface Provider {
+  /** The file that an import means, or nothing to leave that to Node. */
+  resolve(specifier: string, importer: string, conditions: readonly string[]): string | undefined;
+  /**
+   * Nothing for a file that Node is to load as it is.
+   *
+   * @throws {LoadError}
+   */
+  load(file: string): Compiled | undefined;
+}
+
+/** How a thread gets its provider. */
+export interface ProviderSource<Data = unknown> {
+  /** Of a module that exports `createProvider(data)`, which may be asynchronous. */
+  url: string;
+  /** Passed to the loader thread by structured clone. */
+  data: Data;
+}
+
+export async function openProvider({ url, data }: ProviderSource): Promise<Provider> {
+  const module = (await import(url)) as { createProvider(data: unknown): Promise<Provider> };
+  return module.createProvider(data);
+}
+
+const CODE = "ERR_SRCD_LOAD";
+
+/** A source or its configuration has errors. */
+export class LoadError extends Error {
+  readonly code: string = CODE;
+  readonly fault: "source" | "configuration";
+  /** With absolute paths. */
+  readonly problems: Problem[];
+
+  constructor(fault: LoadError["fault"], problems: Problem[]) {
+    super(problems.map((p) => `${p.file}:${p.line}:${p.column}: ${p.message}`).join("\n"));
+    this.fault = fault;
+    this.problems = problems;
+  }
+
+  /** An error that comes from another thread keeps its fields, but not its class. */
+  static is(error: unknown): error is LoadError {
+    return (error as { code?: unknown } | null | undefined)?.code === CODE;
+  }
+}

@@ -1,0 +1,21 @@
+import { hash } from "../syntax/hash.js";
+
+/** A set of texts, by their hashes, that threads can add to without waiting for each other. */
+export type SharedSet = BigUint64Array;
+
+/** More warnings than anyone would read. Past it, a text may count as new more than once. */
+const CAPACITY = 1024;
+
+export function sharedSet(): SharedSet {
+  return new BigUint64Array(new SharedArrayBuffer(CAPACITY * BigUint64Array.BYTES_PER_ELEMENT));
+}
+
+/** Tells whether the text is new. `loadHasher` must have finished. */
+export function addShared(set: SharedSet, text: string): boolean {
+  const member = hash(text) || 1n;
+  for (let slot = 0; slot < set.length; slot++) {
+    const held = Atomics.compareExchange(set, slot, 0n, member);
+    if (held === 0n || held === member) return held === 0n;
+  }
+  return true;
+}
