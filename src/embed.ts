@@ -1,13 +1,10 @@
 // The `srcd/compiler` entry.
 import type { Compiler } from "./compiler/compiler.js";
-import { disk } from "./project/files.js";
 import { createHost } from "./project/host.js";
 import { tsconfigReader } from "./project/load.js";
-import { Packages } from "./project/packages.js";
 import { absolute, realPath } from "./project/paths.js";
-import { inferRootDir } from "./project/placement.js";
-import type { CompilerOptionsJson, Project } from "./project/project.js";
-import { Sources } from "./project/sources.js";
+import type { CompilerOptionsJson } from "./project/project.js";
+import { rootDirOf } from "./project/sources.js";
 
 export type { Compiler } from "./compiler/compiler.js";
 export type {
@@ -29,7 +26,7 @@ export type {
   UpdateEvent,
   WarningEvent,
 } from "./daemon/events.js";
-export { watch, type Daemon, type WatchOptions } from "./daemon/watch.js";
+export { watch, type Daemon, type DaemonEvents, type WatchOptions } from "./daemon/watch.js";
 export { ConfigError, type Excerpt, type Problem } from "./project/problems.js";
 export type { SourceLocation } from "./runtime/location.js";
 
@@ -54,10 +51,4 @@ export async function createCompiler(options: CreateCompilerOptions = {}): Promi
   const host = createHost(project, { to: "disk", rootDir: rootDirOf(project) });
   const { Compiler } = await import("./compiler/compiler.js");
   return Compiler.create(host, project.options, project.srcd);
-}
-
-function rootDirOf(project: Project): string {
-  if (project.rootDir !== undefined) return project.rootDir;
-  const sources = new Sources(project, [], disk, new Packages());
-  return inferRootDir(project, sources.collect(sources.inputs.list()));
 }

@@ -1,9 +1,10 @@
-import type { Files } from "./files.js";
+import { disk, type Files } from "./files.js";
 import { isInPackage } from "./host.js";
 import { confirm, findMentions, type Mention } from "./imports.js";
 import { Inputs, isJson, isSource } from "./inputs.js";
-import type { Packages } from "./packages.js";
+import { Packages } from "./packages.js";
 import { relative } from "./paths.js";
+import { inferRootDir } from "./placement.js";
 import type { Project } from "./project.js";
 import { Resolver } from "./resolve.js";
 
@@ -75,4 +76,11 @@ export class Sources {
       !this.#referenced.some((inputs) => inputs.matches(file) || inputs.isOutput(file))
     );
   }
+}
+
+/** The folder that a build would have `outDir` mirror. It may take reading every source. */
+export function rootDirOf(project: Project): string {
+  if (project.rootDir !== undefined) return project.rootDir;
+  const sources = new Sources(project, [], disk, new Packages());
+  return inferRootDir(project, sources.collect(sources.inputs.list()));
 }
