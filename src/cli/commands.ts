@@ -30,6 +30,7 @@ export const OPTIONS = {
   json: { type: "boolean", summary: "print one JSON event a line" },
   poll: { type: "boolean", summary: "look for changes on a timer, as on a network drive" },
   "no-cache": { type: "boolean", summary: "neither read nor write the disk cache" },
+  stdio: { type: "boolean", summary: "accepted for editors that pass it; lsp has no other way" },
   help: { type: "boolean", short: "h", summary: "show this help" },
   version: { type: "boolean", short: "v", summary: "show srcd's version" },
 } as const satisfies Record<string, Option>;
@@ -54,5 +55,11 @@ export const COMMANDS: Record<string, Command> = {
     options: ["project", "outDir", "json", "poll"],
     operands: { min: 0, max: 0 },
     load: () => import("./watch.js"),
+  },
+  lsp: {
+    usage: [["lsp", "serve an editor on standard input and output"]],
+    options: ["stdio"],
+    operands: { min: 0, max: 0 },
+    load: () => import("./lsp.js"),
   },
 };
