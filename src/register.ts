@@ -11,6 +11,7 @@ const data: ProviderData = {
   project: query.get("project") ?? undefined,
   cache: !query.has("no-cache"),
   json: query.has("json"),
+  notes: query.get("notes") ?? undefined,
   shown: sharedSet(),
 };
 

@@ -29,6 +29,7 @@ export const OPTIONS = {
   outDir: { type: "string", value: "path", summary: "where to write (default: outDir, or dist)" },
   json: { type: "boolean", summary: "print one JSON event a line" },
   poll: { type: "boolean", summary: "look for changes on a timer, as on a network drive" },
+  restart: { type: "boolean", summary: "restart the program on every save, and never patch it" },
   "no-cache": { type: "boolean", summary: "neither read nor write the disk cache" },
   stdio: { type: "boolean", summary: "accepted for editors that pass it; lsp has no other way" },
   help: { type: "boolean", short: "h", summary: "show this help" },
@@ -51,9 +52,12 @@ export const COMMANDS: Record<string, Command> = {
     load: () => import("./run.js"),
   },
   watch: {
-    usage: [["watch", "build, then keep outDir current"]],
-    options: ["project", "outDir", "json", "poll"],
-    operands: { min: 0, max: 0 },
+    usage: [
+      ["watch", "build, then keep outDir current"],
+      ["watch [node flags] <entry> [args]", "run a program, and patch it on every save"],
+    ],
+    options: ["project", "outDir", "json", "poll", "restart"],
+    operands: "entry",
     load: () => import("./watch.js"),
   },
   lsp: {

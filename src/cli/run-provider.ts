@@ -3,6 +3,7 @@ import { writeSync } from "node:fs";
 import { isMainThread } from "node:worker_threads";
 import { Cache } from "../cache/cache.js";
 import { emitProblems, relativeTo } from "../daemon/events.js";
+import { noting } from "../live/notes.js";
 import { locateConfig } from "../project/load.js";
 import { folderOf, realPath, relative } from "../project/paths.js";
 import { type Problem, rebase } from "../project/problems.js";
@@ -18,18 +19,22 @@ export interface ProviderData {
   project: string | undefined;
   cache: boolean;
   json: boolean;
+  /** Where to note each file that is loaded, in a worker or child of a live program. */
+  notes: string | undefined;
   /** The warnings that were shown. The loader thread and the program's may meet the same one. */
   shown: SharedSet;
 }
 
 export async function createProvider(data: ProviderData): Promise<Provider> {
-  return new CachedProvider(await Cache.open(data.cache), {
+  const provider = new CachedProvider(await Cache.open(data.cache), {
     project: data.project,
     warn(problems) {
       const fresh = problems.filter((problem) => addShared(data.shown, JSON.stringify(problem)));
       if (fresh.length > 0) show(fresh, data);
     },
   });
+  const { notes } = data;
+  return notes === undefined ? provider : noting(provider, notes);
 }
 
 /** A program may catch the error, as a test runner does. If it does not, it is shown as a build's. */

@@ -1,12 +1,15 @@
 import { watch } from "../daemon/watch.js";
 import { ConfigError } from "../project/problems.js";
-import type { Invocation } from "./arguments.js";
+import { type Invocation, UsageError } from "./arguments.js";
 import { projectOptions } from "./project-options.js";
 import { createReporter } from "./reporter.js";
 import { Status } from "./status.js";
 
 /** Runs until a signal. Standard input is left alone, so its end means nothing. */
 export async function run(invocation: Invocation): Promise<number> {
+  if (invocation.operands.length > 0) return (await import("./live.js")).run(invocation);
+  const [flag] = invocation.options.restart ? ["--restart"] : invocation.nodeFlags;
+  if (flag) throw new UsageError(`"srcd watch" has no option ${flag} without an entry.`);
   const { root, options } = projectOptions(invocation);
   const { json, poll } = invocation.options;
   const daemon = watch({ ...options, poll });

@@ -9,6 +9,8 @@ export interface StackRuntime {
   /** The location of the call `depth` frames above the function that called `below`. */
   locate(below: Callable, depth: number): SourceLocation;
   address(below: Callable): string;
+  /** From now on, every copy of this runtime asks `source` first. */
+  answerWith(source: FrameSource): void;
 }
 
 type Callable = (...args: never[]) => unknown;
@@ -35,7 +37,7 @@ interface Script {
 }
 
 /** One for the process, shared by every copy of this runtime. */
-export interface Shared {
+interface Shared {
   scripts: Map<string, Script>;
   homes: Map<string, Home>;
   source?: FrameSource;
@@ -275,5 +277,9 @@ export function stackRuntime(
     return paths.resolve(paths.dirname(toPath(found.from)), found.root, location.file);
   }
 
-  return { callerSrc, returnAddress, resolveSource, locate, address };
+  function answerWith(source: FrameSource): void {
+    shared.source = source;
+  }
+
+  return { callerSrc, returnAddress, resolveSource, locate, address, answerWith };
 }

@@ -43,6 +43,16 @@ export interface Reference {
   declaration: Declaration | undefined;
 }
 
+/** A function in a unit's own text. */
+export interface InlineFunction {
+  node: TS.Node;
+  /** Whether its body is there too. */
+  tied: boolean;
+  /** The scopes around its parameters and of its body. */
+  around: Scope;
+  inner: Scope;
+}
+
 /** Says what part of a function is a hole, or nothing to have it analysed with the rest. */
 export type FindBoundary = (node: TS.Node, context: number) => Boundary | undefined;
 
@@ -54,8 +64,7 @@ export class Analysis {
   readonly calls: (TS.CallExpression | TS.NewExpression)[] = [];
   /** Tokens that a simple lexer cannot delimit: regular expressions, templates and JSX text. */
   readonly literals: TS.Node[] = [];
-  /** Functions in the unit's own text, and whether each one's body is there too. */
-  readonly functions: { node: TS.Node; tied: boolean }[] = [];
+  readonly functions: InlineFunction[] = [];
   readonly namespaces: TS.ModuleDeclaration[] = [];
   readonly mentions: string[] = [];
   lowers: boolean = false;
@@ -239,16 +248,17 @@ export class Analysis {
     const isOwn = isFunctionNode(node);
     const boundary = isOwn ? this.findBoundary(node, this.context) : undefined;
     if (boundary && boundary.shape.form !== "body") return this.hole(boundary, node);
-    if (isOwn) this.functions.push({ node, tied: !boundary });
     if (isNewerThanTarget(node, this.dialect)) this.lowers = true;
-    this.enterFunction(node, boundary);
+    const around = this.enterFunction(node, boundary);
+    if (isOwn) this.functions.push({ node, tied: !boundary, around, inner: this.scope });
   }
 
   private hole({ shape, start, end }: Boundary, node: TS.Node): void {
     this.holes.push({ shape, start, end, node, scope: this.scope, depth: this.depth });
   }
 
-  private enterFunction(node: TS.Node, body: Boundary | undefined): void {
+  /** Returns the scope around its parameters. */
+  private enterFunction(node: TS.Node, body: Boundary | undefined): Scope {
     const declaration = node as TS.MethodDeclaration & { initializer?: TS.Expression };
     const moved = this.context & Context.LoweredClass && isInitializer(node) && isStatic(node);
     this.context &= ~MEMBER_FLAGS;
@@ -273,7 +283,11 @@ export class Analysis {
     }
     this.parent = node;
     const content: TS.Node | undefined = declaration.body ?? declaration.initializer;
-    if (!content) return;
+    if (content) this.enterBody(node, content, body);
+    return outside;
+  }
+
+  private enterBody(node: TS.Node, content: TS.Node, body: Boundary | undefined): void {
     if (!ts.isBlock(content)) return this.visit(content);
     (content as { parent: TS.Node }).parent = node;
     this.parent = content;
