@@ -12,7 +12,7 @@ const data: ProviderData = {
   cache: !query.has("no-cache"),
   json: query.has("json"),
   notes: query.get("notes") ?? undefined,
-  shown: sharedSet(),
+  shown: sharedSet("srcd.warnings"),
 };
 
 if (isMainThread) {

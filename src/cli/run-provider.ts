@@ -21,7 +21,7 @@ export interface ProviderData {
   json: boolean;
   /** Where to note each file that is loaded, in a worker or child of a live program. */
   notes: string | undefined;
-  /** The warnings that were shown. The loader thread and the program's may meet the same one. */
+  /** The warnings that were shown. Several threads may meet the same one. */
   shown: SharedSet;
 }
 
@@ -53,7 +53,13 @@ function show(problems: Problem[], { json, project }: ProviderData): void {
     return emitProblems(problems, relativeTo(root, report));
   }
   // Another thread's `process.stderr` goes through the main one, which may exit first.
-  const print = (line: string): void => void writeSync(2, `${line}\n`);
+  const print = (line: string): void => {
+    try {
+      writeSync(2, `${line}\n`);
+    } catch {
+      process.stderr.write(`${line}\n`); // A full pipe.
+    }
+  };
   if (json) {
     return emitProblems(
       problems,

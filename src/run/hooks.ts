@@ -6,6 +6,9 @@ import type { Compiled, Provider } from "./provider.js";
 
 type Context = Pick<ResolveHookContext, "parentURL"> & { conditions: readonly string[] };
 
+/** srcd's own modules, which in a linked checkout would look like a project's. */
+const OWN = new URL("..", import.meta.url).href;
+
 export interface Loaded extends LoadFnOutput {
   format: "module" | "commonjs";
   source: string;
@@ -34,7 +37,7 @@ export class Hooks {
 
   /** A specifier that Node can finish resolving: a path for `require`, and otherwise a URL. */
   resolve(specifier: string, { parentURL, conditions }: Context): string | undefined {
-    if (this.#isBusy || isBuiltin(specifier)) return undefined;
+    if (this.#isBusy || isBuiltin(specifier) || parentURL?.startsWith(OWN)) return undefined;
     const parent = parentURL?.startsWith("file:") ? parentURL : undefined;
     const isRequire = conditions.includes("require");
     const isUrl =
@@ -49,7 +52,7 @@ export class Hooks {
   }
 
   load(url: string): Loaded | undefined {
-    if (this.#isBusy || !url.startsWith("file:")) return undefined;
+    if (this.#isBusy || !url.startsWith("file:") || url.startsWith(OWN)) return undefined;
     const table = this.#tables.get(url);
     if (table) return table;
     const compiled = this.#ask(() => this.#provider.load(pathOf(url)));

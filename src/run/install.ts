@@ -30,7 +30,7 @@ const SOUND_SINCE: Record<number, [minor: number, patch: number] | undefined> = 
 };
 const ALWAYS_SOUND_FROM = 26;
 
-function hasSoundHooks(): boolean {
+export function hasSoundHooks(): boolean {
   const [major = 0, minor = 0, patch = 0] = process.versions.node.split(".").map(Number);
   const since = SOUND_SINCE[major];
   return since ? (minor - since[0] || patch - since[1]) >= 0 : major >= ALWAYS_SOUND_FROM;

@@ -33,13 +33,18 @@ export class Owners {
   };
 
   /**
-   * Nothing for JavaScript that is installed, or whose tsconfig is broken: it runs without one.
+   * Nothing for JavaScript that is installed, or is output, or whose tsconfig is broken: it runs
+   * as it does on plain Node.
    *
    * @throws {ConfigError}
    */
   of(file: string): Project | undefined {
     if (!isTypeScript(file) && isInPackage(file)) return undefined;
-    if (!this.#owners.has(file)) this.#owners.set(file, this.#find(file));
+    if (!this.#owners.has(file)) {
+      const owner = this.#find(file);
+      const isOutput = owner && isJavaScript(file) && this.#inputsOf(owner).isOutput(file);
+      this.#owners.set(file, isOutput ? undefined : owner);
+    }
     return this.#owners.get(file);
   }
 
@@ -47,8 +52,7 @@ export class Owners {
   compiling(file: string): Project | undefined {
     if (isTypeScript(file)) return isDeclaration(file) ? undefined : this.of(file);
     const project = isJavaScript(file) ? this.of(file) : undefined;
-    const isSource = project && (project.allowJs || file.endsWith(".jsx"));
-    return isSource && !this.#inputsOf(project).isOutput(file) ? project : undefined;
+    return project?.allowJs || file.endsWith(".jsx") ? project : undefined;
   }
 
   #find(file: string): Project | undefined {
