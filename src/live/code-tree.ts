@@ -91,11 +91,14 @@ export interface ModuleCode extends Holder {
   ownFree: Set<string>;
 }
 
+/** These keep a part's place, and its kind, in the text that is compared. */
+const SITE_MARK = "\u0001";
+export const FUNCTION_MARK: string = "\u0002";
+
 export function ownText(code: string, { start, end }: Span, parts: Part[]): string {
   let own = "";
   for (const part of parts) {
-    // The mark keeps a part's place, and its kind, in the text that is compared.
-    own += code.slice(start, part.start) + (part.kind === "site" ? "\u0001" : "\u0002");
+    own += code.slice(start, part.start) + (part.kind === "site" ? SITE_MARK : FUNCTION_MARK);
     start = part.end;
   }
   return ` ${own}${code.slice(start, end)}`.slice(1);

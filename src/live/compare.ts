@@ -22,8 +22,8 @@ export class Refusal extends Error {
 
 /** Carries identities over from old code to new, and collects what differs. */
 export class Comparison {
-  /** The functions to patch, outermost first. */
-  readonly changed: Fn[] = [];
+  /** The functions to patch, outermost first, each with its last version. */
+  readonly changed: Map<Fn, Fn> = new Map();
   /** The top-level functions to add. */
   readonly added: Statement[] = [];
   private readonly nextId: () => number;
@@ -99,7 +99,7 @@ export class Comparison {
     // A caller that was saved before this function was must now be told where to find it.
     forEachPart(module, (part) => {
       const isStale = part.kind === "function" && part.ownFree.has(name!) && part.identity.passes;
-      if (isStale && !this.changed.includes(part)) this.patch(part, part);
+      if (isStale && !this.changed.has(part)) this.patch(part, part);
     });
   }
 
@@ -122,7 +122,7 @@ export class Comparison {
     const reason = obstacle(before, after);
     if (reason) throw new Refusal(reason, after.start);
     after.identity.version++;
-    this.changed.push(after);
+    this.changed.set(after, before);
   }
 }
 

@@ -1,17 +1,14 @@
-import type { Output } from "../compiler/results.js";
-import { Cursor } from "../loctable/lines.js";
 import { TABLE } from "../loctable/table.js";
 import { TABLE_QUERY } from "../project/placement.js";
 import type { Format } from "../project/project.js";
 import type { Compiled } from "../run/provider.js";
-import { type CompiledMap, frameLocator, type Locate } from "../runtime/frames.js";
-import type { LocationFields } from "../runtime/location.js";
 import { changeBetween, growth } from "../syntax/change.js";
 import { Rank } from "../codegen/edits.js";
 import { ANONYMOUS } from "../syntax/names.js";
 import { skipTrivia } from "../syntax/trivia.js";
 import { ts } from "../syntax/typescript.js";
 import {
+  codeOffset,
   type Fn,
   forEachPart,
   type Holder,
@@ -19,23 +16,17 @@ import {
   type Part,
   type Statement,
 } from "./code-tree.js";
-import { Comparison } from "./compare.js";
+import { Comparison, Refusal } from "./compare.js";
 import { type EarlyError, findEarlyError } from "./early-errors.js";
 import { type FilePatch, OPEN_MODULE, PATCH_URL } from "./protocol.js";
 import { readFunction, type Reading, readModule } from "./read-code.js";
 import { PatchScripts, Script } from "./scripts.js";
 import { CAPTURED, LIVE, ShellPrinter, VERSIONS } from "./shells.js";
-
-/** One version of a file, as the compiler gave it. */
-export interface Version {
-  output: Output;
-  locations: readonly LocationFields[];
-}
+import type { Version } from "./version.js";
 
 /** New code that has been read, and not yet compared with the old. */
 export interface Revision {
   version: Version;
-  code: string;
   edit:
     | { path: Holder[]; old: Fn; fn: Fn; reading: Reading }
     | { module: ModuleCode; reading: Reading }
@@ -49,10 +40,8 @@ export class LiveFile {
   /** The script that Node loaded. */
   script: Script | undefined = undefined;
   readonly patches: PatchScripts = new PatchScripts();
-  private version: Version;
-  private code: string;
+  version: Version;
   private module: ModuleCode | undefined = undefined;
-  private locator: Locate | undefined = undefined;
   private readonly loaded: Set<string> = new Set();
   private readonly added: Set<string> = new Set();
   /** What the program's table holds, as JSON by site id. */
@@ -64,12 +53,11 @@ export class LiveFile {
     this.number = number;
     this.format = format;
     this.version = version;
-    this.code = codeOf(version);
   }
 
   /** The file as Node is to run it. Node may ask more than once. */
   load(): Compiled {
-    const { module, reading, file } = readModule(this.code);
+    const { module, reading, file } = readModule(this.version.code);
     const comparison = this.comparison();
     if (this.module) {
       comparison.module(this.module, module, this.loaded);
@@ -86,7 +74,7 @@ export class LiveFile {
     for (const { role, start, end } of module.statements)
       if (role === "table") printer.edits.replace(start, end, "");
     const names = `${TABLE}, ${LIVE}, ${VERSIONS}`;
-    const specifier = JSON.stringify(`./live${TABLE_QUERY}`);
+    const specifier = JSON.stringify(`./${this.number}${TABLE_QUERY}`);
     const isEsm = this.format === "esm";
     const load = isEsm
       ? `import { ${names} } from ${specifier};`
@@ -94,7 +82,7 @@ export class LiveFile {
     const first = file.statements.find(
       (node) => !ts.isExpressionStatement(node) || !ts.isStringLiteral(node.expression),
     );
-    const start = first ? skipTrivia(this.code, first.pos) : this.code.length;
+    const start = first ? skipTrivia(this.version.code, first.pos) : this.version.code.length;
     const open = `${LIVE}.open((__srcd_) => eval(__srcd_)${isEsm ? ", import.meta" : ""});`;
     printer.edits.insert(start, Rank.End, `${load} ${open} `);
     const { text, pieces } = printer.print("", `;${LIVE}.close();\n`);
@@ -106,9 +94,9 @@ export class LiveFile {
 
   /** Reads as little of a new version as it can. Nothing changes until `commit`. */
   revise(version: Version): Revision | EarlyError {
-    const code = codeOf(version);
-    if (code === this.code) return { version, code, edit: undefined };
-    const change = changeBetween(this.code, code);
+    const { code } = version;
+    if (code === this.version.code) return { version, edit: undefined };
+    const change = changeBetween(this.version.code, code);
     const path: Holder[] = [this.module!];
     const holdsChange = (part: Part): part is Fn =>
       part.kind === "function" && part.start < change.start && change.end <= part.end;
@@ -123,25 +111,20 @@ export class LiveFile {
       if (!found) continue;
       const { start, end: last } = this.module!.statements.find((each) => each.end >= old.end)!;
       const statement = { start, end: last + growth(change) };
-      return (
-        findEarlyError(code, [statement], isEsm) ?? { version, code, edit: { path, old, ...found } }
-      );
+      return findEarlyError(code, [statement], isEsm) ?? { version, edit: { path, old, ...found } };
     }
     const { module, reading } = readModule(code);
-    return (
-      findEarlyError(code, module.statements, isEsm) ?? { version, code, edit: { module, reading } }
-    );
+    return findEarlyError(code, module.statements, isEsm) ?? { version, edit: { module, reading } };
   }
 
   /**
    * Takes on a revision, and returns the patch with the functions in it.
    *
-   * @throws {Refusal} after which only `locate` may be used, since the program must restart.
+   * @throws {Refusal} after which only `version` may be used, since the program must restart.
    */
-  commit({ version, code, edit }: Revision): { patch: FilePatch; functions: Fn[] } {
+  commit({ version, edit }: Revision): { patch: FilePatch; functions: Fn[] } {
+    const previous = this.version;
     this.version = version;
-    this.code = code;
-    this.locator = undefined;
     const comparison = this.comparison();
     if (edit && "module" in edit) {
       comparison.module(this.module!, edit.module, this.loaded);
@@ -150,7 +133,13 @@ export class LiveFile {
       comparison.function(edit.old, edit.fn);
       this.replace(edit.path.at(-1)!, edit.old, edit.fn);
     }
-    const { changed, added } = comparison;
+    const { added } = comparison;
+    const changed = [...comparison.changed.keys()];
+    for (const [fn, old] of comparison.changed) {
+      if (fn.isConstructor && fn !== old && fieldsIn(old, previous) !== fieldsIn(fn, version)) {
+        throw new Refusal("class fields changed", fn.start);
+      }
+    }
     for (const { keys } of added) this.added.add(keys[0]!);
     const patch = {
       file: this.number,
@@ -183,19 +172,8 @@ export class LiveFile {
     return { sites, ids: this.ids };
   }
 
-  /** The source location of an offset in today's code, and its address there. */
-  locate(offset: number): { fields: LocationFields; address: string } | undefined {
-    const { code, map } = this.version.output;
-    this.locator ??= frameLocator(JSON.parse(map) as CompiledMap);
-    const { line, column } = new Cursor().pass(code.slice(0, offset));
-    const fields = this.locator(line + 1, column + 1);
-    return (
-      fields && { fields, address: `${line + 1}:${column + 1}#${ID.exec(code.slice(-64))![1]}` }
-    );
-  }
-
   nameOf(fn: Fn): string {
-    return this.locate(fn.start)?.fields.fnName ?? ANONYMOUS;
+    return this.version.locate(fn.start)?.fields.fnName ?? ANONYMOUS;
   }
 
   /** The plain code of a function, or of the class around it. */
@@ -205,11 +183,11 @@ export class LiveFile {
       if (part.kind === "function" && part.identity.id === id) wanted = part;
     });
     if (!wanted) return undefined;
-    const { reading } = readModule(this.code);
+    const { reading } = readModule(this.version.code);
     const [, fn] = [...reading.functions].find(([{ start }]) => start === wanted!.start)!;
     const node = ofClass ? ts.findAncestor(fn, (each) => ts.isClassLike(each))! : fn;
-    return this.code
-      .slice(skipTrivia(this.code, node.pos), node.end)
+    return this.version.code
+      .slice(skipTrivia(this.version.code, node.pos), node.end)
       .replace(/^(?:export (?:default )?|static )/, "");
   }
 
@@ -275,9 +253,11 @@ export class LiveFile {
   }
 }
 
-const ID = /\/\/# srcdId=(\w+)\n$/;
-
-/** Without its id, which differs whenever anything does. */
-function codeOf({ output: { code } }: Version): string {
-  return code.slice(0, code.lastIndexOf("//# srcdId="));
+/** Where fields are lowered, they are the lines of a constructor that come from outside it. */
+function fieldsIn(constructor: Fn, version: Version): string {
+  const lines = [...constructor.own.matchAll(/(?<=\n\s*)\S.*/g)];
+  const isField = ({ index }: RegExpExecArray): boolean =>
+    version.locate(codeOffset(constructor, index))?.fields.fnName.endsWith(".constructor") ===
+    false;
+  return lines.filter(isField).join("\n");
 }

@@ -78,7 +78,7 @@ export class LoadedCode implements Questions {
         column,
       );
       if (offset === "shell") return "hidden";
-      const found = offset === undefined ? undefined : file.locate(offset);
+      const found = offset === undefined ? undefined : file.version.locate(offset);
       if (!found) return "unknown";
       const { fields } = found;
       const { from, root } = this.homeOf(path);

@@ -11,6 +11,7 @@ import { skipTrivia } from "../syntax/trivia.js";
 import { Kind, ts } from "../syntax/typescript.js";
 import {
   type Fn,
+  FUNCTION_MARK,
   type Identity,
   type ModuleCode,
   ownText,
@@ -112,6 +113,9 @@ function isPlumbing(node: TS.Node, code: string): boolean {
   );
 }
 
+const FUNCTION_CONSTANT =
+  /^(?:export )?const ([\p{ID_Continue}$]+)\s*=\s*(?:async\s*)?(?:function\b[\s*\p{ID_Continue}$]*)?$/u;
+
 function roleOf(node: TS.Statement, own: string): Pick<Statement, "role" | "keys"> {
   const isRequire = /^const [\w$]+ = (?:__import\w+\()?require\("[^"]*"\)\)?(?:\.\w+)?;$/.test(own);
   if ((isRequire || ts.isImportDeclaration(node)) && own.includes(`${TABLE_QUERY}"`)) {
@@ -127,10 +131,8 @@ function roleOf(node: TS.Statement, own: string): Pick<Statement, "role" | "keys
   }
   if (ts.isFunctionDeclaration(node))
     return { role: "function", keys: [detach(node.name?.text ?? "default")] };
-  const name =
-    /^(?:export )?const ([\p{ID_Continue}$]+)\s*=\s*(?:async\s*)?(?:function\b[^\u0002]*)?\u0002;$/u.exec(
-      own,
-    )?.[1];
+  const head = own.endsWith(`${FUNCTION_MARK};`) ? own.slice(0, -2) : "";
+  const name = FUNCTION_CONSTANT.exec(head)?.[1];
   return name ? { role: "function", keys: [name] } : { role: "other", keys: [] };
 }
 

@@ -8,7 +8,7 @@ import { ConfigError, problemAt, problemWith } from "../project/problems.js";
 import type { Exit, Program } from "../run/child.js";
 import type { LiveEvent } from "./events.js";
 import { LoadedCode } from "./loaded-code.js";
-import { type Planned, planFor, type Remark } from "./plan.js";
+import { type Planned, planFor, type Remark, remark } from "./plan.js";
 import type { Objection } from "./protocol.js";
 import { Running } from "./running.js";
 import { type Compilation, LiveSources } from "./sources.js";
@@ -44,8 +44,8 @@ export class LiveSession {
   private sources: LiveSources;
   private loaded!: LoadedCode;
   private running: Running | undefined = undefined;
-  /** Loaded files whose latest text the program does not have, with what was compiled of each. */
-  private readonly behind: Map<string, string[]> = new Map();
+  /** Loaded files whose latest text the program does not have. */
+  private readonly behind: Set<string> = new Set();
   private readonly broken: Set<string> = new Set();
   /** A restart that is due as soon as nothing is broken. */
   private due: string | undefined = undefined;
@@ -183,22 +183,21 @@ export class LiveSession {
     const removed = changes.filter(({ kind }) => kind === "remove").map(({ file }) => file);
     if (!changes.every(isCompiled)) results.push(...sources.refresh(removed));
     for (const file of removed) this.broken.delete(file);
-    for (const { file, compiled, problems } of results) {
+    for (const { file, problems } of results) {
       const isLoaded = this.loaded.files.has(file);
       const hasError = problems.some(({ severity }) => severity === "error");
       if (hasError && (isLoaded || elsewhere.has(file))) this.broken.add(file);
       else this.broken.delete(file);
-      if (isLoaded) this.behind.set(file, [...(this.behind.get(file) ?? []), ...compiled]);
+      if (isLoaded) this.behind.add(file);
     }
     return results.filter(({ file, problems }) => this.behind.has(file) || problems.length > 0);
   }
 
   /** Sets `due` where the program cannot be patched. */
   private async patch(): Promise<void> {
-    const edited = [...this.behind].map(([path, compiled]) => {
+    const edited = [...this.behind].map((path) => {
       return {
         path,
-        compiled,
         file: this.loaded.files.get(path)!,
         version: this.sources.version(path),
       };
@@ -236,7 +235,5 @@ export class LiveSession {
 function explain({ file: number, id, why }: Objection, patches: Planned[]): Remark {
   const { path, file, functions } = patches.find(({ patch }) => patch.file === number)!;
   const fn = functions.find(({ identity }) => identity.id === id)!;
-  const { fields } = file.locate(fn.start)!;
-  const { line, column } = fields.generated ?? fields;
-  return { path, line, column, message: `${file.nameOf(fn)} ${OBJECTIONS[why]}` };
+  return remark(path, file.version, fn.start, `${file.nameOf(fn)} ${OBJECTIONS[why]}`);
 }

@@ -11,7 +11,7 @@ import { runFormat } from "../run/format.js";
 import { Imports } from "../run/imports.js";
 import { Owners } from "../run/owners.js";
 import { ts } from "../syntax/typescript.js";
-import type { Version } from "./live-file.js";
+import { Version } from "./version.js";
 
 /** An `Update` with absolute paths. */
 export interface Compilation extends Pick<Update, "compiled" | "moved"> {
@@ -96,7 +96,7 @@ export class LiveSources {
   version(file: string): Version {
     const project = this.held.get(file)!;
     const [compiler, name] = [this.compilerOf(project), relative(project.root, file)];
-    return { output: compiler.output(name)!, locations: compiler.locations(name) };
+    return new Version(compiler.output(name)!, compiler.locations(name));
   }
 
   format(file: string): Format {
@@ -104,7 +104,7 @@ export class LiveSources {
       this.held.get(file)!,
       file,
       this.packages.nearest(file),
-      this.version(file).output.code,
+      this.version(file).code,
     );
   }
 

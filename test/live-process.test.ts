@@ -1,0 +1,143 @@
+import http from "node:http";
+import { expect, test } from "vitest";
+import { LiveProgram } from "./support/live.js";
+import { eventually, Process, CLI, Scratch } from "./support/project.js";
+
+function isAlive(pid: number) {
+  try {
+    return process.kill(pid, 0);
+  } catch {
+    return false;
+  }
+}
+
+test("an Express server takes 100 edits under load, and keeps its one socket, timer and counter", async () => {
+  const app = `import express from "express";
+import { once } from "node:events";
+let served = 0;
+const app = express();
+app.get("/", (request, response) => {
+  response.json({ version: 0, served: ++served });
+});
+const server = app.listen(0, "127.0.0.1");
+const listening = once(server, "listening");
+setInterval(() => {}, 1000);
+export async function port() { await listening; return server.address().port; }
+export const resources = () => process.getActiveResourcesInfo().filter((name) => /TCPServer|Timeout/.test(name));
+`;
+  const live = await LiveProgram.start(app, { links: ["express"] });
+  const port = await live.ask("port");
+  const resources = await live.ask("resources");
+  const agent = new http.Agent({ keepAlive: true });
+  let answered = 0;
+  const get = () =>
+    new Promise<any>((resolve, reject) => {
+      http
+        .get({ host: "127.0.0.1", port, agent }, async (response) => {
+          answered++;
+          resolve(JSON.parse(Buffer.concat(await response.toArray()).toString()));
+        })
+        .on("error", reject);
+    });
+  let isEditing = true;
+  const load = Array.from({ length: 2 }, async () => {
+    for (let sent = 0; isEditing && sent < 20_000; sent++) await get();
+  });
+  for (let version = 1; version <= 100; version++) {
+    await live.patch(`version: ${version - 1},`, `version: ${version},`);
+    expect((await get()).version).toBe(version);
+  }
+  isEditing = false;
+  await Promise.all(load);
+  expect((await get()).served).toBe(answered);
+  expect(answered).toBeGreaterThan(200);
+  agent.destroy();
+  expect(await live.ask("resources")).toEqual(resources);
+});
+
+test("memory stays flat in both processes over 1,000 patches", async () => {
+  const padding = `  void "${"x".repeat(4000)}";\n`;
+  const text = (n: number) => `import { src } from "srcd";
+export function probe() {\n${padding}  return [${n}, [0].map(() => src().line)];\n}
+export function heap() { for (let i = 0; i < 8; i++) gc(); return process.memoryUsage().heapUsed; }
+`;
+  // srcd reports its own heap when asked by a signal that it passes on to nobody.
+  const meter = `process.on("SIGWINCH", () => { for (let i = 0; i < 8; i++) gc(); console.error(JSON.stringify({ event: "heap", bytes: process.memoryUsage().heapUsed })); });`;
+  const flags = ["--expose-gc", "--import", `data:text/javascript,${encodeURIComponent(meter)}`];
+  const live = await LiveProgram.start(text(0), { args: ["--expose-gc"], flags });
+  const run = async (from: number, to: number) => {
+    for (let n = from; n <= to; n++) {
+      expect((await live.save(text(n))).event).toBe("patch");
+      if (n % 10 === 0) expect(await live.ask()).toEqual([n, [4]]);
+    }
+    live.srcd.child.kill("SIGWINCH");
+    return [(await live.next("heap")).bytes, await live.ask("heap")];
+  };
+  const before = await run(1, 300);
+  const after = await run(301, 1300);
+  // Keeping even one copy of each patch would take 4 MB.
+  expect(after[0] - before[0]).toBeLessThan(2_500_000);
+  expect(after[1] - before[1]).toBeLessThan(2_500_000);
+});
+
+test("Ctrl-C waits for a slow handler", async () => {
+  const live = await LiveProgram.start(
+    `process.on("SIGINT", () => setTimeout(() => { console.log("closed"); process.exit(7); }, 300));`,
+  );
+  expect(await live.srcd.kill("SIGINT")).toBe(7);
+  expect(live.srcd.stdout).toBe("closed\n");
+});
+
+test("a program that ignores SIGTERM is killed, on a restart and at the end", async () => {
+  const live = await LiveProgram.start(
+    `process.on("SIGTERM", () => {});\nexport const probe = () => process.pid;\n`,
+  );
+  const first = await live.ask();
+  await live.edit("process.on", "void 0;\nprocess.on");
+  const second = await live.ask();
+  expect([isAlive(first), isAlive(second)]).toEqual([false, true]);
+  await live.srcd.kill("SIGTERM");
+  expect(isAlive(second)).toBe(false);
+});
+
+test("a program does not outlive an srcd that is killed", async () => {
+  const live = await LiveProgram.start(
+    `setInterval(() => {}, 1000);\nexport const probe = () => process.pid;\n`,
+  );
+  const pid = await live.ask();
+  // The program shares srcd's output, so this waits for both.
+  await live.srcd.kill("SIGKILL");
+  await eventually(() => expect(isAlive(pid)).toBe(false));
+});
+
+test("a program gets all of standard input and its arguments, and the channel does not keep it alive", async () => {
+  const main = `let length = 0;\nprocess.stdin.on("data", (data) => (length += data.length)).on("end", () => console.log(length, process.argv.slice(2)));\n`;
+  const srcd = new Process([CLI, "watch", "--json", "main.ts", "--restart", "a b"], {
+    cwd: new Scratch({ "main.ts": main }).root,
+  });
+  srcd.child.stdin.end("x".repeat(300_000));
+  expect(await srcd.next("exit")).toMatchObject({ code: 0 });
+  await eventually(() => expect(srcd.stdout).toBe("300000 [ '--restart', 'a b' ]\n"));
+});
+
+test("a forked child has its own process.send, and an edit to its code restarts", async () => {
+  const app = `import { fork } from "node:child_process";
+import { once } from "node:events";
+export const probe = async () => (await once(fork("child.ts", { stdio: ["ignore", 1, 2, "ipc"] }), "message"))[0];
+`;
+  const live = await LiveProgram.start(app, {
+    files: { "child.ts": "process.send!(1 as number);" },
+  });
+  expect(await live.ask()).toBe(1);
+  expect((await live.save("process.send!(2 as number);", "child.ts")).event).toBe("restart");
+  expect(await live.ask()).toBe(2);
+});
+
+test("a file that is truncated and then written is never seen empty", async () => {
+  const live = await LiveProgram.start("export const probe = () => 1;\n");
+  live.project.write({ "app.ts": "" });
+  expect(await live.ask()).toBe(1);
+  live.project.write({ "app.ts": "export const probe = () => 2;\n" });
+  expect((await live.next("patch", "restart")).event).toBe("patch");
+  expect(await live.ask()).toBe(2);
+});

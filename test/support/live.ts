@@ -1,0 +1,124 @@
+import { once } from "node:events";
+import { expect } from "vitest";
+import { CLI, Process, Scratch, type Tree } from "./project.js";
+
+/** Answers each line of input with what `app[line]()` gives, or throws. */
+const DRIVER = `import { createInterface } from "node:readline";
+import * as app from "./app.js";
+createInterface({ input: process.stdin }).on("line", async (line) => {
+  const [tag, name] = line.split(" ");
+  let answer;
+  try {
+    answer = await (app as any)[name]();
+  } catch (error) {
+    answer = "threw " + (error as Error).stack;
+  }
+  console.log(tag + " " + JSON.stringify(answer ?? null));
+});
+`;
+
+interface LiveOptions {
+  type?: string;
+  files?: Tree;
+  links?: string[];
+  /** For the Node that runs srcd. */
+  flags?: string[];
+  /** For srcd, before the entry. */
+  args?: string[];
+}
+
+/** A program under `srcd watch`, whose app.ts can be edited and asked things. */
+export class LiveProgram {
+  readonly project: Scratch;
+  readonly srcd: Process;
+  #asked = 0;
+  #seen = 0;
+
+  static async start(app: string, options: LiveOptions = {}) {
+    const program = new LiveProgram(app, options);
+    await program.next("ready");
+    return program;
+  }
+
+  private constructor(
+    app: string,
+    { type = "module", files = {}, links = [], flags = [], args = [] }: LiveOptions,
+  ) {
+    const tree = { "package.json": { name: "app", type }, "main.ts": DRIVER, "app.ts": app };
+    this.project = new Scratch({ ...tree, ...files });
+    for (const name of links) this.project.link(name);
+    this.srcd = new Process([...flags, CLI, "watch", "--json", ...args, "main.ts"], {
+      cwd: this.project.root,
+    });
+  }
+
+  /** Wakes at each output, since polling would take most of the time of a thousand patches. */
+  async #until<T>(check: () => T): Promise<T> {
+    const { stdout, stderr } = this.srcd.child;
+    const signal = AbortSignal.timeout(60_000);
+    for (;;) {
+      try {
+        return check();
+      } catch (error) {
+        if (signal.aborted) throw error;
+      }
+      const woken = new AbortController();
+      const options = { signal: AbortSignal.any([signal, woken.signal]) };
+      await Promise.any([once(stdout, "data", options), once(stderr, "data", options)]).catch(
+        () => {},
+      );
+      woken.abort();
+    }
+  }
+
+  /** Calls an export of app.ts. */
+  ask(name = "probe") {
+    const tag = `#${++this.#asked} `;
+    this.srcd.child.stdin.write(`${tag}${name}\n`);
+    return this.#until(() => {
+      const line = this.srcd.stdout
+        .split("\n")
+        .slice(0, -1)
+        .find((each) => each.startsWith(tag));
+      if (!line) throw new Error(`No answer in:\n${this.srcd.stdout}\n${this.srcd.stderr}`);
+      return JSON.parse(line.slice(tag.length));
+    });
+  }
+
+  /** The next event of one of these kinds. */
+  next(...kinds: string[]): Promise<any> {
+    return this.#until(() => {
+      const index = this.srcd.events.findIndex(
+        ({ event }, i) => i >= this.#seen && kinds.includes(event),
+      );
+      if (index < 0) throw new Error(`No ${kinds.join(" or ")} in:\n${this.srcd.stderr}`);
+      this.#seen = index + 1;
+      return this.srcd.events[index];
+    });
+  }
+
+  /** Saves by rename, and waits for what srcd makes of it. After a restart, for the new program. */
+  async save(text: string, file = "app.ts") {
+    this.project.write({ [`${file}.tmp`]: text });
+    this.project.move(`${file}.tmp`, file);
+    const event = await this.next("patch", "restart", "error");
+    if (event.event === "restart") await this.next("ready", "exit");
+    return event;
+  }
+
+  /** Takes pairs of text to find and to put in its place. */
+  edit(...pairs: string[]) {
+    let text = this.project.read("app.ts");
+    for (let i = 0; i < pairs.length; i += 2) {
+      expect(text).toContain(pairs[i]);
+      text = text.replace(pairs[i], () => pairs[i + 1]);
+    }
+    return this.save(text);
+  }
+
+  async patch(...pairs: string[]) {
+    const event = await this.edit(...pairs);
+    expect(event).toMatchObject({ event: "patch" });
+    return event.functions;
+  }
+}
