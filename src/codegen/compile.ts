@@ -73,7 +73,7 @@ function compile(draft: Draft, surroundings: Surroundings, settings: Settings): 
   const sites = emission.sites.length > 0 ? emission.sites : NONE;
   const needs = emission.needs.size > 0 ? (Array.from(emission.needs, detach) as Need[]) : NONE;
   return {
-    body: { code, marks, sites, needs, uses, key: surroundings.key },
+    body: { code, marks, sites, needs, uses: withFactories(uses, emission), key: surroundings.key },
     problems: emission.problems,
   };
 }
@@ -85,4 +85,10 @@ function erase(emission: Emission, locals: Set<string>): Printable {
   rewriteReferences(emission, references, edits, locals);
   const uses = draft.unit.facts!.free;
   return { edits, literals, uses, start: draft.start, end: draft.end, sourceOffset: ownOffset };
+}
+
+/** JSX that is preserved will need its factory, so that import stays. */
+function withFactories(uses: string[], { settings, surroundings }: Emission): string[] {
+  const isClassic = !settings.dialect.lowersJsx && !settings.lowering.jsxImportSource;
+  return isClassic && surroundings.jsxNames.length > 0 ? [...uses, ...surroundings.jsxNames] : uses;
 }

@@ -24,6 +24,8 @@ export interface Surroundings {
   /** Pragmas and declarations that a lowering must see before the unit, and after it. */
   before: string;
   after: string;
+  /** The variables that JSX in the unit may be compiled to use, now or by a later tool. */
+  jsxNames: string[];
   /** False for a function whose `export` is a namespace's, or becomes CommonJS. */
   keepsExport: boolean;
   /** Equal for two surroundings only if they give one unit the same body. */

@@ -19,15 +19,15 @@ export function surroundingsOf(
   names: FileNames,
 ): Surroundings {
   const { module } = names;
-  let { before, after, mentioned } = summariesFor(facts, environment, module);
-  if (facts.hasJsx) {
-    before = names.pragmas + before;
-    mentioned = [...mentioned, ...jsxNames(names)];
-  }
+  const summaries = summariesFor(facts, environment, module);
+  const before = facts.hasJsx ? names.pragmas + summaries.before : summaries.before;
+  const { after, mentioned } = summaries;
+  const jsxNames = facts.hasJsx ? jsxNamesOf(names) : NONE;
+  const isPlain = mentioned.length + jsxNames.length === 0;
 
   let key = "";
   const bindings = new Map<string, Binding>();
-  for (const name of mentioned.length === 0 ? facts.free : [...facts.free, ...mentioned]) {
+  for (const name of isPlain ? facts.free : [...facts.free, ...mentioned, ...jsxNames]) {
     const binding = bindingOf(name, environment, module);
     if (!binding) continue;
     bindings.set(name, binding);
@@ -51,7 +51,7 @@ export function surroundingsOf(
   const keepsExport = !module.settings.commonjs && (scope === undefined || scope.kind === "module");
   if (!keepsExport && shape.stub.startsWith("export ")) key += "local;";
   if (before || after) key += `${before}\0${after}`;
-  return { bindings, locations, before, after, keepsExport, key };
+  return { bindings, locations, before, after, jsxNames, keepsExport, key };
 }
 
 const NONE: never[] = [];
@@ -63,7 +63,7 @@ export function importsAmong(uses: string[], { bindings }: Surroundings): Need[]
 }
 
 /** The variables that a classic JSX factory may be reached through. */
-function jsxNames({ module, pragmas }: FileNames): string[] {
+function jsxNamesOf({ module, pragmas }: FileNames): string[] {
   const { jsxFactory, jsxFragmentFactory, reactNamespace = "React" } = module.settings.lowering;
   const configured = [jsxFactory, jsxFragmentFactory, reactNamespace].flatMap((path) =>
     path ? firstName(path) : [],

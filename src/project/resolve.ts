@@ -98,7 +98,8 @@ export class Resolver {
     const kind = formatOf(this.#project, importer, scope) === "esm" ? "import" : "require";
     const conditions = [kind, "node", "types", "default", ...(options.customConditions ?? [])];
     for (const target of targetsOf(entry.value, conditions)) {
-      if (!target.startsWith("./")) continue;
+      // Node would take this one, which is another package's.
+      if (!target.startsWith("./")) return;
       const path = absolute(
         scope.folder,
         target.replaceAll("*", () => entry.star),

@@ -61,6 +61,7 @@ test("imports resolve to the files that tsc finds", () => {
       name: "@me/app",
       imports: {
         "#a": "./src/a.js",
+        "#theirs": { node: "dependency", default: "./src/a.js" },
         "#out/*": "./dist/*.js",
         "#pick": { browser: "./src/e.js", custom: ["./src/gone.js", "./src/c.mjs"] },
       },
@@ -92,6 +93,8 @@ test("imports resolve to the files that tsc finds", () => {
     expect(theirs !== undefined, specifier).toBe(found.includes(specifier));
     expect(resolver.resolve(specifier, importer), specifier).toBe(theirs?.resolvedFileName);
   }
+  // Node stops at the first condition that holds, even if that leads into another package.
+  expect(resolver.resolve("#theirs", importer)).toBeUndefined();
 });
 
 describe.each([undefined, "module", "commonjs"])("in a package of type %s", (type) => {
