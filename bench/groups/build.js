@@ -1,0 +1,56 @@
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import * as commands from "../harness/commands.js";
+import { outputOf, Project } from "../harness/project.js";
+import { interleave, mapValues } from "../harness/samples.js";
+import { sized } from "../harness/settings.js";
+import { Editor } from "../inputs/editor.js";
+import { describe, sourcesOf } from "../inputs/packages.js";
+
+const COLD_ROUNDS = sized(3, 1);
+const CACHED_ROUNDS = sized(5, 1);
+
+export default async function* () {
+  const [name, folder, file] = sized(
+    ["effect", "src", "src/internal/core.ts"],
+    ["zod", "src/v3", "src/v3/ZodError.ts"],
+  );
+  const sources = sourcesOf(name, folder);
+  const files = Object.keys(sources);
+  const input = describe(name, Object.values(sources).join(""));
+  const steps = new Editor({ file, text: sources[file] }).bodyEdits(COLD_ROUNDS + CACHED_ROUNDS);
+
+  const building = (command) => {
+    const project = new Project(sources);
+    return async ({ text, marker }, { isCold }) => {
+      if (isCold) project.clean();
+      project.write({ [file]: text });
+      const [ms] = await project.run(command);
+      const outputs = files.map(outputOf).flatMap((output) => [output, `${output}.map`]);
+      assert.deepEqual(
+        outputs.filter((output) => !fs.existsSync(project.path(output))),
+        [],
+      );
+      assert(project.read(outputOf(file)).includes(marker), `${command[0]} lost ${marker}`);
+      return ms;
+    };
+  };
+  const esbuildFlags = ["--outdir=dist", "--outbase=src", "--sourcemap", "--sources-content=false"];
+  const builds = {
+    srcd: building(commands.srcd("build")),
+    "tsc 6": building(commands.tsc6()),
+    esbuild: building(commands.esbuild("src/**/*.ts", ...esbuildFlags, "--log-level=error")),
+    "tsc 7": building(commands.tsc7()),
+  };
+
+  const cold = mapValues(builds, (build) => (round) => build(steps[round], { isCold: true }));
+  const { srcd, ...against } = await interleave(cold, { rounds: COLD_ROUNDS });
+  yield { measure: "coldBuild", input, srcd, against };
+
+  const again = (build) => (round) => build(steps[COLD_ROUNDS + round], { isCold: false });
+  const cached = await interleave(
+    { srcd: again(builds.srcd), esbuild: again(builds.esbuild) },
+    { rounds: CACHED_ROUNDS },
+  );
+  yield { measure: "cachedBuild", input, srcd: cached.srcd, against: { esbuild: cached.esbuild } };
+}

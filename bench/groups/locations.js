@@ -1,0 +1,44 @@
+import { node, srcd } from "../harness/commands.js";
+import { program, Project } from "../harness/project.js";
+import { interleave, mapValues } from "../harness/samples.js";
+import { nodeFlags, sized } from "../harness/settings.js";
+
+const SCHEDULE = sized({ rounds: 20, warmUp: 5 }, { rounds: 1, warmUp: 1 });
+/** A batch takes some milliseconds, and what it allocates fits the young generation below. */
+const [CHEAP, DEAR] = sized([1_000_000, 2000], [10_000, 100]);
+const HEAP_FLAGS = ["--expose-gc", "--min-semi-space-size=64", "--max-semi-space-size=64"];
+
+const ROUTES = {
+  own: { calls: CHEAP, input: "`src()`" },
+  passed: { calls: CHEAP, input: "`callerSrc()`, callee known" },
+  looked: { calls: DEAR, input: "`callerSrc()`, method on a value" },
+  captured: { calls: DEAR },
+};
+
+export default async function* () {
+  const project = new Project({ "src/main.ts": program("locations.ts") });
+  await project.run(srcd("build"));
+  const child = project.start(node(...nodeFlags, ...HEAP_FLAGS, "dist/main.js"));
+  const calling =
+    ({ calls }, route) =>
+    async () => {
+      child.process.stdin.write(`${route} ${calls}\n`);
+      return JSON.parse((await child.line('{"ns":')).text);
+    };
+  const batches = await interleave(mapValues(ROUTES, calling), SCHEDULE);
+  child.process.stdin.end();
+  await child.succeeded();
+
+  const row = (measure, route, key) => ({
+    measure,
+    input: ROUTES[route].input,
+    srcd: batches[route].map((batch) => batch[key]),
+    against: { "one stack frame": batches.captured.map((batch) => batch[key]) },
+  });
+  for (const route of ["own", "passed"]) {
+    yield row("staticTime", route, "ns");
+    yield row("staticBytes", route, "bytes");
+  }
+  yield row("stackTime", "looked", "ns");
+  yield row("stackBytes", "looked", "bytes");
+}

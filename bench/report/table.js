@@ -1,0 +1,54 @@
+import { format } from "prettier";
+import { MEASURES } from "../targets.js";
+
+const COLUMNS = ["measure", "input", "srcd", "against", "ratio", "target", "others"];
+
+const digits = (value, count = 3) =>
+  value.toLocaleString("en", { maximumSignificantDigits: count });
+
+function figure({ median, p95, samples }, unit) {
+  return `${digits(median)} ${unit}${samples > 1 ? ` (${digits(p95)})` : ""}`;
+}
+
+function ratio({ srcd, against: [other], unit }) {
+  if (!other || unit === "B") return "";
+  const times = srcd.median / other.median;
+  if (unit === "MB") return `${digits(times)}×`;
+  return times <= 1 ? `${digits(1 / times)}× faster` : `${digits(times)}× slower`;
+}
+
+function cells(row, previous) {
+  const { measure, title, input, srcd, against, unit, target, met } = row;
+  const [first = "", ...others] = against.map((each) => `${each.name}: ${figure(each, unit)}`);
+  return [
+    measure === previous?.measure ? "" : title,
+    input,
+    figure(srcd, unit),
+    first,
+    ratio(row),
+    target ? `${target}: ${met ? "met" : "**missed**"}` : "",
+    others.join("; "),
+  ];
+}
+
+/** Markdown, laid out as the repository's formatter would. */
+export function printReport({ smoke, hardware, versions, rows }) {
+  const sorted = Object.keys(MEASURES).flatMap((key) => rows.filter((row) => row.measure === key));
+  const table = [
+    COLUMNS,
+    COLUMNS.map(() => "---"),
+    ...sorted.map((row, n) => cells(row, sorted[n - 1])),
+  ];
+  const judged = rows.filter(({ target }) => target);
+  const { cpu, cores, memoryGiB, system } = hardware;
+  const paragraphs = [
+    smoke ? "**A smoke run: the inputs are tiny, and these figures mean nothing.**" : "",
+    `Medians, with the 95th percentile in brackets. Targets met: ${judged.filter(({ met }) => met).length} of ${judged.length}.`,
+    table.map((row) => `| ${row.join(" | ")} |`).join("\n"),
+    `Hardware: ${cpu}, ${cores} cores, ${memoryGiB} GiB, ${system}.`,
+    `Versions: ${Object.entries(versions)
+      .map((pair) => pair.join(" "))
+      .join(", ")}.`,
+  ];
+  return format(paragraphs.join("\n\n"), { parser: "markdown" });
+}

@@ -1,0 +1,54 @@
+// Every measure, in the order of the report, with its target. Targets are judged on medians, against
+// the first thing that a row is compared with. Times are in milliseconds unless `unit` says otherwise.
+const faster = (times) => ({
+  text: `${times}× faster`,
+  holds: (ours, theirs) => theirs >= ours * times,
+});
+const atMost = (times) => ({
+  text: `at most ${times}×`,
+  holds: (ours, theirs) => ours <= theirs * times,
+});
+const under = (limit, text) => ({ text, holds: (ours) => ours < limit });
+const noSlower = { ...atMost(1), text: "no slower" };
+
+export const MEASURES = {
+  largeBody: { title: "body edit, large real file", target: faster(15) },
+  largeWorst: { title: "body edit, the worst of those", target: faster(10) },
+  largeMove: { title: "move, large real file", target: faster(30) },
+  largeOutput: { title: "body edit and `output()`, large real file", target: faster(4) },
+  typo: { title: "keystroke that leaves a syntax error", target: atMost(3) },
+  mediumBody: { title: "body edit, medium real file", target: faster(2) },
+  scaleBody: { title: "body edit, by size" },
+  scaleOutput: { title: "body edit and `output()`, by size" },
+  hugeBody: { title: "body edit, huge file", target: faster(100) },
+  hugeMove: { title: "move, huge file", target: faster(100) },
+  hugeInnerMove: { title: "move inside a huge function", target: faster(100) },
+  editGrowth: { title: "`edit`, huge file against small", target: atMost(3) },
+  dialectBody: { title: "body edit that needs lowering", target: faster(3) },
+  ablation: { title: "move and `output()`, a site in each function" },
+  save: { title: "save to output on disk", target: faster(10) },
+  first: { title: "first save after a start" },
+  // The aim is no growth at all. The allowance is for noise between two daemons.
+  files: { title: "save, many files against few", target: atMost(1.25) },
+  live: { title: "save to new behaviour", target: faster(20) },
+  overhead: { title: "parsing, live against built", unit: "ns", target: atMost(1.25) },
+  coldBuild: { title: "cold build", target: faster(2) },
+  cachedBuild: { title: "build from the cache, one file changed", target: noSlower },
+  run: { title: "`srcd run`, unchanged program", target: noSlower },
+  register: { title: "`--import srcd/register`, unchanged program" },
+  memory: { title: "daemon's resident memory", unit: "MB", target: under(350, "under 350 MB") },
+  // The aim is flat. The allowance is for code that V8 goes on optimising.
+  memoryGrowth: { title: "daemon's heap after a collection", unit: "MB", target: atMost(1.05) },
+  staticTime: { title: "a location from the table", unit: "ns", target: faster(100) },
+  // Reading the heap's size allocates a little itself, which a batch spreads over its calls.
+  staticBytes: { title: "its allocation", unit: "B", target: under(0.01, "nothing") },
+  stackTime: { title: "a location from the return address", unit: "ns" },
+  stackBytes: { title: "its allocation", unit: "B" },
+};
+
+/** Adds a row's title, unit and target, and whether that is met. */
+export function judge(row) {
+  const { title, unit = "ms", target } = MEASURES[row.measure];
+  const met = target?.holds(row.srcd.median, row.against[0]?.median);
+  return { title, unit, ...row, target: target?.text, met };
+}
