@@ -1,12 +1,11 @@
 // The `srcd/compiler` entry.
-import type { Compiler } from "./compiler/compiler.js";
+import type { Compiler as Core } from "./compiler/compiler.js";
 import { createHost } from "./project/host.js";
 import { tsconfigReader } from "./project/load.js";
 import { absolute, realPath } from "./project/paths.js";
 import type { CompilerOptionsJson } from "./project/project.js";
 import { rootDirOf } from "./project/sources.js";
 
-export type { Compiler } from "./compiler/compiler.js";
 export type {
   Diagnostic,
   FilePosition,
@@ -30,6 +29,9 @@ export { watch, type Daemon, type DaemonEvents, type WatchOptions } from "./daem
 export { ConfigError, type Excerpt, type Problem } from "./project/problems.js";
 export type { SourceLocation } from "./runtime/location.js";
 
+/** Compiles the files that it is given, and keeps them. A `file` is relative to its root. */
+export type Compiler = Omit<Core, "surface" | "questions">;
+
 export interface CreateCompilerOptions {
   /** The folder that file names are relative to. The working directory by default. */
   root?: string | undefined;
@@ -49,6 +51,6 @@ export async function createCompiler(options: CreateCompilerOptions = {}): Promi
     options.compilerOptions,
   );
   const host = createHost(project, { to: "disk", rootDir: rootDirOf(project) });
-  const { Compiler } = await import("./compiler/compiler.js");
-  return Compiler.create(host, project.options, project.srcd);
+  const core = await import("./compiler/compiler.js");
+  return core.Compiler.create(host, project.options, project.srcd);
 }

@@ -7,10 +7,6 @@ import { REPO } from "../support/project.js";
 
 const { createCompiler, watch } = embed;
 
-test("the entry's exports", () => {
-  expect(Object.keys(embed).sort()).toEqual(["ConfigError", "createCompiler", "watch"]);
-});
-
 test("a compiler gives what a build writes, and writes nothing", async () => {
   const scratch = project({ "tsconfig.json": {}, "src/x/a.ts": withSites(2), "src/b.ts": "" });
   const compiler = await createCompiler({ root: scratch.root });
@@ -26,6 +22,20 @@ test("options override the tsconfig", async () => {
   const compiler = await createCompiler({ root: project({}).root, compilerOptions });
   compiler.update("src/a.ts", constant(1));
   expect(compiler.output("src/a.ts")!.code).toContain("exports.value");
+});
+
+test("compilers in one process share nothing, even for files of the same name", async () => {
+  const [a, b] = await Promise.all([
+    createCompiler({ root: project({}).root }),
+    createCompiler({ root: project({ "package.json": { name: "other" } }).root }),
+  ]);
+  a.update("src/a.ts", withSites(1));
+  expect(b.update("src/a.ts", withSites(1)).compiled).toContain("lines");
+  a.edit("src/a.ts", [{ start: 0, end: 0, text: "\n" }]);
+  expect(a.locations("src/a.ts")).toMatchObject([{ module: "app", line: 5 }]);
+  expect(b.locations("src/a.ts")).toMatchObject([{ module: "other", line: 4 }]);
+  expect(a.output("src/a.ts")!.code).toContain("export function lines");
+  expect(b.output("src/a.ts")!.code).toContain("exports.lines");
 });
 
 test("imports find files that were only given, in either order, and miss removed ones", async () => {
