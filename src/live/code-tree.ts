@@ -1,5 +1,6 @@
 // Live patching works on compiled JavaScript, where types, lowerings and module formats are already
 // dealt with. This is its picture of that code: functions inside functions, each with its own text.
+import { detach } from "../syntax/change.js";
 import type { Scope } from "../syntax/scope.js";
 
 /** Offsets are into the file's compiled code. */
@@ -95,13 +96,21 @@ export interface ModuleCode extends Holder {
 const SITE_MARK = "\u0001";
 export const FUNCTION_MARK: string = "\u0002";
 
-export function ownText(code: string, { start, end }: Span, parts: Part[]): string {
+/** `text` is the part of the code from the offset `shift` on. */
+export function ownText(
+  text: string,
+  { start, end }: Span,
+  parts: Part[],
+  shift: number = 0,
+): string {
   let own = "";
   for (const part of parts) {
-    own += code.slice(start, part.start) + (part.kind === "site" ? SITE_MARK : FUNCTION_MARK);
+    own +=
+      text.slice(start - shift, part.start - shift) +
+      (part.kind === "site" ? SITE_MARK : FUNCTION_MARK);
     start = part.end;
   }
-  return ` ${own}${code.slice(start, end)}`.slice(1);
+  return detach(own + text.slice(start - shift, end - shift));
 }
 
 /** The offset of each part's mark in a holder's own text. */

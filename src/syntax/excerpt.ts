@@ -1,6 +1,6 @@
 import type TS from "typescript";
 import { applyChange, type Change, growth } from "./change.js";
-import type { SyntaxProblem } from "./parse.js";
+import type { SyntaxProblem, Wrapper } from "./parse.js";
 import type { Elision } from "./split.js";
 import { Kind, ts } from "./typescript.js";
 import type { Unit } from "./unit.js";
@@ -25,31 +25,25 @@ export class Excerpt {
   readonly start: number;
   readonly end: number;
   private readonly fileStart: number;
-  private readonly change: Change | undefined;
+  private readonly change: Change;
   private readonly elides: boolean;
   private pieces: string;
   /** How many characters were left out before the change. */
   private skipped: number = 0;
 
-  constructor(
-    run: Run,
-    change: Change | undefined,
-    wrapper: { prefix: string; suffix: string },
-    elide: "nothing" | "inside" | "all",
-  ) {
+  constructor(run: Run, change: Change, wrapper: Wrapper, elides: boolean) {
     this.fileStart = run.start;
     this.change = change;
-    this.elides = elide !== "nothing";
+    this.elides = elides;
     this.pieces = wrapper.prefix;
     this.start = wrapper.prefix.length;
     let offset = run.start;
     for (const unit of run.units) {
-      if (elide === "all") this.addChild(unit, offset);
-      else this.add(unit, offset);
+      this.addChild(unit, offset);
       offset += unit.length;
     }
     const origin = run.start - this.start + this.skipped;
-    this.text = (change ? applyChange(this.pieces, change, origin) : this.pieces) + wrapper.suffix;
+    this.text = applyChange(this.pieces, change, origin) + wrapper.suffix;
     this.end = this.text.length - wrapper.suffix.length;
   }
 
@@ -63,8 +57,8 @@ export class Excerpt {
 
   private addChild(unit: Unit, offset: number): void {
     const { change } = this;
-    const isBefore = !change || offset + unit.length < change.start;
-    const isAfter = !isBefore && offset > change.end;
+    const isBefore = offset + unit.length < change.start;
+    const isAfter = offset > change.end;
     if (!this.elides || unit.bodyStart < 0 || !(isBefore || isAfter)) return this.add(unit, offset);
     const head = unit.shape.form === "body" ? "" : `${unit.chunks[0]!.slice(0, unit.bodyStart)}{}`;
     const start = this.pieces.length + (isAfter ? growth(change) : 0);

@@ -10,10 +10,15 @@ export interface SyntaxProblem {
   message: string;
 }
 
+export interface ParseProblem extends SyntaxProblem {
+  /** TypeScript's. */
+  code: number;
+}
+
 export interface Parsed {
   file: TS.SourceFile;
   /** Only the first: what a parser reports after it depends on how much text it was given. */
-  problem: (SyntaxProblem & { code: number }) | undefined;
+  problem: ParseProblem | undefined;
 }
 
 const OPTIONS: TS.CreateSourceFileOptions = {
@@ -44,7 +49,12 @@ export function parse(text: string, { scriptKind }: Pick<Dialect, "scriptKind">)
 }
 
 /** The least text around a unit that makes it a program. */
-export function wrapperOf({ form, stub }: Shape): { prefix: string; suffix: string } {
+export interface Wrapper {
+  prefix: string;
+  suffix: string;
+}
+
+export function wrapperOf({ form, stub }: Shape): Wrapper {
   switch (form) {
     case "expression":
     case "arrow":

@@ -129,6 +129,7 @@ export class Unit {
     return index === 0 ? 0 : this.starts[index - 1]! + this.children[index - 1]!.length;
   }
 
+  /** Offsets outside the unit are clamped to it. */
   slice(start: number, end: number): string {
     let text = "";
     for (let i = Math.max(this.childAt(start), 0); i < this.chunks.length; i++) {

@@ -1,0 +1,68 @@
+import type TS from "typescript";
+import type { Change } from "./change.js";
+import type { Dialect } from "./dialect.js";
+import type { Draft } from "./draft.js";
+import { Excerpt, type Run } from "./excerpt.js";
+import { TooDeep } from "./limits.js";
+import { parse, type ParseProblem, type SyntaxProblem, type Wrapper } from "./parse.js";
+import { Splitter } from "./split.js";
+import { hasLineBreak } from "./trivia.js";
+import type { Unit } from "./unit.js";
+
+export interface Reparsed {
+  units: Unit[];
+  drafts: Map<Unit, Draft>;
+}
+
+/** Nothing means that the text which was parsed is too little to tell. */
+export type Outcome = Reparsed | { problem: SyntaxProblem } | undefined;
+
+/** A part of a file to parse alone, and how to tell whether that was enough. */
+export interface Attempt {
+  run: Run;
+  change: Change;
+  wrapper: Wrapper;
+  /** Whether parsing the whole file would stop at the same error. */
+  isCertain(problem: ParseProblem, excerpt: Excerpt, file: TS.SourceFile): boolean;
+  /** Nothing if the whole file might parse differently. */
+  split(splitter: Splitter, excerpt: Excerpt, file: TS.SourceFile): Unit[] | undefined;
+}
+
+/** Parses with untouched bodies left out, and in full if that proves to be a wrong guess. */
+export function attempt(plan: Attempt, dialect: Dialect, elides: boolean = true): Outcome {
+  const excerpt = new Excerpt(plan.run, plan.change, plan.wrapper, elides);
+  const failure = ({ start, end, message }: SyntaxProblem): Outcome => ({
+    problem: { start: excerpt.toFile(start), end: excerpt.toFile(end), message },
+  });
+  try {
+    const { file, problem } = parse(excerpt.text, dialect);
+    if (problem) {
+      if (!excerpt.isFaithfulUpTo(problem, file)) return attempt(plan, dialect, false);
+      return plan.isCertain(problem, excerpt, file) ? failure(problem) : undefined;
+    }
+    const splitter = new Splitter(file, dialect, excerpt.elisions);
+    const units = plan.split(splitter, excerpt, file);
+    if (units && !splitter.isComplete) return attempt(plan, dialect, false);
+    return units && { units, drafts: splitter.drafts };
+  } catch (error) {
+    if (!(error instanceof TooDeep)) throw error;
+    return failure({ start: error.offset, end: error.offset, message: error.message });
+  }
+}
+
+/** JSX errors that are found at the end of the text, and reported at the opening tag. */
+const UNCLOSED_JSX = new Set([17008, 17014]);
+
+/**
+ * Whether the text after `end` cannot mend this error. Strings and regular expressions run to the
+ * end of their line, so that must come first, unless the parser got past it to the closing brace.
+ */
+export function isSettled(
+  problem: ParseProblem,
+  text: string,
+  end: number,
+  isClosed: boolean,
+): boolean {
+  if (UNCLOSED_JSX.has(problem.code) || problem.start >= end || problem.end > end) return false;
+  return isClosed || hasLineBreak(text.slice(problem.end, end));
+}
