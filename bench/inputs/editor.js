@@ -36,10 +36,10 @@ export class Editor {
   /** Each adds a line with a `marker` of its own to some function. All functions are as likely. */
   bodyEdits(count) {
     return this.#pileUp(count, () => {
-      const { name, starts, brace } = this.#random.pick(this.functions);
+      const { name, starts, brace, mayBeTied } = this.#random.pick(this.functions);
       const marker = `edit-${++this.#edits}-`;
-      const insert = brace ? `mark("${marker}");\n` : `mark("${marker}") ? 0 :\n`;
-      return { start: this.#random.pick(starts), insert, marker, name };
+      const insert = brace ? `\nmark("${marker}");` : `mark("${marker}") ? 0 :\n`;
+      return { start: this.#random.pick(starts), insert, marker, name, mayBeTied };
     });
   }
 
@@ -96,13 +96,18 @@ function placesIn(node) {
   const name = ts.isConstructorDeclaration(node) ? "constructor" : node.name?.text;
   if (!ts.isBlock(body)) return { name, starts: [body.getStart()] };
   const brace = body.statements.pos;
-  const statements = body.statements.filter((each) => !/^super\b/.test(each.getText()));
-  const starts = statements.map((each) => each.getStart());
-  return { name, starts: starts.length > 0 ? starts : [body.statements.end], brace };
+  const callsSuper = (statement) => statement.getText().startsWith("super(");
+  const starts = body.statements.filter((each) => !callsSuper(each)).map(({ pos }) => pos);
+  if (starts.length === 0) starts.push(body.statements.end);
+  return { name, starts, brace, mayBeTied: body.statements.findIndex(callsSuper) > 0 };
 }
 
-/** The edit table's row for a body edit: that function, and nothing else. */
-export function assertCompiled(compiled, { name = "", marker }) {
-  const isRight = compiled.length === 1 && compiled[0] !== "<module>" && compiled[0].endsWith(name);
-  assert(isRight, `${marker} in ${name || "a nameless function"} compiled [${compiled}]`);
+/**
+ * The edit table's row for a body edit: that function, and nothing else. The exception is a
+ * constructor with code before `super()`, which a lowering ties to its class. It is timed all the same.
+ */
+export function assertCompiled(compiled, { name = "", marker, mayBeTied }) {
+  const isNamed = compiled.some((each) => each !== "<module>" && each.endsWith(name));
+  const complaint = `${marker} in ${name || "a nameless function"} compiled [${compiled}]`;
+  assert(isNamed && (compiled.length === 1 || mayBeTied), complaint);
 }
