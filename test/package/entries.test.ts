@@ -1,4 +1,5 @@
 import fs from "node:fs";
+import { isBuiltin } from "node:module";
 import path from "node:path";
 import ts from "typescript";
 import { expect, test } from "vitest";
@@ -42,7 +43,9 @@ const ENTRIES = {
   "./esbuild": ["default", "type PluginOptions"],
 };
 
-const { exports } = JSON.parse(fs.readFileSync(path.join(REPO, "package.json"), "utf8"));
+const { exports, dependencies, peerDependencies } = JSON.parse(
+  fs.readFileSync(path.join(REPO, "package.json"), "utf8"),
+);
 
 function importer(tree = {}) {
   const scratch = new Scratch({ "package.json": { name: "app" }, ...tree });
@@ -59,6 +62,17 @@ function declaredIn(file: string) {
 
 test("the package has these entries and no other", () => {
   expect(Object.keys(exports)).toEqual([...Object.keys(ENTRIES), "./package.json"]);
+});
+
+test("it depends on exactly the packages that its sources import", () => {
+  const sources = fs.readdirSync(path.join(REPO, "src"), { recursive: true }).map(String);
+  const imported = sources
+    .filter((file) => /\.[cm]?ts$/.test(file))
+    .map((file) => fs.readFileSync(path.join(REPO, "src", file), "utf8"))
+    .flatMap((text) => ts.preProcessFile(text, true, true).importedFiles)
+    .filter(({ fileName }) => !fileName.startsWith(".") && !isBuiltin(fileName))
+    .map(({ fileName }) => /^(?:@[^/]+\/)?[^/]+/.exec(fileName)![0]);
+  expect(new Set(imported)).toEqual(new Set(Object.keys({ ...dependencies, ...peerDependencies })));
 });
 
 test.each(Object.entries(ENTRIES))("the exports of %s", async (entry, names: string[]) => {
