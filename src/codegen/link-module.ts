@@ -14,7 +14,7 @@ import { extentOf } from "./extent.js";
 import { adopt, link, type Linked, linkGap, TOP_LEVEL } from "./link.js";
 import type { IsUsed, ModuleNames, ModulePrinter } from "./module-printer.js";
 import type { Settings } from "./settings.js";
-import { printHelpers } from "./transformers.js";
+import { printHelpers } from "./emit-helpers.js";
 
 export interface LinkedModule {
   code: string;

@@ -1,6 +1,5 @@
 // Compiles a unit that needs more than its types erased: TypeScript transforms its stand-in, and
 // the unit's part of the result is read back as JavaScript and printed like any other.
-import { decode } from "@jridgewell/sourcemap-codec";
 import type TS from "typescript";
 import { lineStarts } from "../loctable/lines.js";
 import { TABLE } from "../loctable/table.js";
@@ -12,6 +11,7 @@ import { Scope } from "../syntax/scope.js";
 import { Kind, ts } from "../syntax/typescript.js";
 import { Mark } from "./body.js";
 import { Edits, Rank } from "./edits.js";
+import { noteHelper } from "./emit-helpers.js";
 import type { Emission } from "./emission.js";
 import type { SourceOffset } from "./print.js";
 import { rewriteReferences } from "./references.js";
@@ -37,12 +37,17 @@ interface Rename {
 export function lower(emission: Emission): Printable {
   const { draft, settings, needs } = emission;
   const standIn = standInFor(emission);
+  const { hasJsx, mentions } = draft.analysis;
   const { code, mappings, helpers } = transform(
     standIn.text,
     settings.lowering,
-    draft.analysis.hasJsx,
+    hasJsx,
+    mentions.length > 0,
   );
-  for (const name of helpers) needs.add(`helper ${name}`);
+  for (const helper of helpers) {
+    noteHelper(helper);
+    needs.add(`helper ${helper.importName}`);
+  }
 
   const { file } = parse(code, { scriptKind: ts.ScriptKind.JSX });
   const edits = new Edits(code);
@@ -214,15 +219,16 @@ function renameTemporaries(
 }
 
 /** Follows TypeScript's map from its output back to the unit's own text. */
-function sourceOffsets(code: string, mappings: string, standIn: StandIn): SourceOffset {
+function sourceOffsets(code: string, mappings: number[], standIn: StandIn): SourceOffset {
   const generated = lineStarts(code);
   const source = lineStarts(standIn.text);
   const offsets = new Map<number, number>();
-  decode(mappings).forEach((segments, line) => {
-    for (const segment of segments) {
-      offsets.set(generated[line]! + segment[0], source[segment[2]!]! + segment[3]!);
-    }
-  });
+  for (let i = 0; i < mappings.length; i += 4) {
+    offsets.set(
+      generated[mappings[i]!]! + mappings[i + 1]!,
+      source[mappings[i + 2]!]! + mappings[i + 3]!,
+    );
+  }
   return (position) => {
     const offset = offsets.get(position);
     return offset === undefined ? -1 : standIn.sourceOffset(offset);

@@ -1,74 +1,150 @@
+import { decode } from "@jridgewell/sourcemap-codec";
 import type TS from "typescript";
+import { parse } from "../syntax/parse.js";
 import { ts } from "../syntax/typescript.js";
+
+export type EmitHelper = TS.UnscopedEmitHelper & {
+  importName: string;
+  dependencies?: EmitHelper[];
+};
 
 export interface Transformed {
   code: string;
-  mappings: string;
-  /** The names of the helpers that `code` calls. */
-  helpers: string[];
+  /** Four numbers for each mapping: the line and column in `code`, then those in the text. */
+  mappings: number[];
+  /** Those that `code` calls. It does not declare them. */
+  helpers: EmitHelper[];
 }
 
-type Helper = TS.UnscopedEmitHelper & { importName: string; dependencies?: Helper[] };
+/** What `tsc` itself runs. TypeScript exports it without declaring it, and 6.0 is its last in JavaScript. */
+const internal = ts as unknown as {
+  getTransformers(options: TS.CompilerOptions): { scriptTransformers: unknown[] };
+  transformNodes(
+    resolver: object,
+    host: undefined,
+    factory: TS.NodeFactory,
+    options: TS.CompilerOptions,
+    files: TS.SourceFile[],
+    transformers: unknown[],
+    allowDtsFiles: false,
+  ): TS.TransformationResult<TS.SourceFile>;
+  setParentRecursive(file: TS.SourceFile, incremental: false): void;
+  createTextWriter(newLine: string): { getText(): string };
+};
 
-/** TypeScript's helpers by name, as each is first met. */
-const helpers = new Map<string, Helper>();
+const NEEDS_CHECKER = Symbol("needs a checker");
 
-/** Runs TypeScript's own transformers on a text. */
-export function transform(text: string, options: TS.CompilerOptions, hasJsx: boolean): Transformed {
-  const names: string[] = [];
+/**
+ * Runs TypeScript's own transformers on a text. Making a type checker takes longer than all the
+ * rest, and JSX and most newer syntax never ask it anything, so it is first tried without one.
+ * `isBound` says that the text has enums or namespaces, which read the binder's tables unasked.
+ */
+export function transform(
+  text: string,
+  given: TS.CompilerOptions,
+  hasJsx: boolean,
+  isBound: boolean,
+): Transformed {
+  const options = {
+    ...given,
+    isolatedModules: true,
+    noEmitHelpers: true,
+    newLine: ts.NewLineKind.LineFeed,
+  };
+  try {
+    if (!isBound) return withoutChecker(text, options, hasJsx);
+  } catch (error) {
+    if (error !== NEEDS_CHECKER) throw error;
+  }
+  return withChecker(text, options, hasJsx);
+}
+
+function helpersOf(file: TS.SourceFile): EmitHelper[] {
+  return (ts.getEmitHelpers(file) ?? []) as EmitHelper[];
+}
+
+function withChecker(text: string, options: TS.CompilerOptions, hasJsx: boolean): Transformed {
+  let helpers: EmitHelper[] = [];
   const collect = (file: TS.SourceFile): TS.SourceFile => {
-    for (const helper of (ts.getEmitHelpers(file) ?? []) as Helper[]) {
-      helpers.set(helper.importName, helper);
-      names.push(helper.importName);
-    }
+    helpers = helpersOf(file);
     return file;
   };
   const { outputText, sourceMapText } = ts.transpileModule(text, {
     fileName: hasJsx ? "unit.tsx" : "unit.ts",
-    compilerOptions: {
-      ...options,
-      sourceMap: true,
-      noEmitHelpers: true,
-      newLine: ts.NewLineKind.LineFeed,
-    },
+    compilerOptions: { ...options, sourceMap: true },
     jsDocParsingMode: ts.JSDocParsingMode.ParseNone,
     transformers: { after: [() => collect] },
   });
+  const lines = decode((JSON.parse(sourceMapText!) as { mappings: string }).mappings);
   return {
     code: outputText.slice(0, outputText.lastIndexOf("//# sourceMappingURL=")),
-    mappings: (JSON.parse(sourceMapText!) as { mappings: string }).mappings,
-    helpers: names,
+    mappings: lines.flatMap((segments, line) =>
+      segments.flatMap((each) => [line, each[0], each[2]!, each[3]!]),
+    ),
+    helpers,
   };
 }
 
-/** Makes TypeScript ask for each helper that srcd's own module code calls. */
-const MODULE_HELPERS =
-  'import a from "a"; import * as b from "b"; export * from "c"; import(a, b);';
+function withoutChecker(text: string, options: TS.CompilerOptions, hasJsx: boolean): Transformed {
+  const { file } = parse(text, { scriptKind: hasJsx ? ts.ScriptKind.TSX : ts.ScriptKind.TS });
+  internal.setParentRecursive(file, false);
+  // The last is for modules, which are the linker's business.
+  const transformers = internal.getTransformers(options).scriptTransformers.slice(0, -1);
+  const resolver = resolverFor(file, options);
+  const result = internal.transformNodes(
+    resolver,
+    undefined,
+    ts.factory,
+    options,
+    [file],
+    transformers,
+    false,
+  );
+  const [transformed] = result.transformed as [TS.SourceFile];
 
-/** The declarations of these helpers and of those that they call, in a fixed order. */
-export function printHelpers(names: string[]): string {
-  if (names.some((name) => !helpers.has(name))) {
-    const options = {
-      module: ts.ModuleKind.CommonJS,
-      rewriteRelativeImportExtensions: true,
-      verbatimModuleSyntax: true,
-    };
-    transform(MODULE_HELPERS, options, false);
-  }
-  const needed = new Map<string, string>();
-  const add = (helper: Helper): void => {
-    needed.set(helper.importName, helper.text);
-    helper.dependencies?.forEach(add);
+  const mappings: number[] = [];
+  const generator = {
+    addSource: () => 0,
+    addMapping: (
+      line: number,
+      column: number,
+      _: number,
+      sourceLine: number,
+      sourceColumn: number,
+    ) => mappings.push(line, column, sourceLine, sourceColumn),
   };
-  for (const name of names) add(helpers.get(name)!);
-  return [...needed.keys()]
-    .sort()
-    .map(
-      (name) =>
-        `${needed
-          .get(name)!
-          .trim()
-          .replace(/\r?\n {1,12}/g, "\n")}\n`,
-    )
-    .join("");
+  const writer = internal.createTextWriter("\n");
+  const printer = ts.createPrinter({ ...options, sourceMap: true } as TS.PrinterOptions, {
+    onEmitNode: result.emitNodeWithNotification,
+    isEmitNotificationEnabled: result.isEmitNotificationEnabled,
+    substituteNode: result.substituteNode,
+  });
+  (printer as unknown as { writeFile(...args: unknown[]): void }).writeFile(
+    transformed,
+    writer,
+    generator,
+  );
+  return { code: writer.getText(), mappings, helpers: helpersOf(transformed) };
+}
+
+/** Knows the JSX factories, and gives up at any other question. */
+function resolverFor(file: TS.SourceFile, options: TS.CompilerOptions): object {
+  const { pragmas } = file as unknown as {
+    pragmas: Map<string, { arguments: { factory: string } }>;
+  };
+  const entity =
+    (pragma: string, configured: string | undefined) => (): TS.EntityName | undefined => {
+      const name = [pragmas.get(pragma)].flat()[0]?.arguments.factory ?? configured;
+      return name === undefined ? undefined : ts.parseIsolatedEntityName(name, options.target!);
+    };
+  const known: Record<string | symbol, unknown> = {
+    getJsxFactoryEntity: entity("jsx", options.jsxFactory),
+    getJsxFragmentFactoryEntity: entity("jsxfrag", options.jsxFragmentFactory),
+  };
+  return new Proxy(known, {
+    get(_, method) {
+      if (method in known) return known[method];
+      throw NEEDS_CHECKER;
+    },
+  });
 }

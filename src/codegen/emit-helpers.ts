@@ -1,0 +1,41 @@
+import { ts } from "../syntax/typescript.js";
+import { type EmitHelper, transform } from "./transformers.js";
+
+/** TypeScript's helpers by name. It shows each only by asking for it, so they are noted as they are met. */
+const known = new Map<string, EmitHelper>();
+
+/** Makes TypeScript ask for each helper that srcd's own module code calls. */
+const MODULE_HELPERS =
+  'import a from "a"; import * as b from "b"; export * from "c"; import(a, b);';
+
+export function noteHelper(helper: EmitHelper): void {
+  known.set(helper.importName, helper);
+}
+
+/** The declarations of these helpers and of those that they call, in a fixed order. */
+export function printHelpers(names: string[]): string {
+  if (names.some((name) => !known.has(name))) {
+    const options = {
+      module: ts.ModuleKind.CommonJS,
+      rewriteRelativeImportExtensions: true,
+      verbatimModuleSyntax: true,
+    };
+    transform(MODULE_HELPERS, options, false, true).helpers.forEach(noteHelper);
+  }
+  const needed = new Map<string, string>();
+  const add = (helper: EmitHelper): void => {
+    needed.set(helper.importName, helper.text);
+    helper.dependencies?.forEach(add);
+  };
+  for (const name of names) add(known.get(name)!);
+  return [...needed.keys()]
+    .sort()
+    .map(
+      (name) =>
+        `${needed
+          .get(name)!
+          .trim()
+          .replace(/\r?\n {1,12}/g, "\n")}\n`,
+    )
+    .join("");
+}
