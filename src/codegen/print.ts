@@ -51,6 +51,8 @@ export class Printer {
   private pending: string = "";
   /** The class of the last token. */
   private previous: number = Char.Space;
+  /** Where the last token stood, if it is a name that an edit wrote. Otherwise -1. */
+  private writtenName: number = -1;
 
   constructor(text: string, sourceOffset: SourceOffset) {
     this.text = text;
@@ -92,6 +94,7 @@ export class Printer {
     if (mark !== undefined) this.mark(mark, argument, this.code.length);
     const isName = rank === Rank.Replace && mark !== Mark.Child && !/[\s=(]$/.test(written);
     this.previous = isName ? Char.Word : Char.Quiet;
+    this.writtenName = isName ? start : -1;
   }
 
   private flush(next: number): void {
@@ -130,7 +133,13 @@ export class Printer {
         continue;
       }
       if (run < 0) {
+        const isParted = kind === Char.Paren && this.pending.startsWith("\n");
         this.flush(kind);
+        // An unmarked `(` takes the mark before it, but only on the same line.
+        if (isParted && this.previous === Char.Word) {
+          this.markSource(this.writtenName < 0 ? position : this.writtenName, this.code.length);
+        }
+        this.writtenName = -1;
         run = position;
       }
       // The `(` of a call goes unmarked, so that a frame there maps to the callee's last name.
@@ -160,6 +169,7 @@ export class Printer {
     let next = text.charCodeAt(position);
     while (first === 0x0a && (next === 0x20 || next === 0x09)) next = text.charCodeAt(++position);
     const kind = classOf(next);
+    if (first === 0x0a && kind === Char.Paren) return 0;
     return position < end && kind !== Char.Space && kind !== Char.Slash ? position : 0;
   }
 
