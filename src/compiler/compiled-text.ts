@@ -105,7 +105,7 @@ export class CompiledText {
   }
 
   private readonly isAssigned = (path: string): boolean => {
-    this.assigned ??= new Set(assignedIn(this.root.children).split(","));
+    this.assigned ??= new Set(assignedIn(this.root.children).split(",").slice(0, -1));
     return this.assigned.has(path);
   };
 
