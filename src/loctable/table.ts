@@ -1,9 +1,7 @@
-import type { SourceLocation } from "../runtime/location.js";
-import { createLocation } from "../runtime/location.js";
-import { stackRuntime } from "../runtime/stack.js";
-import { frameLocator } from "../runtime/frames.js";
+import { createLocation, type SourceLocation } from "../runtime/location.js";
 import type { Extent } from "./lines.js";
 import { besideFile, type OriginOf } from "./origins.js";
+import { runtimeText } from "./runtime-text.js";
 
 /** The name by which compiled code knows its file's table. */
 export const TABLE: string = "__srcd";
@@ -46,14 +44,20 @@ export interface TableParts {
  * even in an import cycle. It carries its own copy of the runtime, so nothing need be installed.
  */
 export function printTable({ format, module, root, locations, needsStack }: TableParts): string {
+  const name = JSON.stringify(module);
   const here = format === "esm" ? "import.meta.url" : "__filename";
-  const home =
-    root === undefined ? "undefined" : `{ from: ${here}, root: ${JSON.stringify(root)} }`;
+  const isBundled = root === undefined;
+  const home = isBundled
+    ? "undefined"
+    : `announceHome(${name}, { from: ${here}, root: ${JSON.stringify(root)} })`;
   const rows = locations.map((location) => `  at(home, ${JSON.stringify(location)}),\n`);
-  const stack = `Object.assign(table, (${stackRuntime})(${frameLocator}, at, home, ${JSON.stringify(module)}));\n`;
-  return (
-    `const home = ${home};\nconst at = ${createLocation};\nconst table = [\n${rows.join("")}];\n` +
-    (needsStack ? stack : "") +
-    (format === "esm" ? "export default table;\n" : "module.exports = table;\n")
-  );
+  const stack = `stackRuntime(frameLocator, at, home, ${name}, ${isBundled})`;
+  return [
+    `const home = ${home};\nconst at = createLocation;\nconst table = [\n${rows.join("")}];\n`,
+    needsStack ? `Object.assign(table, ${stack});\n` : "",
+    format === "esm" ? "export default table;\n" : "module.exports = table;\n",
+    runtimeText("location"),
+    needsStack || !isBundled ? runtimeText("homes") : "",
+    needsStack ? runtimeText("stack") : "",
+  ].join("");
 }

@@ -1,5 +1,5 @@
-// The functions in this folder are copied into tables as text, so each uses only its parameters
-// and globals, and only syntax that any bundler or browser of the last years can read.
+// The functions in this folder are copied into tables as text. So every one is exported, none uses
+// a variable of its module, and all keep to syntax that any bundler or recent browser can read.
 
 /** A place in source code. Lines and columns count from 1; columns count UTF-16 units. */
 export interface SourceLocation {
