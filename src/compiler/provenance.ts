@@ -2,6 +2,7 @@ import { posix } from "node:path";
 import { Cursor } from "../loctable/lines.js";
 import {
   besideFile,
+  decodeUrl,
   type Directive,
   DIRECTIVE_FORMS,
   directiveOrigins,
@@ -77,21 +78,11 @@ export function provenanceOf(source: ProvenanceSource): Provenance {
 
 /** A location is never absolute, whatever a generator wrote. */
 function relativeTo({ file, root }: ProvenanceSource, absolute: string): string {
-  const path = absolute.startsWith("file:")
-    ? decoded(absolute.replace(/^file:\/*(?=\/)/, ""))
-    : absolute;
-  const rooted = (each: string): string => posix.join("/", each);
-  if (root === undefined || /^[a-z][a-z\d+.-]+:/i.test(path))
-    return path.replace(/^[^/]*:|^\//, "").replace(/^\/+/, "");
-  return posix.relative(posix.dirname(rooted(posix.join(root, file))), rooted(path));
-}
-
-function decoded(url: string): string {
-  try {
-    return decodeURIComponent(url);
-  } catch {
-    return url;
-  }
+  const path = absolute.replace(/^file:\/*(?=\/)/, "");
+  // One letter before the colon is a drive.
+  const isUrl = /^[a-z][a-z\d+.-]+:/i.test(path);
+  if (isUrl || root === undefined) return path.replace(/^(?:[^/]*:)?\/*/, "");
+  return posix.relative(posix.dirname(posix.join("/", root, file)), posix.join("/", path));
 }
 
 function readMap(
@@ -104,15 +95,17 @@ function readMap(
   let json: string;
   let folder = ".";
   if (data !== undefined) {
-    json = isBase64 ? Buffer.from(data, "base64").toString() : decoded(data);
+    json = isBase64 ? Buffer.from(data, "base64").toString() : decodeUrl(data);
   } else {
-    if (isAbsolute(url))
+    if (isAbsolute(url)) {
       return warn("This source map is ignored: only a relative path or a data: URL is read.");
-    folder = posix.dirname(decoded(url));
-    into.mapFile = besideFile(source.file, decoded(url));
+    }
+    folder = posix.dirname(decodeUrl(url));
+    into.mapFile = besideFile(source.file, decodeUrl(url));
     json = source.read(into.mapFile);
-    if (json === "")
+    if (json === "") {
       return warn(`The source map ${into.mapFile} is missing, so positions are this file's own.`);
+    }
   }
   try {
     into.originOf = mapOrigins(json, folder);

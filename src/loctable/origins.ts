@@ -57,10 +57,21 @@ export function mapOrigins(json: string, folder: string): OriginOf {
   originalPositionFor(map, { line: 1, column: 0 });
   return ({ line, column }) => {
     const found = originalPositionFor(map, { line: line + 1, column });
-    if (found.source === null) return undefined;
-    const file = isAbsolute(found.source) ? found.source : posix.join(folder, found.source);
+    // A damaged map may name a source that it lacks, or a place before the start of one.
+    if (!found.source || found.line < 1 || found.column < 0) return undefined;
+    const source = decodeUrl(found.source);
+    const file = isAbsolute(source) ? source : posix.join(folder, source);
     return { file, line: found.line - 1, column: found.column };
   };
+}
+
+/** Many generators write a path where a URL belongs, so a stray `%` stands for itself. */
+export function decodeUrl(url: string): string {
+  try {
+    return url.includes("%") ? decodeURIComponent(url) : url;
+  } catch {
+    return url;
+  }
 }
 
 export function isAbsolute(path: string): boolean {
