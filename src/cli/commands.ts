@@ -26,7 +26,11 @@ export const OPTIONS = {
     value: "path",
     summary: "a tsconfig, or its folder (default: the nearest tsconfig.json)",
   },
-  outDir: { type: "string", value: "path", summary: "where to write (default: outDir, or dist)" },
+  outDir: {
+    type: "string",
+    value: "path",
+    summary: "the output folder (default: outDir, or dist)",
+  },
   json: { type: "boolean", summary: "print one JSON event a line" },
   poll: { type: "boolean", summary: "look for changes on a timer, as on a network drive" },
   restart: { type: "boolean", summary: "restart the program on every save, and never patch it" },
@@ -59,6 +63,18 @@ export const COMMANDS: Record<string, Command> = {
     options: ["project", "outDir", "json", "poll", "restart"],
     operands: "entry",
     load: () => import("./watch.js"),
+  },
+  explain: {
+    usage: [["explain <file>", "show a file's functions, their hashes and its location table"]],
+    options: ["project", "json"],
+    operands: { min: 1, max: 1 },
+    load: () => import("./explain.js"),
+  },
+  resolve: {
+    usage: [["resolve", "rewrite compiled positions in standard input to source positions"]],
+    options: ["project", "outDir"],
+    operands: { min: 0, max: 0 },
+    load: () => import("./resolve.js"),
   },
   lsp: {
     usage: [["lsp", "serve an editor on standard input and output"]],

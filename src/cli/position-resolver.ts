@@ -71,7 +71,9 @@ export class PositionResolver {
     if (id === undefined || rewrites[0]) return rewrites[0];
     if (matches.length > 0) return leave("the map has no source for that line");
     if (named.length === 0) return leave("there is no map for that file");
-    return leave(`it is from different code than the map, which is for #${named[0]!.map.x_srcd.id}`);
+    return leave(
+      `it is from different code than the map, which is for #${named[0]!.map.x_srcd.id}`,
+    );
   }
 }
 
@@ -101,12 +103,15 @@ const LONGEST_ESCAPE = 32;
 function likeliest(before: string, named: Candidate[]): Candidate[] {
   const scores = named.map((candidate) => {
     const name = candidate.spelled[spellingIn(before, candidate)]!;
-    const folders = LAST_WORD.exec(before.slice(0, -name.length))![0].split(/[/\\]+/).slice(0, -1);
+    const folders = LAST_WORD.exec(before.slice(0, -name.length))![0]
+      .split(/[/\\]+/)
+      .slice(0, -1);
     const installed = folders.lastIndexOf("node_modules");
     const path = toBytes(candidate.path).split("/");
     const depth = candidate.tail.split("/").length;
     let alike = 0;
-    while (alike < folders.length && folders.at(-1 - alike) === path.at(-1 - depth - alike)) alike++;
+    while (alike < folders.length && folders.at(-1 - alike) === path.at(-1 - depth - alike))
+      alike++;
     const isOwn = folders.slice(installed + 1).join("/") === candidate.map.x_srcd.module;
     return installed < 0 || isOwn ? depth + alike : 0;
   });
