@@ -183,6 +183,15 @@ test("in a monorepo the folders decide, and a doubt is reported", async () => {
   expect(reports).toEqual(Array(2).fill(expect.stringContaining("2 maps fit it")));
 });
 
+test("an address from output that was deployed without its folder or maps", async () => {
+  const scratch = await builtApp({ "src/main.ts": MAIN });
+  const { "main.js.map": _map, ...code } = scratch.snapshot();
+  const deployed = new Scratch({ ...code, "package.json": { type: "module" } });
+  const [address] = await linesOf(deployed.node("main.js"));
+  expect(address).toMatch(/^main\.js:/);
+  expect(filtered(scratch.path("dist"), `"a\\n${address}"`).text).toBe(`"a\\nsrc/main.ts:${CALL}"`);
+});
+
 test("outDir outside the package", async () => {
   const scratch = await builtApp({ "src/main.mts": MAIN }, { outDir: "../out" });
   const input = (await linesOf(scratch.node("../out/main.mjs"))).join("\n");
