@@ -138,7 +138,7 @@ logger.info();
 `;
   const scratch = project({ "src/main.ts": main });
   await esbuild.build(options(scratch, { minify: true, sourcemap: true }));
-  expect(await printed(scratch)).toMatch(/^(?:<unknown>:0:0|out\/main\.cjs:\d+:\d+)\n$/);
+  expect(await printed(scratch)).toBe("<unknown>:0:0\n");
   expect((await scratch.node("--enable-source-maps", "out/main.cjs")).stdout).toBe(
     "src/main.ts:4:8\n",
   );
