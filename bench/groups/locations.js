@@ -3,7 +3,7 @@ import { program, Project } from "../harness/project.js";
 import { interleave, mapValues } from "../harness/samples.js";
 import { nodeFlags, sized } from "../harness/settings.js";
 
-const SCHEDULE = sized({ rounds: 20, warmUp: 5 }, { rounds: 1, warmUp: 1 });
+const SCHEDULE = sized({ rounds: 20, warmUp: 10 }, { rounds: 1, warmUp: 1 });
 /** A batch takes some milliseconds, and what it allocates fits the young generation below. */
 const [CHEAP, DEAR] = sized([1_000_000, 2000], [10_000, 100]);
 const HEAP_FLAGS = ["--expose-gc", "--min-semi-space-size=64", "--max-semi-space-size=64"];

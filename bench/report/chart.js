@@ -1,5 +1,5 @@
 // An image cannot see the page behind it, so every colour is a mid-tone that suits white and black.
-const [WIDTH, HEIGHT] = [760, 440];
+const [WIDTH, HEIGHT] = [780, 440];
 const PLOT = { left: 72, right: 520, top: 60, bottom: 390 };
 const LABEL_HEIGHT = 18;
 const GREY = "#757d87";
