@@ -68,6 +68,22 @@ test("the order in which files are given makes no difference", async () => {
   expect(first.output("a.ts").table).toBeUndefined();
 });
 
+test("a location parameter is found through files that were only read", async () => {
+  const disk = {
+    "barrel.ts": 'export * from "./lib.js";',
+    "lib.ts": "export function check() {}",
+  };
+  const compiler = await memoryCompiler({}, disk);
+  compiler.update("a.ts", 'import { check } from "./barrel.js";\nexport const f = () => check();');
+  const lib = 'import { callerSrc } from "srcd";\nexport function check(at = callerSrc()) {}';
+  expect(compiler.update("lib.ts", lib).dependents).toMatchObject([
+    { file: "a.ts", compiled: ["f"] },
+  ]);
+  expect(compiler.remove("lib.ts")).toMatchObject([{ file: "a.ts", compiled: ["f"] }]);
+  disk["lib.ts"] = lib;
+  expect(compiler.refresh()).toMatchObject([{ file: "a.ts", compiled: ["f"] }]);
+});
+
 test("comments go, but for licences and annotations; `#!` and directives stay first", async () => {
   const compiler = await memoryCompiler();
   const text = `#!/usr/bin/env node

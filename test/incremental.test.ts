@@ -48,7 +48,7 @@ const CASES = [
     "a.ts",
     realFile("rxjs/src/internal/scheduler/AsyncAction.ts"),
     { target: "es2015", module: "commonjs" },
-    1,
+    3,
   ],
   ["zod", "a.ts", realFile("zod/src/v3/helpers/parseUtil.ts"), {}, 4],
   ["zod's tests", "a.ts", realFile("zod/src/v3/tests/promise.test.ts"), { module: "commonjs" }, 4],
@@ -65,14 +65,14 @@ const CASES = [
     "a.tsx",
     SERVICE,
     { ...decorated, jsx: "react-jsx", module: "commonjs", target: "es2017" },
-    1,
+    3,
   ],
   [
     "standard decorators",
     "a.tsx",
     SERVICE.replace("@Inject() private", "private"),
     { jsx: "preserve" },
-    1,
+    3,
   ],
 ] as const;
 

@@ -91,20 +91,28 @@ function isListed(node) {
   return ts.isBlock(parent) && parent.parent.name?.text === "wrapper";
 }
 
+const holdsClass = (node) => ts.isClassLike(node) || !!ts.forEachChild(node, holdsClass);
+
 function placesIn(node) {
   const { body } = node;
   const name = ts.isConstructorDeclaration(node) ? "constructor" : node.name?.text;
-  if (!ts.isBlock(body)) return { name, starts: [body.getStart()] };
+  if (!ts.isBlock(body)) return { name, starts: [body.getStart()], mayBeTied: holdsClass(node) };
   const brace = body.statements.pos;
   const callsSuper = (statement) => statement.getText().startsWith("super(");
   const starts = body.statements.filter((each) => !callsSuper(each)).map(({ pos }) => pos);
   if (starts.length === 0) starts.push(body.statements.end);
-  return { name, starts, brace, mayBeTied: body.statements.findIndex(callsSuper) > 0 };
+  return {
+    name,
+    starts,
+    brace,
+    mayBeTied: body.statements.findIndex(callsSuper) > 0 || holdsClass(node),
+  };
 }
 
 /**
- * The edit table's row for a body edit: that function, and nothing else. The exception is a
- * constructor with code before `super()`, which a lowering ties to its class. It is timed all the same.
+ * The edit table's row for a body edit: that function, and nothing else. The exceptions are a
+ * constructor with code before `super()`, which a lowering ties to its class, and a function that
+ * holds a class, whose fields may be tied to it. They are timed all the same.
  */
 export function assertCompiled(compiled, { name = "", marker, mayBeTied }) {
   const isNamed = compiled.some((each) => each !== "<module>" && each.endsWith(name));

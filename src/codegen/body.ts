@@ -40,9 +40,9 @@ export interface Body {
 export type BodyProblem = SyntaxProblem;
 
 declare module "../syntax/unit.js" {
-  interface Unit {
-    body?: Body | undefined;
+  interface Derived {
+    body: Body;
     /** An `import` need for each of the body's `uses` that is one. */
-    imports?: Need[] | undefined;
+    imports: Need[];
   }
 }

@@ -1,4 +1,4 @@
-import { detach } from "../syntax/change.js";
+import { detach } from "../syntax/strings.js";
 import { type Draft, ownOffsets } from "../syntax/draft.js";
 import { ts } from "../syntax/typescript.js";
 import { type Body, type BodyProblem, Mark, type Need } from "./body.js";

@@ -2,9 +2,9 @@ import { Cursor, type Extent } from "../loctable/lines.js";
 import type { Unit } from "../syntax/unit.js";
 
 declare module "../syntax/unit.js" {
-  interface Unit {
+  interface Derived {
     /** Cached. It must be cleared when anything inside the unit changes. */
-    extent?: Extent | undefined;
+    extent: Extent;
   }
 }
 

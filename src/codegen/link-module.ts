@@ -1,24 +1,23 @@
 import { EdgeWriter, encodeEdges } from "../loctable/functions.js";
 import { Cursor, type Extent } from "../loctable/lines.js";
-import { encodeMappings, MappingWriter } from "../loctable/mappings.js";
+import { MappingWriter } from "../loctable/mappings.js";
 import type { Site } from "../loctable/table.js";
-import { PACKAGE } from "../syntax/declare.js";
-import { firstName } from "../syntax/expressions.js";
-import type { Link, TopLevel } from "../syntax/top-level.js";
-import { GAP, type Unit } from "../syntax/unit.js";
+import { combine, hash } from "../syntax/hash.js";
+import type { Unit } from "../syntax/unit.js";
 import type { Need } from "./body.js";
 import { keptComments } from "./comments.js";
-import { CommonJsPrinter } from "./commonjs-printer.js";
-import { EsmPrinter } from "./esm-printer.js";
 import { extentOf } from "./extent.js";
+import { frameFor, type Lines, linesOf } from "./frame.js";
 import { adopt, link, type Linked, linkGap, TOP_LEVEL } from "./link.js";
-import type { IsUsed, ModuleNames, ModulePrinter } from "./module-printer.js";
+import type { ModuleNames } from "./module-printer.js";
 import type { Settings } from "./settings.js";
-import { printHelpers } from "./emit-helpers.js";
 
+/** The long texts are left in pieces, so that each is copied only once, into its file. */
 export interface LinkedModule {
-  code: string;
-  mappings: string;
+  code: string[];
+  /** Stands for the code. It is made from a hash of each piece, so an edit hashes only its own. */
+  digest: bigint;
+  mappings: string[];
   functions: string;
   sites: Site[];
   /** The format in which the code loads its table, if it has one. */
@@ -27,9 +26,8 @@ export interface LinkedModule {
 }
 
 interface Statement extends Extent {
-  top: TopLevel;
   linked: Linked;
-  /** What is kept of the comments before it, each after a line break. */
+  /** What is kept of the comments after it, each after a line break. */
   comments: string;
 }
 
@@ -39,61 +37,52 @@ export function linkModule(
   settings: Settings,
   tableSpecifier: string,
 ): LinkedModule {
-  const { statements, sites, functions, needs, lastComments } = linkStatements(root);
+  const { statements, sites, functions, needs } = linkStatements(root);
   const needsStack = needs.has("stack");
   const hasTable = needsStack || sites.length > 0;
-  // A script that reached `srcd` by `require` gets its table the same way.
-  const isEsm =
-    !settings.commonjs && (names.isModule || [...needs].some((need) => need.startsWith("jsx ")));
-  const isUsed = usedImports(names, needs, settings);
-  const printer = new (isEsm ? EsmPrinter : CommonJsPrinter)(names, isUsed, settings);
+  const frame = frameFor(names, needs, settings, hasTable ? tableSpecifier : undefined);
 
-  const firstPlain = statements.findIndex(({ top }) => top.role !== "directive");
-  const directives = statements.splice(0, firstPlain < 0 ? statements.length : firstPlain);
-  const assignment = statements.findIndex(({ top }) => top.role === "export=");
-  if (assignment >= 0) statements.push(...statements.splice(assignment, 1));
-  const lines = statements.map(({ top }) => ({
-    before: top.links.map((each) => (isIntrinsic(each) ? "" : printer.link(each))).join(""),
-    after: printer.after(top),
-  }));
-
-  let head = keptComments(root.children[0]!.chunks[0]!, !settings.dialect.lowersJsx)
-    .map((comment) => `${comment}\n`)
-    .join("");
-  const isStrict = !isEsm && (settings.isStrict || names.isModule);
-  if (isStrict && !directives.some(({ linked }) => /^.use strict.;$/.test(linked.code))) {
-    head += '"use strict";\n';
-  }
-  for (const { linked } of directives) head += `${linked.code}\n`;
-  if (hasTable) head += printer.table(tableSpecifier);
-  head += printNeeds(needs, printer, settings) + printer.prologue();
-
-  const parts = [head];
-  const cursor = new Cursor().pass(head);
-  const writer = new MappingWriter();
-  const write = (text: string): void => {
-    if (text === "") return;
-    parts.push(text);
-    cursor.pass(text);
+  const code: string[] = [];
+  const digests: bigint[] = [];
+  const writer = new MappingWriter({ isWholeFile: true });
+  let line = 0;
+  const write = (lines: Lines | undefined): void => {
+    if (!lines) return;
+    code.push(lines.text);
+    digests.push(lines.digest);
+    line += lines.count;
   };
-  statements.forEach(({ linked, comments, line, column }, index) => {
-    const { before, after } = lines[index]!;
-    if (comments) write(`${comments.slice(1)}\n`);
-    if (before) writer.add(cursor.line, 0, line, column);
+  const writeComments = (comments: string | undefined): void => {
+    if (comments) write(linesOf(`${comments.slice(1)}\n`));
+  };
+
+  const top = keptComments(root.children[0]!.chunks[0]!, !settings.dialect.lowersJsx);
+  const directives = statements.slice(0, frame.directives).map(({ linked }) => linked.code);
+  if (frame.isStrict && !directives.some((each) => /^.use strict.;$/.test(each)))
+    top.push('"use strict";');
+  write(linesOf([...top, ...directives, ""].join("\n")));
+  write(frame.head);
+  for (const { statement, before, after } of frame.rows) {
+    const source = statements[statement]!;
+    const { linked } = source;
+    writeComments(statements[statement - 1]?.comments);
+    if (before) writer.add(line, 0, source.line, source.column);
     write(before);
     if (linked.code !== "") {
-      if (linked.mappings) writer.append(linked.mappings, cursor.line, 0, line);
-      parts.push(linked.code, "\n");
-      cursor.line += linked.extent.line + 1;
+      if (linked.mappings) writer.append(linked.mappings, line, 0, source.line);
+      code.push(linked.code, "\n");
+      digests.push((linked.digest ??= hash(linked.code)));
+      line += linked.extent.line + 1;
     }
     write(after);
-  });
-  if (lastComments) parts.push(`${lastComments.slice(1)}\n`);
-  parts.push(printer.epilogue());
-  const table = !hasTable ? undefined : isEsm ? "esm" : "cjs";
+  }
+  writeComments(statements.at(-1)?.comments);
+  write(frame.tail);
+  const table = !hasTable ? undefined : frame.isEsm ? "esm" : "cjs";
   return {
-    code: parts.join(""),
-    mappings: encodeMappings(writer.finish()),
+    code,
+    digest: combine(digests),
+    mappings: writer.pieces(),
     functions,
     sites,
     table,
@@ -101,72 +90,30 @@ export function linkModule(
   };
 }
 
-function linkStatements(root: Unit): {
+function linkStatements({ children }: Unit): {
   statements: Statement[];
   sites: Site[];
   functions: string;
   needs: Set<Need>;
-  lastComments: string;
 } {
   const statements: Statement[] = [];
   const sites: Site[] = [];
   const needs = new Set<Need>();
   const edges = new EdgeWriter();
-  const cursor = new Cursor();
-  let comments = "";
+  const cursor = new Cursor().skip(extentOf(children[0]!));
   let ordinal = 0;
-  root.children.forEach((unit, index) => {
-    if (unit.shape === GAP) {
-      comments = index === 0 ? "" : linkGap(unit).code;
-    } else {
-      const { line, column } = cursor;
-      const linked = link(unit, column, sites.length, ordinal, TOP_LEVEL);
-      statements.push({ top: unit.facts!.topLevel!, linked, comments, line, column });
-      adopt(linked, line, sites, edges);
-      for (const need of linked.needs) {
-        if (need === "ordinal") ordinal++;
-        else needs.add(need);
-      }
+  for (let index = 1; index < children.length; index += 2) {
+    const unit = children[index]!;
+    const gap = children[index + 1]!;
+    const { line, column } = cursor;
+    const linked = link(unit, column, sites.length, ordinal, TOP_LEVEL);
+    statements.push({ linked, comments: linkGap(gap).code, line, column });
+    adopt(linked, line, sites, edges);
+    for (const need of linked.needs) {
+      if (need === "ordinal") ordinal++;
+      else needs.add(need);
     }
-    cursor.skip(extentOf(unit));
-  });
-  return {
-    statements,
-    sites,
-    functions: encodeEdges(edges.finish()),
-    needs,
-    lastComments: comments,
-  };
-}
-
-function isIntrinsic(link: Link): boolean {
-  return "from" in link && link.from?.specifier === PACKAGE;
-}
-
-function usedImports(names: ModuleNames, needs: Set<Need>, { keepsImports }: Settings): IsUsed {
-  const aliases = names.statements.flatMap(({ links }) =>
-    links.filter((each) => each.kind === "alias"),
-  );
-  const isUsed = (local: string, depth: number): boolean =>
-    !names.binding(local)?.typeOnly &&
-    (keepsImports ||
-      needs.has(`import ${local}`) ||
-      names.exportsOf(local).length > 0 ||
-      (depth < aliases.length &&
-        aliases.some(
-          (alias) => firstName(alias.path) === local && isUsed(alias.local, depth + 1),
-        )));
-  return (local) => isUsed(local, 0);
-}
-
-function printNeeds(needs: Set<Need>, printer: ModulePrinter, { emitsHelpers }: Settings): string {
-  const helpers = [...printer.helpers];
-  const jsx: string[] = [];
-  for (const need of needs) {
-    if (need.startsWith("helper ")) helpers.push(need.slice("helper ".length));
-    if (!need.startsWith("jsx ")) continue;
-    const [, imported, ...from] = need.split(" ");
-    jsx.push(printer.jsxImport(imported!, from.join(" ")));
+    cursor.skip(extentOf(unit)).skip(extentOf(gap));
   }
-  return (emitsHelpers ? printHelpers(helpers) : "") + jsx.sort().join("");
+  return { statements, sites, functions: encodeEdges(edges.finish()), needs };
 }

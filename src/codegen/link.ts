@@ -25,6 +25,8 @@ export const TOP_LEVEL: Enclosing = { fnName: MODULE_NAME, named: undefined, lin
 /** A unit's output. Lines count from the unit's first, in the source and in the code. */
 export interface Linked {
   code: string;
+  /** A hash of the code, once it has been needed. */
+  digest: bigint | undefined;
   extent: Extent;
   mappings: Mappings | undefined;
   functions: FunctionEdges | undefined;
@@ -38,9 +40,9 @@ export interface Linked {
 }
 
 declare module "../syntax/unit.js" {
-  interface Unit {
+  interface Derived {
     /** Cached. It must be cleared when anything inside the unit changes. */
-    linked?: Linked | undefined;
+    linked: Linked;
   }
 }
 
@@ -48,6 +50,7 @@ const NONE: never[] = [];
 
 const NOTHING: Linked = {
   code: "",
+  digest: undefined,
   extent: { line: 0, column: 0 },
   mappings: undefined,
   functions: undefined,
@@ -82,17 +85,17 @@ export function link(
 ): Linked {
   const { form } = unit.shape;
   const isPart = form === "statement" || form === "body";
-  const enclosing = isPart ? outer : enter(unit.name, outer, 0);
   const cached = unit.linked;
   if (
     cached?.column === column &&
     (cached.firstSite === firstSite || cached.sites.length === 0) &&
     (cached.ordinal === ordinal || !cached.needs.includes("ordinal")) &&
-    cached.enclosing.fnName === enclosing.fnName &&
-    cached.enclosing.line === enclosing.line
+    cached.enclosing.fnName === (isPart ? outer.fnName : qualify(unit.name, outer.named)) &&
+    (!isPart || cached.enclosing.line === outer.line)
   ) {
     return cached;
   }
+  const enclosing = isPart ? outer : enter(unit.name, outer, 0);
   const lines = new OwnLines(unit, column);
   const edges = new EdgeWriter();
   if (!isPart) edges.add(0, column, enclosing.fnName);
@@ -103,6 +106,7 @@ export function link(
   const needs = needsOf(unit, children);
   return (unit.linked = {
     code,
+    digest: undefined,
     extent,
     mappings,
     functions,
@@ -208,7 +212,7 @@ function join(
   ordinal: number,
 ): Pick<Linked, "code" | "extent" | "mappings"> {
   const { code, marks } = unit.body!;
-  const writer = new MappingWriter();
+  const writer = new MappingWriter({ isWholeFile: false });
   const parts: string[] = [];
   let copied = 0;
   let line = 0;

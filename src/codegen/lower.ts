@@ -4,7 +4,7 @@ import type TS from "typescript";
 import { lineStarts } from "../loctable/lines.js";
 import { TABLE } from "../loctable/table.js";
 import { Analysis } from "../syntax/analysis.js";
-import { detach } from "../syntax/change.js";
+import { detach } from "../syntax/strings.js";
 import { contains, dottedPath, wordsIn } from "../syntax/expressions.js";
 import { parse, unwrapUnit } from "../syntax/parse.js";
 import { Scope } from "../syntax/scope.js";

@@ -1,6 +1,6 @@
 // Copies JavaScript from a text to a body, making edits on the way. Comments and blank lines are
 // dropped, so that they never change the output, and each token is marked with where it came from.
-import { detach } from "../syntax/change.js";
+import { compact } from "../syntax/strings.js";
 import { commentEnd, hasLineBreak, isLineBreak, isSpace } from "../syntax/trivia.js";
 import { Mark, MARK_BITS } from "./body.js";
 import { isKept, withUnixLines } from "./comments.js";
@@ -82,7 +82,7 @@ export class Printer {
     this.copy(position, end);
     if (keepsEdges) this.code += this.pending;
     // `slice` trims the array to its length.
-    return { code: detach(this.code), marks: this.marks.slice() };
+    return { code: compact(this.code), marks: this.marks.slice() };
   }
 
   private apply({ start, end, rank, text, mark, argument }: Edit): void {

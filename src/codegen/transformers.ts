@@ -28,6 +28,7 @@ const internal = ts as unknown as {
     transformers: unknown[],
     allowDtsFiles: false,
   ): TS.TransformationResult<TS.SourceFile>;
+  transformClassFields: unknown;
   setParentRecursive(file: TS.SourceFile, incremental: false): void;
   createTextWriter(newLine: string): { getText(): string };
 };
@@ -89,7 +90,11 @@ function withoutChecker(text: string, options: TS.CompilerOptions, hasJsx: boole
   const { file } = parse(text, { scriptKind: hasJsx ? ts.ScriptKind.TSX : ts.ScriptKind.TS });
   internal.setParentRecursive(file, false);
   // The last is for modules, which are the linker's business.
-  const transformers = internal.getTransformers(options).scriptTransformers.slice(0, -1);
+  const all = internal.getTransformers(options).scriptTransformers.slice(0, -1);
+  // That for fields asks about every class, even where it will leave it as it is.
+  const keepsFields = options.useDefineForClassFields && options.target! >= ts.ScriptTarget.ES2022;
+  const skipsFields = keepsFields && !/@|\baccessor\b/.test(text);
+  const transformers = all.filter((each) => !skipsFields || each !== internal.transformClassFields);
   const resolver = resolverFor(file, options);
   const result = internal.transformNodes(
     resolver,

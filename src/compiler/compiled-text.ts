@@ -4,6 +4,7 @@ import { type Change, growth } from "../syntax/change.js";
 import type { SyntaxProblem } from "../syntax/parse.js";
 import { reparse, type Replacement } from "../syntax/reparse.js";
 import { functionsAfter, splice, type Step } from "../syntax/splice.js";
+import { keyOf } from "../syntax/top-level.js";
 import { commentsIn } from "../syntax/trivia.js";
 import { emptyModule, GAP, isFunction, type Unit } from "../syntax/unit.js";
 import { BodyUpdate, forEachIn, inheritBodies } from "./bodies.js";
@@ -47,14 +48,12 @@ export class CompiledText {
     const isTopLevel = replacesStatements(replacement);
     if (isTopLevel) {
       this.names = this.collectNames();
-      touchedSurface ||=
-        names.pragmas !== this.names.pragmas ||
-        listing(removed, declared) !== listing(units, declared);
+      touchedSurface ||= names.pragmas !== this.names.pragmas || differ(removed, units, declared);
     }
 
     let moved = inheritBodies(removed, units);
     const update = new BodyUpdate(this.names, drafts);
-    if (isTopLevel && listing(removed, identity) !== listing(units, identity)) update.addModule();
+    if (isTopLevel && differ(removed, units, identity)) update.addModule();
     if (touchedSurface) this.visitAll(update);
     else update.visitRun(path, units.length);
     const problems = isTopLevel
@@ -111,26 +110,12 @@ export class CompiledText {
 
   /** Passing an intrinsic on would need srcd at run time. */
   private exportedIntrinsics(): SyntaxProblem[] {
-    const { module } = this.names;
+    const { children, starts } = this.root;
+    const message = `The functions of "${PACKAGE}" can only be called, not exported: import them where they are used.`;
     const problems: SyntaxProblem[] = [];
-    this.root.children.forEach(({ facts, length }, index) => {
-      for (const link of facts?.topLevel!.links ?? []) {
-        if (link.kind !== "export" && link.kind !== "star") continue;
-        const isFromPackage = link.from?.specifier === PACKAGE;
-        const isIntrinsic = (local: string): boolean =>
-          link.from
-            ? isFromPackage && local !== "SourceLocation"
-            : !!module.binding(local)?.intrinsic && !module.binding(local)!.typeOnly;
-        if (
-          link.kind === "star"
-            ? !isFromPackage
-            : !link.names.some(({ local, typeOnly }) => !typeOnly && isIntrinsic(local))
-        )
-          continue;
-        const start = this.root.starts[index]!;
-        const message = `The functions of "${PACKAGE}" can only be called, not exported: import them where they are used.`;
-        problems.push({ start, end: start + length, message });
-      }
+    children.forEach(({ facts, length }, index) => {
+      if (!facts?.topLevel!.links.some((link) => this.names.module.exportsIntrinsic(link))) return;
+      problems.push({ start: starts[index]!, end: starts[index]! + length, message });
     });
     return problems;
   }
@@ -148,15 +133,17 @@ function assignedIn(units: Unit[]): string {
   return names;
 }
 
-function listing(units: Unit[], describe: (unit: Unit) => string): string {
-  return units.map((unit) => (unit.shape === GAP ? "" : `${describe(unit)}\0`)).join("");
+function differ(before: Unit[], after: Unit[], describe: (statement: Unit) => unknown): boolean {
+  const isOther = (unit: Unit, index: number): boolean =>
+    unit.shape !== GAP && describe(unit) !== describe(after[index]!);
+  return before.length !== after.length || before.some(isOther);
 }
 
 function declared({ facts }: Unit): string {
-  return facts!.topLevel!.key;
+  return keyOf(facts!.topLevel!);
 }
 
 /** What the module holds of a statement: all of its text, but only the head of a function. */
-function identity({ shape, hash }: Unit): string {
-  return isFunction(shape) ? shape.stub : String(hash);
+function identity({ shape, hash }: Unit): string | bigint {
+  return isFunction(shape) ? shape.stub : hash;
 }

@@ -1,4 +1,5 @@
 import { type Binding, namespaceVariable, selfVariable } from "../codegen/surroundings.js";
+import { PACKAGE } from "../syntax/declare.js";
 import type { Call } from "../syntax/facts.js";
 import type { Declaration, Default, Scope } from "../syntax/scope.js";
 import type { ModuleScope } from "./module-scope.js";
@@ -16,6 +17,8 @@ export interface Names {
   /** Whether anything in the file assigns this name or dotted path. */
   isAssigned(path: string): boolean;
 }
+
+const NONE: never[] = [];
 
 interface Found {
   /** Absent for a member of another block of the same namespace. */
@@ -69,23 +72,23 @@ export function locationsOf(
   environment: Environment | undefined,
   names: Names,
 ): number[] {
-  const [name, ...rest] = call.path.split(".") as [string, ...string[]];
+  const { name, path, isNew } = call;
   const { module } = names;
   const found = call.declaration
     ? { declaration: call.declaration, outer: environment }
     : findLocal(name, environment, module);
   const declaration = found ? found.declaration : module.declarations.get(name);
-  if (declaration || found) {
-    const key = declaration?.signatures && calleeKey(rest, call.isNew);
-    if (key === undefined) return [];
-    const around = { scope: declaration!.scope, outer: found?.outer };
-    return positionsOf(name, key, declaration!.signatures!.get(key), around, names);
+  if (declaration?.signatures) {
+    const key = calleeKey(path.split(".").slice(1), isNew);
+    const around = { scope: declaration.scope, outer: found?.outer };
+    return positionsOf(name, key, declaration.signatures.get(key), around, names);
   }
-  const imported = module.imports.get(name);
-  if (!imported || imported.typeOnly || module.binding(name)?.intrinsic !== undefined) return [];
-  const path = imported.name === "*" ? rest : [imported.name, ...rest];
-  const answer = module.ask([call.isNew ? "new" : "call", imported.specifier, ...path]);
-  return answer === "" || names.isAssigned(call.path) ? [] : answer.split(",").map(Number);
+  const imported = declaration || found ? undefined : module.imports.get(name);
+  if (!imported || imported.typeOnly || imported.specifier === PACKAGE) return NONE;
+  const rest = path.split(".").slice(1);
+  const asked = imported.name === "*" ? rest : [imported.name, ...rest];
+  const answer = module.ask([isNew ? "new" : "call", imported.specifier, ...asked]);
+  return answer === "" || names.isAssigned(path) ? NONE : answer.split(",").map(Number);
 }
 
 /** Which of a declaration's defaults are `callerSrc()`. None if it may have been replaced. */

@@ -72,7 +72,7 @@ export function plainSurfaceOf(text: string, settings: Settings): Surface | unde
   if (!file) return undefined;
   const statements = file.statements.map((node): TopLevel => {
     const scope = new Scope(undefined, "module");
-    declareStatement(node, scope, settings.dialect, file);
+    declareStatement(node, scope);
     if (ts.isVariableStatement(node) && !isTypeOnly(node)) {
       declareVariables(node.declarationList, scope, node);
     }

@@ -6,11 +6,11 @@ import {
   applyChange,
   type Change,
   changeBetween,
-  detach,
   growth,
   isEmpty,
   mergeChanges,
 } from "../syntax/change.js";
+import { detach } from "../syntax/strings.js";
 import { directiveGaps, type Range } from "../syntax/directives.js";
 import { MAX_LENGTH } from "../syntax/limits.js";
 import { parse, type SyntaxProblem } from "../syntax/parse.js";

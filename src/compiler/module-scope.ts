@@ -4,7 +4,7 @@ import type { Settings } from "../codegen/settings.js";
 import type { Binding } from "../codegen/surroundings.js";
 import { PACKAGE } from "../syntax/declare.js";
 import type { Declaration } from "../syntax/scope.js";
-import type { Alias, TopLevel } from "../syntax/top-level.js";
+import type { Alias, Link, TopLevel } from "../syntax/top-level.js";
 import type { Question } from "./surface.js";
 
 export type Ask = (question: Question) => string;
@@ -20,6 +20,10 @@ function append<T>(map: Map<string, T[]>, key: string, value: T): void {
   const list = map.get(key);
   if (list) list.push(value);
   else map.set(key, [value]);
+}
+
+function intrinsicNamed(name: string): Binding {
+  return { intrinsic: name, typeOnly: name === "SourceLocation" };
 }
 
 /** The names that a file's top-level statements declare between them. It never changes. */
@@ -97,6 +101,15 @@ export class ModuleScope implements ModuleNames {
     return specifier === PACKAGE || this.ask(["type", specifier, local]) !== "";
   }
 
+  exportsIntrinsic(link: Link): boolean {
+    if (link.kind === "star") return link.from.specifier === PACKAGE;
+    if (link.kind !== "export" || (link.from && link.from.specifier !== PACKAGE)) return false;
+    return link.names.some(({ local, typeOnly }) => {
+      const binding = link.from ? intrinsicNamed(local) : this.binding(local);
+      return !typeOnly && binding?.intrinsic !== undefined && !binding.typeOnly;
+    });
+  }
+
   binding(name: string): Binding | undefined {
     let binding = this.bindings.get(name);
     if (!binding && !this.bindings.has(name)) this.bindings.set(name, (binding = this.bind(name)));
@@ -124,7 +137,7 @@ export class ModuleScope implements ModuleNames {
 
   private bindImported(local: string, { specifier, name, typeOnly }: Import): Binding {
     if (typeOnly) return { typeOnly };
-    if (specifier === PACKAGE) return { intrinsic: name, typeOnly: name === "SourceLocation" };
+    if (specifier === PACKAGE) return intrinsicNamed(name);
     if (name === "*") return { imported: true };
     const isPassedOn =
       this.exported.has(local) || this.statements.some((top) => top.defaultSource === local);

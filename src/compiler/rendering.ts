@@ -4,7 +4,7 @@ import { linkModule, type LinkedModule } from "../codegen/link-module.js";
 import { printMap } from "../loctable/map.js";
 import { locationOf, printTable } from "../loctable/table.js";
 import type { SourceLocation } from "../runtime/location.js";
-import { hash, hex } from "../syntax/hash.js";
+import { hex } from "../syntax/hash.js";
 import type { FileState } from "./file-state.js";
 import type { Placement } from "./host.js";
 import type { Output } from "./results.js";
@@ -42,8 +42,8 @@ export class Rendering {
 
   private print(): Output {
     const { module, file, output, root, source, mapUrl } = this.placement;
-    const { code, mappings, functions, table: format, needsStack } = this.linked;
-    const id = hex(hash(code)).slice(0, ID_LENGTH);
+    const { code, digest, mappings, functions, table: format, needsStack } = this.linked;
+    const id = hex(digest).slice(0, ID_LENGTH);
     const map = printMap({
       file: posix.basename(output),
       source,
@@ -59,7 +59,7 @@ export class Rendering {
       functions,
     });
     const trailer = `//# srcdId=${id}\n${mapUrl === undefined ? "" : `//# sourceMappingURL=${mapUrl}\n`}`;
-    const files = { code: code + trailer, map };
+    const files = { code: code.concat(trailer).join(""), map };
     if (!format) return files;
     return {
       ...files,

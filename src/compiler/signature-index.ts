@@ -1,5 +1,6 @@
 import { hash } from "../syntax/hash.js";
 import type { Host } from "./host.js";
+import { mayForward, Scout } from "./scout.js";
 import { answer, type Question, type Surface, type Surfaces } from "./surface.js";
 
 /** Where the index gets a file's surface. */
@@ -19,9 +20,6 @@ interface Peeked {
   surface?: { value: Surface | undefined };
 }
 
-/** A file without a match neither has nor forwards a function that takes a location. */
-const MAY_TAKE_LOCATIONS = /callerSrc|\bexport\s*(?:[*{/]|default\b|import\b)/;
-
 /**
  * Answers each file's questions about the others, and remembers which files each answer read, so
  * that a change reaches just the files that it may affect.
@@ -29,15 +27,23 @@ const MAY_TAKE_LOCATIONS = /callerSrc|\bexport\s*(?:[*{/]|default\b|import\b)/;
 export class SignatureIndex {
   private readonly host: Host;
   private readonly reader: SurfaceReader;
+  private readonly scout: Scout;
   private readonly answers: Map<string, Map<string, string>> = new Map();
   /** For a file that was read, or looked for and missing, those whose answers turn on it. */
   private readonly askers: Map<string, Set<string>> = new Map();
+  /** For each file that was looked for, the keys in `resolved` that did so. */
+  private readonly seekers: Map<string, Set<string>> = new Map();
   private readonly peeked: Map<string, Peeked> = new Map();
   private readonly resolved: Map<string, { file: string | undefined; tried: string[] }> = new Map();
 
   constructor(host: Host, reader: SurfaceReader) {
     this.host = host;
     this.reader = reader;
+    this.scout = new Scout({
+      read: (file) => host.read(file),
+      resolve: (specifier, importer) => this.resolve(specifier, importer).file,
+      held: (file) => reader.holds(file) && (reader.held(file) ?? { exports: [], stars: [] }),
+    });
   }
 
   ask(asker: string, question: Question): string {
@@ -63,28 +69,30 @@ export class SignatureIndex {
 
   /** The files with an answer that no longer holds, now that `file` has another surface. */
   changed(file: string): string[] {
-    return this.staleAmong(this.askers.get(file) ?? []);
+    const isFirstFind = this.scout.revisit(file);
+    return this.staleAmong(isFirstFind ? this.answers.keys() : (this.askers.get(file) ?? []));
   }
 
   /** The same, now that the compiler holds `file`, with this text. */
   opened(file: string, text: string): string[] {
     const peeked = this.peeked.get(file);
     this.peeked.delete(file);
-    if (!this.askers.has(file) || peeked?.hash === hash(text)) return [];
-    if (peeked?.hash === undefined) this.resolved.clear();
+    if (peeked?.hash === hash(text)) return [];
+    if (peeked?.hash === undefined) this.unresolve(file);
     return this.changed(file);
   }
 
   /** The same, now that the compiler no longer holds `file`. */
   closed(file: string): string[] {
     this.forget(file);
-    if (this.askers.has(file)) this.resolved.clear();
+    this.unresolve(file);
     return this.changed(file);
   }
 
   /** The same, now that the host may answer anything differently. */
   refreshed(): string[] {
     this.peeked.clear();
+    this.scout.reset();
     this.resolved.clear();
     return this.staleAmong(this.answers.keys());
   }
@@ -97,6 +105,12 @@ export class SignatureIndex {
       mayTakeLocations: true,
       surface: { value: surface },
     });
+  }
+
+  /** Forgets the resolutions that turn on whether this file exists. */
+  private unresolve(file: string): void {
+    for (const key of this.seekers.get(file) ?? []) this.resolved.delete(key);
+    this.seekers.delete(file);
   }
 
   private staleAmong(askers: Iterable<string>): string[] {
@@ -116,11 +130,7 @@ export class SignatureIndex {
       surfaceOf: (file, forCall) => this.surfaceOf(file, forCall),
       resolve: (specifier, importer) => {
         const { file, tried } = this.resolve(specifier, importer);
-        for (const each of tried) {
-          const askers = this.askers.get(each);
-          if (askers) askers.add(asker);
-          else this.askers.set(each, new Set([asker]));
-        }
+        for (const each of tried) addTo(this.askers, each, asker);
         return file;
       },
     };
@@ -136,6 +146,7 @@ export class SignatureIndex {
       const tried: string[] = [];
       const file = this.host.resolve(specifier, importer, (each) => {
         tried.push(each);
+        addTo(this.seekers, each, key);
         return this.reader.holds(each);
       });
       this.resolved.set(key, (resolution = { file, tried }));
@@ -149,14 +160,21 @@ export class SignatureIndex {
     let text: string | undefined;
     if (!peeked) {
       text = this.host.read(file);
-      const mayTakeLocations = text !== undefined && MAY_TAKE_LOCATIONS.test(text);
+      const mayTakeLocations =
+        text !== undefined && (text.includes("callerSrc") || mayForward(text));
       this.peeked.set(
         file,
         (peeked = { hash: text === undefined ? undefined : hash(text), mayTakeLocations }),
       );
     }
-    if (forCall && !peeked.mayTakeLocations) return undefined;
+    if (forCall && !(peeked.mayTakeLocations && this.scout.mayReach(file))) return undefined;
     peeked.surface ??= { value: this.reader.ofText(file, text ?? this.host.read(file) ?? "") };
     return peeked.surface.value;
   }
+}
+
+function addTo(sets: Map<string, Set<string>>, key: string, value: string): void {
+  const set = sets.get(key);
+  if (set) set.add(value);
+  else sets.set(key, new Set([value]));
 }

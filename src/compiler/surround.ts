@@ -3,6 +3,7 @@ import type { Need } from "../codegen/body.js";
 import type { Binding, Surroundings } from "../codegen/surroundings.js";
 import { firstName, wordsIn } from "../syntax/expressions.js";
 import type { Call, Facts } from "../syntax/facts.js";
+import { keyOf } from "../syntax/top-level.js";
 import type { Unit } from "../syntax/unit.js";
 import { bindingOf, type Environment, findScope, locationsOf, type Names } from "./environment.js";
 import type { ModuleScope } from "./module-scope.js";
@@ -92,7 +93,7 @@ function summariesFor(
     if (!local) {
       const statements = module.summarizers.get(name) ?? [];
       // Statements are told apart by what they declare, so a twin parsed again finds its place.
-      const own = statements.findIndex(({ key }) => key === topLevel?.key);
+      const own = statements.findIndex((each) => topLevel && keyOf(each) === keyOf(topLevel));
       // Declarations merge only if all are exported or none is.
       const isExported = own >= 0 && !module.settings.commonjs && topLevel!.exports.length > 0;
       const prefix = isExported ? "export " : "";

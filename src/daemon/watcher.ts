@@ -1,5 +1,5 @@
 // A debounce would make every save wait for the rare save that comes in pieces. Instead, a file is
-// read at once, and only the two states that such a save passes through, missing and empty, wait.
+// read at once, and only the states that such a save passes through wait: missing, empty, cut short.
 import { isFile, readContents, type Contents, type Files } from "../project/files.js";
 import { ConfigError } from "../project/problems.js";
 import { sameContents, stampOf } from "./freshness.js";
@@ -10,6 +10,8 @@ import { Rotation } from "./rotation.js";
 const MISSING_MS = 100;
 /** How long a file must stay empty. `generate > file` truncates, then starts a program. */
 const EMPTY_MS = 1000;
+/** A large write becomes visible a page at a time, so a file that ends on one may not be whole. */
+const PAGE_BYTES = 4096;
 /** The pause between looks at every file, when there are no notifications. */
 const POLL_MS = 200;
 /** Notifications can be lost without a word, so a slice of the files is looked at this often. */
@@ -37,7 +39,7 @@ interface Entry {
   wait?: { state: Doubt; timer: NodeJS.Timeout; over: boolean } | undefined;
 }
 
-type Doubt = "missing" | "empty" | "moving";
+type Doubt = "missing" | "empty" | "partial" | "moving";
 
 /**
  * A settled view of the disk. It follows every file that it was asked about, found or not, and
@@ -219,6 +221,9 @@ export class Watcher implements Files {
   #doubt(entry: Entry, now: Contents | undefined): Doubt | undefined {
     if (!now) return "missing";
     if (now.text === "") return "empty";
+    const hasShrunk =
+      now.text !== undefined && now.text.length < (entry.contents?.text?.length ?? 0);
+    if (hasShrunk && Buffer.byteLength(now.text) % PAGE_BYTES === 0) return "partial";
     // It may be the other half of a move, and the two are best reported together.
     if (!entry.contents && this.#leaving.size > 0) return "moving";
     return undefined;

@@ -1,6 +1,6 @@
 // Live patching works on compiled JavaScript, where types, lowerings and module formats are already
 // dealt with. This is its picture of that code: functions inside functions, each with its own text.
-import { detach } from "../syntax/change.js";
+import { detach } from "../syntax/strings.js";
 import type { Scope } from "../syntax/scope.js";
 
 /** Offsets are into the file's compiled code. */

@@ -3,6 +3,7 @@ import type { Files } from "../project/files.js";
 import { isInPackage } from "../project/host.js";
 import { absolute } from "../project/paths.js";
 import { ConfigError, type Problem } from "../project/problems.js";
+import { addressName } from "../runtime/address.js";
 import { LiveFile } from "./live-file.js";
 import { type FrameAnswer, type FramePosition, PATCH_URL, type Questions } from "./protocol.js";
 import type { LiveSources } from "./sources.js";
@@ -82,7 +83,7 @@ export class LoadedCode implements Questions {
       if (!found) return "unknown";
       const { fields } = found;
       const { from, root } = this.homeOf(path);
-      const address = `${encodeURI((fields.generated ?? fields).file)}:${found.address}`;
+      const address = `${addressName((fields.generated ?? fields).file)}:${found.address}`;
       return { fields, path: absolute(root, fields.file), from, root, address };
     });
   }

@@ -1,6 +1,6 @@
 import type TS from "typescript";
 import { TABLE_QUERY } from "../project/placement.js";
-import { detach } from "../syntax/change.js";
+import { detach } from "../syntax/strings.js";
 import { skipTrivia } from "../syntax/trivia.js";
 import { ts } from "../syntax/typescript.js";
 import { FUNCTION_MARK, type Statement } from "./code-tree.js";

@@ -1,7 +1,7 @@
 import type TS from "typescript";
 import { TABLE } from "../loctable/table.js";
 import type { Analysis, InlineFunction, Reference } from "../syntax/analysis.js";
-import { detach } from "../syntax/change.js";
+import { detach } from "../syntax/strings.js";
 import type { Scope } from "../syntax/scope.js";
 import { skipTrivia } from "../syntax/trivia.js";
 import { Kind, ts } from "../syntax/typescript.js";

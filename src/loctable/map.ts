@@ -8,7 +8,8 @@ export interface MapParts {
   source: string;
   sourceRoot: string | undefined;
   content: string | undefined;
-  mappings: string;
+  /** In pieces. */
+  mappings: string[];
   originOf: OriginOf | undefined;
   /** The fields of `x_srcd`, from which a stack frame gets a whole `SourceLocation`. */
   id: string;
@@ -22,7 +23,7 @@ export interface MapParts {
 /** Joined by hand, since the long fields need no escaping and `JSON.stringify` would scan them. */
 export function printMap(parts: MapParts): string {
   const { file, source, sourceRoot, content, id, module, packageFile, output, root } = parts;
-  const remapped = parts.originOf && remap(parts.mappings, parts.originOf);
+  const remapped = parts.originOf && remap(parts.mappings.join(""), parts.originOf);
   const origins = remapped?.origins ?? [];
   const head = JSON.stringify({
     version: 3,
@@ -34,11 +35,13 @@ export function printMap(parts: MapParts): string {
   });
   const files = [packageFile, ...origins.map((origin) => besideFile(packageFile, origin))];
   const extension = JSON.stringify({ id, module, files, output, root });
-  const physical = remapped ? `,"physical":"${parts.mappings}"` : "";
+  const tail = `","x_srcd":${extension.slice(0, -1)},"functions":${parts.functions}`;
+  const pieces = [`${head.slice(0, -1)},"mappings":"`];
   return (
-    `${head.slice(0, -1)},"mappings":"${remapped?.mappings ?? parts.mappings}",` +
-    `"x_srcd":${extension.slice(0, -1)},"functions":${parts.functions}${physical}}}`
-  );
+    remapped
+      ? pieces.concat(remapped.mappings, tail, ',"physical":"', parts.mappings, '"}}')
+      : pieces.concat(parts.mappings, tail, "}}")
+  ).join("");
 }
 
 /** A map's sources are URLs. Only what would change a URL's meaning is escaped. */

@@ -25,10 +25,14 @@ const SEMICOLON = 0x3b;
 /** Four numbers of at most seven digits, and a separator. */
 const LONGEST_SEGMENT = 29;
 
+/** Up to this many bytes, as between two statements, a loop is quicker than a call into Node. */
+const SHORT = 12;
+
 /** Shared, so only one writer may be at work at a time. */
 const bytes = Buffer.allocUnsafe(1 << 16);
 
 export class MappingWriter {
+  private readonly isWholeFile: boolean;
   private first: Segment | undefined = undefined;
   private readonly parts: string[] = [];
   private length: number = 0;
@@ -37,12 +41,17 @@ export class MappingWriter {
   private line: number = 0;
   private column: number = 0;
 
+  /** A unit's first segment is held back, since it turns on what precedes the unit. A file's is not. */
+  constructor({ isWholeFile }: { isWholeFile: boolean }) {
+    this.isWholeFile = isWholeFile;
+  }
+
   add(generatedLine: number, generatedColumn: number, line: number, column: number): void {
-    if (this.first === undefined) {
-      this.first = [generatedLine, generatedColumn, line, column];
-    } else {
-      if (generatedLine === this.generatedLine) bytes[this.length++] = COMMA;
-      else this.generatedColumn = 0;
+    const isFirst = this.first === undefined;
+    if (isFirst) this.first = [generatedLine, generatedColumn, line, column];
+    if (!isFirst || this.isWholeFile) {
+      if (generatedLine !== this.generatedLine) this.generatedColumn = 0;
+      else if (!isFirst) bytes[this.length++] = COMMA;
       for (let at = this.generatedLine; at < generatedLine; at++) {
         bytes[this.length++] = SEMICOLON;
         if (this.length > bytes.length - LONGEST_SEGMENT) this.flush();
@@ -76,10 +85,15 @@ export class MappingWriter {
     this.column = last[3];
   }
 
-  finish(): Mappings | undefined {
+  /** What has been written, to be joined. */
+  pieces(): string[] {
     this.flush();
+    return this.parts;
+  }
+
+  finish(): Mappings | undefined {
     const last: Segment = [this.generatedLine, this.generatedColumn, this.line, this.column];
-    return this.first && { first: this.first, last, rest: this.parts.join("") };
+    return this.first && { first: this.first, last, rest: this.pieces().join("") };
   }
 
   private number(value: number): void {
@@ -89,16 +103,11 @@ export class MappingWriter {
   }
 
   private flush(): void {
-    if (this.length > 0) this.parts.push(bytes.toString("latin1", 0, this.length));
+    const { length } = this;
+    let text = length > SHORT ? bytes.toString("latin1", 0, length) : "";
+    for (let index = text.length; index < length; index++)
+      text += String.fromCharCode(bytes[index]!);
+    if (length > 0) this.parts.push(text);
     this.length = 0;
   }
-}
-
-/** The `mappings` field of a map whose file has these mappings. */
-export function encodeMappings(mappings: Mappings | undefined): string {
-  if (!mappings) return "";
-  const writer = new MappingWriter();
-  writer.add(0, 0, 0, 0);
-  writer.add(...mappings.first);
-  return writer.finish()!.rest.replace(/^,/, "") + mappings.rest;
 }

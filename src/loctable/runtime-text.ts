@@ -8,6 +8,7 @@ import { announceHome, knownHomes, resolveSource } from "../runtime/homes.js";
 import { createLocation } from "../runtime/location.js";
 import * as node from "../runtime/node.js";
 import * as scripts from "../runtime/scripts.js";
+import * as segments from "../runtime/segments.js";
 import * as stack from "../runtime/stack.js";
 import * as stamp from "../runtime/stamp.js";
 import * as uncompiled from "../runtime/uncompiled.js";
@@ -16,7 +17,18 @@ import * as uncompiled from "../runtime/uncompiled.js";
 const PARTS = {
   location: [{ createLocation }],
   homes: [{ knownHomes, announceHome }],
-  stack: [{ resolveSource }, address, capture, frames, node, scripts, stack, stamp, uncompiled],
+  stack: [
+    { resolveSource },
+    address,
+    capture,
+    frames,
+    node,
+    scripts,
+    segments,
+    stack,
+    stamp,
+    uncompiled,
+  ],
 };
 
 const texts = new Map<string, string>();

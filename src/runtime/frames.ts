@@ -1,4 +1,5 @@
 import type { LocationFields } from "./location.js";
+import { segmentFinder } from "./segments.js";
 
 /** A source map as srcd writes it. */
 export interface CompiledMap {
@@ -24,25 +25,6 @@ export type Locate = (line: number, column: number) => LocationFields | undefine
 /** Makes the function from a position in compiled code to its source location. */
 export function frameLocator(map: CompiledMap): Locate {
   const { module, files, functions, physical } = map.x_srcd;
-  const digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-
-  function decode(mappings: string): number[][][] {
-    const state = [0, 0, 0, 0];
-    return mappings.split(";").map((line) => {
-      state[0] = 0;
-      return (line ? line.split(",") : []).map((segment) => {
-        for (let field = 0, value = 0, shift = 0, i = 0; i < segment.length; i++) {
-          const digit = digits.indexOf(segment[i]!);
-          value |= (digit & 31) << shift;
-          shift += 5;
-          if (digit & 32) continue;
-          state[field++]! += value & 1 ? -(value >>> 1) : value >>> 1;
-          value = shift = 0;
-        }
-        return state.slice();
-      });
-    });
-  }
 
   function functionAt(line: number, column: number): { name: string; line: number } {
     const open = [{ name: "<module>", line: 0 }];
@@ -56,15 +38,13 @@ export function frameLocator(map: CompiledMap): Locate {
     return open[open.length - 1]!;
   }
 
-  const logical = decode(map.mappings);
-  const compiled = physical ? decode(physical) : logical;
+  const logical = segmentFinder(map.mappings);
+  const compiled = physical ? segmentFinder(physical) : logical;
   return (line, column) => {
-    const segments = logical[line - 1] || [];
-    let index = segments.length - 1;
-    while (index > 0 && segments[index]![0]! >= column) index--;
-    if (index < 0) return undefined;
-    const [, source, sourceLine, sourceColumn] = segments[index] as [0, number, number, number];
-    const [, , ownLine, ownColumn] = compiled[line - 1]![index] as [0, 0, number, number];
+    const segment = logical(line - 1, column - 1);
+    if (!segment) return undefined;
+    const [, source, sourceLine, sourceColumn] = segment;
+    const [, , ownLine, ownColumn] = physical ? compiled(line - 1, column - 1)! : segment;
     const around = functionAt(ownLine, ownColumn);
     const fields = {
       module,

@@ -19,6 +19,7 @@ import {
   isStatic,
   MEMBER_FLAGS,
 } from "./shape.js";
+import { summarize } from "./summary.js";
 import { skipTrivia } from "./trivia.js";
 import { Kind, ts } from "./typescript.js";
 import { GAP } from "./unit.js";
@@ -76,6 +77,7 @@ export class Analysis {
   private scope: Scope;
   private context: number;
   private depth: number;
+  private readonly declared: [statement: TS.Node, scope: Scope][] = [];
   private parent: TS.Node | undefined = undefined;
 
   constructor(
@@ -109,6 +111,11 @@ export class Analysis {
 
   private resolve(): this {
     for (const each of this.references) each.declaration = each.scope.lookUp(each.node.text);
+    // Only another unit reads a summary, and most units have no children.
+    const hasChildren = this.holes.some(({ node }) => node);
+    for (const [statement, scope] of hasChildren ? this.declared : []) {
+      if (scope.kind !== "module") summarize(statement, scope, this.dialect, this.file);
+    }
     return this;
   }
 
@@ -222,7 +229,8 @@ export class Analysis {
     for (const statement of statements) {
       (statement as { parent: TS.Node }).parent = this.parent!;
       if (hasGaps && statement !== statements[0]) this.gap(statement.pos);
-      declareStatement(statement, this.scope, this.dialect, this.file);
+      declareStatement(statement, this.scope);
+      this.declared.push([statement, this.scope]);
       if (!isTypeOnly(statement)) this.visit(statement);
     }
   }

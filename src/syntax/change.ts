@@ -62,8 +62,3 @@ export function growth(change: Change): number {
 export function isEmpty(change: Change): boolean {
   return change.start === change.end && change.text === "";
 }
-
-/** A V8 substring keeps its whole parent alive. What outlives an edit is copied, to let it go. */
-export function detach(text: string): string {
-  return text.length < 13 ? text : ` ${text}`.slice(1);
-}

@@ -1,20 +1,13 @@
 import type TS from "typescript";
-import { type Dialect, hasModifier, isTypeOnly } from "./dialect.js";
+import { hasModifier, isTypeOnly } from "./dialect.js";
 import { requiredBy } from "./expressions.js";
 import { boundNames, type Scope, signaturesOf } from "./scope.js";
-import { summariesOf } from "./summary.js";
 import { Kind, ts } from "./typescript.js";
 
 export const PACKAGE: string = "srcd";
 
 /** Enters what a statement declares into its scope. `declareVariables` does variables. */
-export function declareStatement(
-  node: TS.Node,
-  scope: Scope,
-  dialect: Dialect,
-  file: TS.SourceFile,
-): void {
-  for (const { name, text } of summariesOf(node, dialect, file)) scope.summarize(name, text);
+export function declareStatement(node: TS.Node, scope: Scope): void {
   const { name } = node as TS.DeclarationStatement;
   if (!name || !ts.isIdentifier(name) || isTypeOnly(node)) return;
   if (ts.isImportEqualsDeclaration(node)) {

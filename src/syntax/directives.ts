@@ -14,6 +14,7 @@ export interface Range {
 export function directiveGaps(file: TS.SourceFile): Range[] {
   const { text } = file;
   const gaps: Range[] = [];
+  if (!text.includes("#line")) return gaps;
   for (const { index } of text.matchAll(LINE_DIRECTIVE)) {
     if (index < (gaps.at(-1)?.end ?? 0)) continue;
     const token = tokenEndingAfter(file, index);

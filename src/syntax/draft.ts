@@ -1,6 +1,6 @@
 import type TS from "typescript";
 import type { Analysis, Hole } from "./analysis.js";
-import { detach } from "./change.js";
+import { compact, detach } from "./strings.js";
 import { dottedPath, isAssigned, withWrappers } from "./expressions.js";
 import type { Call, Facts, Region } from "./facts.js";
 import { nameOf } from "./names.js";
@@ -38,7 +38,7 @@ export function ownOffsets({ holes, start }: Draft): (position: number) => numbe
 const NONE: never[] = [];
 
 function listOf(names: Set<string>): string[] {
-  return names.size === 0 ? NONE : Array.from(names, detach);
+  return names.size === 0 ? NONE : [...names].map(detach);
 }
 
 /** Also fills in `draft.callSites`. */
@@ -64,7 +64,7 @@ export function factsOf(draft: Draft): Facts {
       const key = isNew ? `new ${text}` : text;
       let call = declaration ? undefined : calls.get(key);
       if (!call) {
-        call = { path: detach(text), isNew, declaration };
+        call = { path: detach(text), name: detach(node.text), isNew, declaration };
         if (declaration) localCalls.push(call);
         else calls.set(key, call);
       }
@@ -103,7 +103,7 @@ function regionsOf(draft: Draft): Region[] {
     const start = skipTrivia(text, decorator?.end ?? node.pos);
     const name = nameOf(node);
     return {
-      name: name && detach(name),
+      name: name && compact(name),
       start: ownOffset(start),
       end: ownOffset(node.end),
       firstChild: firstIndex(holes.length, (index) => holes[index]!.end > start),

@@ -22,6 +22,8 @@ export interface Facts {
 export interface Call {
   /** `log`, or `logger.Log.info`. */
   path: string;
+  /** Its first name. */
+  name: string;
   isNew: boolean;
   /** Of the path's first name, if the unit declares that. */
   declaration: Declaration | undefined;

@@ -14,3 +14,7 @@ export function hash(text: string): bigint {
 export function hex(value: bigint): string {
   return value.toString(16).padStart(16, "0");
 }
+
+export function combine(hashes: bigint[]): bigint {
+  return hasher!.h64Raw(new Uint8Array(new BigUint64Array(hashes).buffer));
+}

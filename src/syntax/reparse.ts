@@ -1,7 +1,8 @@
 // Reparses the smallest unit around a change, and widens while the result is not that one unit.
 // `ts.updateSourceFile` was the alternative: it takes time linear in the file.
 import { attempt, type Outcome, type Reparsed } from "./attempt.js";
-import { applyChange, type Change, detach } from "./change.js";
+import { applyChange, type Change } from "./change.js";
+import { detach } from "./strings.js";
 import type { Dialect } from "./dialect.js";
 import { LINE_DIRECTIVE } from "./directives.js";
 import type { Draft } from "./draft.js";

@@ -1,5 +1,5 @@
 import type TS from "typescript";
-import { detach } from "./change.js";
+import { detach } from "./strings.js";
 import { hasModifier, isDecorated } from "./dialect.js";
 import { dottedPath, firstName, unwrap } from "./expressions.js";
 import { Kind, ts } from "./typescript.js";

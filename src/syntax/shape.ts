@@ -1,7 +1,7 @@
 // Decides which functions are units, and how much of each. A function is *tied*, and stays in its
 // holder's text, where a lowering would rewrite both together.
 import type TS from "typescript";
-import { detach } from "./change.js";
+import { detach } from "./strings.js";
 import {
   type Dialect,
   hasModifier,

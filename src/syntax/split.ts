@@ -1,6 +1,6 @@
 import type TS from "typescript";
 import { Analysis, type Hole } from "./analysis.js";
-import { detach } from "./change.js";
+import { compact, detach } from "./strings.js";
 import { declareStatement } from "./declare.js";
 import type { Dialect } from "./dialect.js";
 import { directiveGaps, type Range } from "./directives.js";
@@ -74,7 +74,7 @@ export class Splitter {
     const boundary = isFunction ? this.boundaryOf(node, 0) : undefined;
     let unit: Unit;
     if (boundary) {
-      declareStatement(node, scope, this.dialect, this.file);
+      declareStatement(node, scope);
       unit = this.child({ ...boundary, node, scope, depth: 1 });
     } else {
       const place = { scope, context: 0, depth: 0 };
@@ -98,7 +98,7 @@ export class Splitter {
     if (isElided) this.elisions.delete(start);
     const unit = isElided ? elision.unit.copy() : this.function(hole, node, hole.depth);
     const name = nameOf(node);
-    unit.name = name && detach(name);
+    unit.name = name && compact(name);
     unit.scope = hole.scope;
     unit.depth = hole.depth;
     return unit;

@@ -3,14 +3,24 @@
 import type TS from "typescript";
 import { type Dialect, hasModifier, isTypeOnly } from "./dialect.js";
 import { contains, dottedPath } from "./expressions.js";
+import type { Scope } from "./scope.js";
 import { Kind, ts } from "./typescript.js";
 
-export interface Summary {
+interface Summary {
   name: string;
   text: string;
 }
 
-export function summariesOf(node: TS.Node, dialect: Dialect, file: TS.SourceFile): Summary[] {
+export function summarize(
+  node: TS.Node,
+  scope: Scope,
+  dialect: Dialect,
+  file: TS.SourceFile,
+): void {
+  for (const { name, text } of summariesOf(node, dialect, file)) scope.summarize(name, text);
+}
+
+function summariesOf(node: TS.Node, dialect: Dialect, file: TS.SourceFile): Summary[] {
   if (ts.isVariableStatement(node)) {
     if (!(node.declarationList.flags & ts.NodeFlags.Const)) return [];
     return node.declarationList.declarations.flatMap(({ name, initializer, type }) =>

@@ -1,7 +1,8 @@
 import type TS from "typescript";
 import { declaresType, type Dialect, hasModifier, isTypeOnly } from "./dialect.js";
 import { type Scope, type Signatures, signaturesOf } from "./scope.js";
-import { exportedValues, metadataType, namespaceMembers } from "./summary.js";
+import { detach } from "./strings.js";
+import { exportedValues, metadataType, namespaceMembers, summarize } from "./summary.js";
 import { Kind, ts } from "./typescript.js";
 
 /** The local name of a default export that has none, as `tsc` spells it. */
@@ -50,8 +51,8 @@ export interface TopLevel {
   defaultSource: string | undefined;
   hasModuleSyntax: boolean;
   role: "directive" | "export=" | "using" | undefined;
-  /** All of the above, for telling whether it changed. */
-  key: string;
+  /** See `keyOf`. */
+  key: string | undefined;
 }
 
 export function topLevelOf(
@@ -60,7 +61,10 @@ export function topLevelOf(
   dialect: Dialect,
   file: TS.SourceFile,
 ): TopLevel {
-  const top: Omit<TopLevel, "scope" | "key" | "defaultSignatures"> = {
+  const top: TopLevel = {
+    scope,
+    key: undefined,
+    defaultSignatures: undefined,
     links: [],
     exports: [],
     types: [],
@@ -70,27 +74,29 @@ export function topLevelOf(
     hasModuleSyntax: false,
     role: roleOf(statements[0]!),
   };
-  let defaultSignatures: Signatures | undefined;
   for (const node of statements) {
-    const link = linkOf(node);
+    // A clone has strings of its own, and lets go of the text that was parsed.
+    const link = isLink(node) ? structuredClone(linkOf(node)) : undefined;
     const isExported = hasModifier(node, Kind.ExportKeyword);
-    const own = (node as TS.DeclarationStatement).name?.text;
+    const { name: identifier } = node as TS.DeclarationStatement;
+    const own = identifier && detach(identifier.text);
     const typeOnly = isTypeOnly(node);
-    const declared = own === undefined ? exportedValues(node) : [own];
+    const declared = own === undefined ? exportedValues(node).map(detach) : [own];
+    summarize(node, scope, dialect, file);
     if (link) top.links.push(link);
     if (declaresType(node)) top.types.push(...declared);
     if (ts.isModuleDeclaration(node)) collectNamespaces(node, "", top.namespaces);
     const type = dialect.metadata ? metadataType(node, file) : undefined;
-    if (type) top.metadata.push([own ?? DEFAULT_NAME, type]);
+    if (type) top.metadata.push([own ?? DEFAULT_NAME, detach(type)]);
 
     if (ts.isExportAssignment(node)) {
-      if (ts.isIdentifier(node.expression)) top.defaultSource = node.expression.text;
-      defaultSignatures = signaturesOf(node.expression);
+      if (ts.isIdentifier(node.expression)) top.defaultSource = detach(node.expression.text);
+      top.defaultSignatures = signaturesOf(node.expression);
     } else if (hasModifier(node, Kind.DefaultKeyword)) {
       top.exports.push({ local: own ?? DEFAULT_NAME, name: "default", typeOnly });
-      if (own === undefined) defaultSignatures = signaturesOf(node);
+      if (own === undefined) top.defaultSignatures = signaturesOf(node);
       if (own === undefined && ts.isFunctionDeclaration(node) && !typeOnly) {
-        scope.declare(DEFAULT_NAME, "function", defaultSignatures);
+        scope.declare(DEFAULT_NAME, "function", top.defaultSignatures);
       }
     } else if (isExported && link) {
       const names = [{ local: own!, name: own!, typeOnly: false }];
@@ -107,20 +113,25 @@ export function topLevelOf(
       top.exports.push({ local: "", name: "default", typeOnly: false });
     }
   }
-  const data = JSON.stringify(top);
-  const declarations = [...(scope.names ?? [])].map(([name, { kind, intrinsic, signatures }]) => [
+  return top;
+}
+
+/** Equal for two statements only if they add the same to their module. */
+export function keyOf(top: TopLevel): string {
+  if (top.key !== undefined) return top.key;
+  const { names = [], summaries = [] } = top.scope;
+  const declared = [...names].map(([name, each]) => [
     name,
-    kind,
-    intrinsic,
-    [...(signatures ?? [])],
+    each.kind,
+    each.intrinsic,
+    [...(each.signatures ?? [])],
   ]);
-  const rest = JSON.stringify([
-    declarations,
-    [...(scope.summaries ?? [])],
-    [...(defaultSignatures ?? [])],
-  ]);
-  // Going through JSON also detaches every string from the text that was parsed.
-  return { ...(JSON.parse(data) as typeof top), scope, defaultSignatures, key: data + rest };
+  const plain = {
+    ...top,
+    scope: [declared, [...summaries]],
+    defaultSignatures: [...(top.defaultSignatures ?? [])],
+  };
+  return (top.key = JSON.stringify(plain));
 }
 
 function roleOf(node: TS.Node): TopLevel["role"] {
@@ -139,7 +150,7 @@ function collectNamespaces(
   into: TopLevel["namespaces"],
 ): void {
   const path = prefix + node.name.text;
-  into.push([path, namespaceMembers(node).flatMap(exportedValues)]);
+  into.push([detach(path), namespaceMembers(node).flatMap(exportedValues).map(detach)]);
   const { body } = node;
   for (const inner of body && ts.isModuleBlock(body) ? body.statements : [body]) {
     if (inner && ts.isModuleDeclaration(inner)) collectNamespaces(inner, `${path}.`, into);

@@ -49,6 +49,11 @@ export function isFunction({ form }: Shape): boolean {
   return form !== "module" && form !== "gap" && form !== "statement";
 }
 
+/** What later stages keep on a unit. Each adds its own types here. */
+export interface Derived {}
+
+type Slot<Key> = Key extends keyof Derived ? Derived[Key] | undefined : never;
+
 const NONE: never[] = [];
 
 /**
@@ -82,6 +87,12 @@ export class Unit {
   hash: bigint = 0n;
   /** Absent on a gap and on the module. */
   facts: Facts | undefined = undefined;
+
+  // Declared here, so that all units have one hidden class.
+  body: Slot<"body"> = undefined;
+  imports: Slot<"imports"> = undefined;
+  extent: Slot<"extent"> = undefined;
+  linked: Slot<"linked"> = undefined;
 
   constructor(shape: Shape, chunks: string[], children: Unit[] = NONE) {
     this.shape = shape;

@@ -59,6 +59,20 @@ test("truncate, pause, write never shows the empty file; staying empty does", as
   expect(seen.slice(1)).toEqual(["change src/a.ts "]);
 });
 
+test("a large write is not seen part of the way through", async () => {
+  const { scratch, seen, drain, cover } = open();
+  await cover();
+  for (const length of [10_000, 8192, 10_001, 4096]) {
+    scratch.write({ "src/a.ts": "x".repeat(length) });
+    await drain();
+  }
+  const lengths = () => seen.map((change) => change.split(" ")[2].length);
+  expect(lengths()).toEqual([10_000, 10_001]);
+  vi.advanceTimersByTime(100);
+  await drain();
+  expect(lengths()).toEqual([10_000, 10_001, 4096]);
+});
+
 test("a file that is away for a moment is not removed; one that stays away is", async () => {
   const { scratch, seen, drain, cover } = open();
   await cover();

@@ -1,0 +1,130 @@
+// What the linker writes around a file's statements. It turns on what the module declares and on
+// what its bodies need, so most edits find the last one still good.
+import { Cursor } from "../loctable/lines.js";
+import { PACKAGE } from "../syntax/declare.js";
+import { firstName } from "../syntax/expressions.js";
+import { hash } from "../syntax/hash.js";
+import { compact } from "../syntax/strings.js";
+import type { Link } from "../syntax/top-level.js";
+import type { Need } from "./body.js";
+import { CommonJsPrinter } from "./commonjs-printer.js";
+import { printHelpers } from "./emit-helpers.js";
+import { EsmPrinter } from "./esm-printer.js";
+import type { IsUsed, ModuleNames, ModulePrinter } from "./module-printer.js";
+import type { Settings } from "./settings.js";
+
+/** Whole lines of output. */
+export interface Lines {
+  text: string;
+  count: number;
+  digest: bigint;
+}
+
+export function linesOf(text: string): Lines | undefined {
+  return text === ""
+    ? undefined
+    : { text: compact(text), count: new Cursor().pass(text).line, digest: hash(text) };
+}
+
+export interface Frame {
+  isEsm: boolean;
+  /** Whether `"use strict"` must come first. */
+  isStrict: boolean;
+  /** How many statements at the start are directives, which stay above all that the linker adds. */
+  directives: number;
+  head: Lines | undefined;
+  /** The other statements, in the order in which they are written. */
+  rows: { statement: number; before: Lines | undefined; after: Lines | undefined }[];
+  tail: Lines | undefined;
+}
+
+const lastFrames = new WeakMap<ModuleNames, { key: string; frame: Frame }>();
+
+/** `table` is the specifier of the file's table, if it has one. */
+export function frameFor(
+  names: ModuleNames,
+  needs: Set<Need>,
+  settings: Settings,
+  table: string | undefined,
+): Frame {
+  const key = [table, ...needs].join("\0");
+  const last = lastFrames.get(names);
+  if (last?.key === key) return last.frame;
+  const frame = printFrame(names, needs, settings, table);
+  lastFrames.set(names, { key, frame });
+  return frame;
+}
+
+function printFrame(
+  names: ModuleNames,
+  needs: Set<Need>,
+  settings: Settings,
+  table: string | undefined,
+): Frame {
+  const { statements, isModule } = names;
+  // A script that reached `srcd` by `require` gets its table the same way.
+  const isEsm =
+    !settings.commonjs && (isModule || [...needs].some((need) => need.startsWith("jsx ")));
+  const printer = new (isEsm ? EsmPrinter : CommonJsPrinter)(
+    names,
+    usedImports(names, needs, settings),
+    settings,
+  );
+
+  let directives = 0;
+  while (statements[directives]?.role === "directive") directives++;
+  const order = statements.map((_, index) => index).slice(directives);
+  const assignment = order.findIndex((index) => statements[index]!.role === "export=");
+  if (assignment >= 0) order.push(...order.splice(assignment, 1));
+  const rows = order.map((statement) => {
+    const top = statements[statement]!;
+    let before = "";
+    for (const link of top.links) if (!isIntrinsic(link)) before += printer.link(link);
+    return { statement, before: linesOf(before), after: linesOf(printer.after(top)) };
+  });
+  const head =
+    (table === undefined ? "" : printer.table(table)) +
+    printNeeds(needs, printer, settings) +
+    printer.prologue();
+  const isStrict = !isEsm && (settings.isStrict || isModule);
+  return {
+    isEsm,
+    isStrict,
+    directives,
+    head: linesOf(head),
+    rows,
+    tail: linesOf(printer.epilogue()),
+  };
+}
+
+function isIntrinsic(link: Link): boolean {
+  return "from" in link && link.from?.specifier === PACKAGE;
+}
+
+function usedImports(names: ModuleNames, needs: Set<Need>, { keepsImports }: Settings): IsUsed {
+  const aliases = names.statements.flatMap(({ links }) =>
+    links.filter((each) => each.kind === "alias"),
+  );
+  const isUsed = (local: string, depth: number): boolean =>
+    !names.binding(local)?.typeOnly &&
+    (keepsImports ||
+      needs.has(`import ${local}`) ||
+      names.exportsOf(local).length > 0 ||
+      (depth < aliases.length &&
+        aliases.some(
+          (alias) => firstName(alias.path) === local && isUsed(alias.local, depth + 1),
+        )));
+  return (local) => isUsed(local, 0);
+}
+
+function printNeeds(needs: Set<Need>, printer: ModulePrinter, { emitsHelpers }: Settings): string {
+  const helpers = [...printer.helpers];
+  const jsx: string[] = [];
+  for (const need of needs) {
+    if (need.startsWith("helper ")) helpers.push(need.slice("helper ".length));
+    if (!need.startsWith("jsx ")) continue;
+    const [, imported, ...from] = need.split(" ");
+    jsx.push(printer.jsxImport(imported!, from.join(" ")));
+  }
+  return (emitsHelpers ? printHelpers(helpers) : "") + jsx.sort().join("");
+}

@@ -1,0 +1,17 @@
+/** V8 copies a shorter substring, and makes a longer one a view of its parent. */
+const SHORTEST_SLICE = 13;
+
+/** A V8 substring keeps its whole parent alive. What outlives an edit is copied, to let it go. */
+export function detach(text: string): string {
+  return text.length < SHORTEST_SLICE ? text : ` ${text}`.slice(1);
+}
+
+/**
+ * A detached copy that takes one byte a character if it can. Every piece of a text with a single
+ * wide character takes two, and so would all the output that such a piece is joined into.
+ */
+export function compact(text: string): string {
+  return /[\u0100-\uffff]/.test(text)
+    ? detach(text)
+    : Buffer.from(text, "latin1").toString("latin1");
+}
