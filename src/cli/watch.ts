@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { watch } from "../daemon/watch.js";
 import { ConfigError } from "../project/problems.js";
 import { type Invocation, UsageError } from "./arguments.js";
@@ -5,8 +6,15 @@ import { projectOptions } from "./project-options.js";
 import { createReporter } from "./reporter.js";
 import { Status } from "./status.js";
 
+/**
+ * V8 lets a heap grow to four times what is live before it collects, which suits a short run. A
+ * daemon that stays all day does better to collect sooner.
+ */
+const HEAP_GROWTH_PERCENT = 15;
+
 /** Runs until a signal. Standard input is left alone, so its end means nothing. */
 export async function run(invocation: Invocation): Promise<number> {
+  setFlagsFromString(`--heap-growing-percent=${HEAP_GROWTH_PERCENT}`);
   if (invocation.operands.length > 0) return (await import("./live.js")).run(invocation);
   const [flag] = invocation.options.restart ? ["--restart"] : invocation.nodeFlags;
   if (flag) throw new UsageError(`"srcd watch" has no option ${flag} without an entry.`);
