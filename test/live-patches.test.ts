@@ -237,6 +237,17 @@ export async function probe() { for (const from = ticks; ticks < from + 2;) awai
   expect(await live.ask()).toBe("new");
 });
 
+test("a patch can import, and is found in a namespace", async () => {
+  const app = `namespace Shop {\n  export let stock = 1;\n  export async function count() { return stock; }\n}\nexport const probe = () => Shop.count();\n`;
+  const live = await LiveProgram.start(app, {
+    files: { "late.ts": "export const n: number = 4;" },
+  });
+  expect(
+    await live.patch("return stock", 'return ++stock + (await import("./late.js")).n'),
+  ).toEqual(["count"]);
+  expect([await live.ask(), await live.ask()]).toEqual([6, 7]);
+});
+
 test("an import that falls out of use needs no restart", async () => {
   const live = await LiveProgram.start(
     `import { sep, join } from "node:path";\nexport function probe() { return join(sep); }\n`,

@@ -71,9 +71,10 @@ type Declared = TS.Node &
   };
 
 export function eraseTypes({ roots, holes, text }: Draft, edits: Edits): void {
-  const skipped = new Set<TS.Node | undefined>();
-  for (const { node, shape } of holes) {
-    skipped.add(shape.form === "body" ? (node as TS.MethodDeclaration).body : node);
+  /** Where the hole starts in each node that has one. */
+  const skipped = new Map<TS.Node | undefined, number>();
+  for (const { node, shape, start } of holes) {
+    skipped.set(shape.form === "body" ? (node as TS.MethodDeclaration).body : node, start);
   }
   const remove = (start: number, end: number): void => edits.replace(start, end, "");
   const listEnd = (list: TS.NodeArray<TS.Node>): number => skipTrivia(text, list.end) + 1;
@@ -81,11 +82,10 @@ export function eraseTypes({ roots, holes, text }: Draft, edits: Edits): void {
   function visit(node: TS.Node): void {
     const { kind } = node;
     if (kind <= Kind.LastToken || (kind >= Kind.FirstTypeNode && kind <= Kind.LastTypeNode)) return;
-    if (skipped.has(node)) {
+    const holeStart = skipped.get(node);
+    if (holeStart !== undefined) {
       // What precedes a body that starts after `super()` is the holder's.
-      const hole = kind === Kind.Block && holes.find((each) => each.node === node.parent)!;
-      if (hole)
-        for (const each of (node as TS.Block).statements) if (each.end <= hole.start) visit(each);
+      if (ts.isBlock(node)) node.statements.filter(({ end }) => end <= holeStart).forEach(visit);
       return;
     }
     if (isTypeOnly(node) || isLink(node)) {

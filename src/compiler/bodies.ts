@@ -3,9 +3,11 @@
 import type { Body, Need } from "../codegen/body.js";
 import { compileUnit } from "../codegen/compile.js";
 import type { Draft } from "../syntax/draft.js";
+import type { Region } from "../syntax/facts.js";
 import { MODULE_NAME, qualify } from "../syntax/names.js";
 import type { SyntaxProblem } from "../syntax/parse.js";
 import { redraft } from "../syntax/reparse.js";
+import { firstIndex } from "../syntax/search.js";
 import type { Step } from "../syntax/splice.js";
 import { forEachUnit, GAP, isFunction, type Unit } from "../syntax/unit.js";
 import type { Environment } from "./environment.js";
@@ -49,14 +51,17 @@ interface Place {
 
 const TOP: Place = { environment: undefined, named: undefined };
 
+function nearestName(region: Region | undefined): string | undefined {
+  return region && (region.name ?? nearestName(region.outer));
+}
+
 function placeOfChild(parent: Unit, index: number, { environment, named }: Place): Place {
-  const region = parent.facts?.regions.findLast(
-    ({ name, firstChild, endChild }) =>
-      name !== undefined && firstChild <= index && index < endChild,
-  );
+  const regions = parent.facts?.regions ?? [];
+  let region = regions[firstIndex(regions.length, (each) => regions[each]!.firstChild > index) - 1];
+  while (region && region.endChild <= index) region = region.outer;
   return {
     environment: { scope: parent.children[index]!.scope, outer: environment },
-    named: region?.name ?? parent.name ?? named,
+    named: nearestName(region) ?? parent.name ?? named,
   };
 }
 
@@ -147,14 +152,10 @@ export class BodyUpdate {
   private report({ shape, name, facts }: Unit, place: Place): void {
     if (isFunction(shape)) this.compiled.push(qualify(name, place.named));
     else this.addModule();
-    const { regions } = facts!;
-    regions.forEach((region, index) => {
-      if (!region.tied) return;
-      const isAround = (each: (typeof regions)[number], at: number): boolean =>
-        at < index && each.name !== undefined && each.end >= region.end;
-      const outer = region.name === undefined ? regions.findLast(isAround)?.name : undefined;
-      this.compiled.push(qualify(region.name, outer ?? name ?? place.named));
-    });
+    for (const region of facts!.regions) {
+      if (region.tied)
+        this.compiled.push(qualify(region.name, nearestName(region.outer) ?? name ?? place.named));
+    }
   }
 }
 

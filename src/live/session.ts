@@ -8,7 +8,7 @@ import { ConfigError, problemAt, problemWith } from "../project/problems.js";
 import type { Exit, Program } from "../run/child.js";
 import type { LiveEvent } from "./events.js";
 import { LoadedCode } from "./loaded-code.js";
-import { type Planned, planFor, type Remark, remark } from "./plan.js";
+import { type Plan, type Planned, planFor, type Remark, remark } from "./plan.js";
 import type { Objection } from "./protocol.js";
 import { Running } from "./running.js";
 import { type Compilation, LiveSources } from "./sources.js";
@@ -130,7 +130,7 @@ export class LiveSession {
     const setting = changes.find(
       ({ file }) => this.sources.configFiles.has(file) || basename(file) === "package.json",
     );
-    if (setting) return this.reconfigure(setting.file);
+    if (setting && this.reconfigure()) return this.restart(`${this.name(setting.file)} changed`);
 
     const elsewhere = this.running?.notes.read() ?? new Set();
     const results = this.compile(changes, elsewhere);
@@ -162,17 +162,18 @@ export class LiveSession {
     if (this.due && this.broken.size === 0 && !this.isClosed) await this.restart(this.due);
   }
 
-  /** A tsconfig that is wrong leaves the program running, as a syntax error does. */
-  private async reconfigure(file: string): Promise<void> {
+  /** Returns false for a configuration that is wrong, under which the last good one stays in force. */
+  private reconfigure(): boolean {
     const sources = new LiveSources(this.watcher, this.options.project);
     try {
       for (const path of this.loaded.files.keys()) sources.owners.of(path);
     } catch (error) {
       if (!(error instanceof ConfigError)) throw error;
-      return emitProblems(error.problems, this.emit);
+      emitProblems(error.problems, this.emit);
+      return false;
     }
     this.sources = sources;
-    await this.restart(`${this.name(file)} changed`);
+    return true;
   }
 
   private compile(changes: Change[], elsewhere: Set<string>): Compilation[] {
@@ -203,12 +204,19 @@ export class LiveSession {
       };
     });
     if (edited.length === 0) return;
-    const plan = planFor(edited);
+    const first = this.name(edited[0]!.path);
+    let plan: Plan;
+    try {
+      plan = planFor(edited);
+    } catch (error) {
+      // A fault of srcd's own must cost no more than a restart.
+      this.due = `${first} changed, and could not be patched (${(error as Error).message})`;
+      return;
+    }
     if ("errors" in plan) return plan.errors.forEach((error) => this.reportEarly(error));
     if ("restart" in plan) return this.refuse(plan.restart);
     this.behind.clear();
     const outcome = await this.running!.patch(plan.patches.map(({ patch }) => patch));
-    const first = this.name(edited[0]!.path);
     if (outcome === "ended") this.due = `${first} changed`;
     else if (outcome === "busy")
       this.due = `the program is too busy to take a patch, and ${first} changed`;

@@ -38,7 +38,7 @@ const EXCERPT_REACH = 100;
 
 const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/;
 
-export function excerptAt(text: string, start: number, end: number): Excerpt {
+function excerptAt(text: string, start: number, end: number): Excerpt {
   const before = text.slice(Math.max(0, start - EXCERPT_REACH), start).split(LINE_BREAK);
   const head = before.at(-1) ?? "";
   const tail = text.slice(start, start + EXCERPT_REACH).split(LINE_BREAK)[0] ?? "";

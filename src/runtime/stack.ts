@@ -2,7 +2,7 @@ import { addressName } from "./address.js";
 import { type Callable, captureFrames, type Frame, isNative } from "./capture.js";
 import type { frameLocator } from "./frames.js";
 import { announceHome, resolveSource } from "./homes.js";
-import type { createLocation, Home, SourceLocation } from "./location.js";
+import type { createLocation, Home, LocationFields, SourceLocation } from "./location.js";
 import { isNode } from "./node.js";
 import { loadScript, type Script } from "./scripts.js";
 
@@ -48,6 +48,17 @@ export function sharedState(): Shared {
   const globals = globalThis as Record<symbol, Shared | undefined>;
   const key = Symbol.for("srcd.stack.2");
   return globals[key] || (globals[key] = { scripts: new Map() });
+}
+
+export function unknownFields(): LocationFields {
+  return {
+    module: "",
+    file: "<unknown>",
+    fnName: "<unknown>",
+    line: 0,
+    column: 0,
+    lineInFunction: 0,
+  };
 }
 
 /** Nothing for `eval` code, and away from Node. */
@@ -99,14 +110,7 @@ export function stackRuntime(
 ): StackRuntime {
   const shared = sharedState();
   if (home) announceHome(module, home);
-  const unknown = create(undefined, {
-    module: "",
-    file: "<unknown>",
-    fnName: "<unknown>",
-    line: 0,
-    column: 0,
-    lineInFunction: 0,
-  });
+  const unknown = create(undefined, unknownFields());
 
   function siteOf(frame: Frame): Site {
     const given = shared.source && shared.source.locate(frame);

@@ -68,7 +68,7 @@ export function isDecorated(node: TS.Node): boolean {
   );
 }
 
-export function hasParameterProperties(node: TS.Node): boolean {
+function hasParameterProperties(node: TS.Node): boolean {
   return (
     ts.isConstructorDeclaration(node) &&
     node.parameters.some(({ modifiers }) => modifiers?.some(ts.isModifier))

@@ -97,7 +97,7 @@ function regionsOf(draft: Draft): Region[] {
   const { analysis, holes, text } = draft;
   if (analysis.functions.length === 0) return NONE;
   const ownOffset = ownOffsets(draft);
-  const regions = analysis.functions.map(({ node, tied }) => {
+  const regions = analysis.functions.map(({ node, tied }): Region => {
     // Decorators run outside the function.
     const decorator = (node as TS.MethodDeclaration).modifiers?.findLast(ts.isDecorator);
     const start = skipTrivia(text, decorator?.end ?? node.pos);
@@ -108,8 +108,15 @@ function regionsOf(draft: Draft): Region[] {
       end: ownOffset(node.end),
       firstChild: firstIndex(holes.length, (index) => holes[index]!.end > start),
       endChild: firstIndex(holes.length, (index) => holes[index]!.start >= node.end),
+      outer: undefined,
       tied,
     };
   });
-  return regions.sort((a, b) => a.start - b.start);
+  let open: Region | undefined;
+  for (const region of regions.sort((a, b) => a.start - b.start)) {
+    while (open && open.end <= region.start) open = open.outer;
+    region.outer = open;
+    open = region;
+  }
+  return regions;
 }

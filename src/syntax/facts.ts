@@ -38,6 +38,8 @@ export interface Region {
   /** The indexes of the children inside it: from `firstChild` up to `endChild`. */
   firstChild: number;
   endChild: number;
+  /** The region around it, if there is one. */
+  outer: Region | undefined;
   /** Whether a lowering makes its body compile with the holder. */
   tied: boolean;
 }

@@ -1,5 +1,5 @@
 import type TS from "typescript";
-import { declaresType, type Dialect, hasModifier, isTypeOnly } from "./dialect.js";
+import { declaresType, type Dialect, hasModifier, isTypeOnly, isUsing } from "./dialect.js";
 import { type Scope, type Signatures, signaturesOf } from "./scope.js";
 import { detach } from "./strings.js";
 import { exportedValues, metadataType, namespaceMembers, summarize } from "./summary.js";
@@ -141,7 +141,7 @@ function roleOf(node: TS.Node): TopLevel["role"] {
 }
 
 export function isUsingStatement(node: TS.Node): boolean {
-  return ts.isVariableStatement(node) && (node.declarationList.flags & ts.NodeFlags.Using) !== 0;
+  return ts.isVariableStatement(node) && isUsing(node.declarationList);
 }
 
 function collectNamespaces(

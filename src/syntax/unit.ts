@@ -35,7 +35,7 @@ export interface Shape {
   readonly context: number;
 }
 
-export const MODULE: Shape = { form: "module", stub: "", signature: "", context: 0 };
+const MODULE: Shape = { form: "module", stub: "", signature: "", context: 0 };
 export const GAP: Shape = { ...MODULE, form: "gap" };
 export const STATEMENT: Shape = { ...MODULE, form: "statement" };
 

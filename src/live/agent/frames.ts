@@ -1,8 +1,8 @@
 import { createLocation, type SourceLocation } from "../../runtime/location.js";
-import type { Frame, FrameSource } from "../../runtime/stack.js";
+import { type Frame, type FrameSource, unknownFields } from "../../runtime/stack.js";
 import { type FrameAnswer, type FramePosition, PATCH_URL } from "../protocol.js";
 import { ask } from "./ask.js";
-import { NOWHERE, relocate } from "./module.js";
+import { relocate } from "./module.js";
 
 /** This folder's own frames stand between a shell and its patch. */
 const AGENT = new URL(".", import.meta.url).href;
@@ -27,7 +27,7 @@ export class LiveFrames implements FrameSource {
   /** The locations that the program has been given, which must follow later edits. */
   private readonly held: Map<string, { position: FramePosition; location: SourceLocation }> =
     new Map();
-  private readonly unknown: SourceLocation = createLocation(undefined, { ...NOWHERE });
+  private readonly unknown: SourceLocation = createLocation(undefined, unknownFields());
 
   answer(frame: Frame): FrameAnswer {
     const position = positionOf(frame);
@@ -65,7 +65,7 @@ export class LiveFrames implements FrameSource {
   address(frame: Frame): string | undefined {
     const answer = this.answer(frame);
     if (typeof answer !== "string") return answer.address;
-    return answer === "foreign" ? undefined : NOWHERE.file;
+    return answer === "foreign" ? undefined : this.unknown.file;
   }
 
   /** After a patch. */
@@ -73,13 +73,12 @@ export class LiveFrames implements FrameSource {
     this.answers.clear();
     const entries = [...this.held];
     const answers = askAbout(entries.map(([, { position }]) => position));
-    const found = new Set<SourceLocation>();
+    // A location is lost only if every frame that gave it is.
+    for (const [, { location }] of entries) relocate(location, unknownFields());
     entries.forEach(([key, { location }], index) => {
       const answer = answers[index]!;
       if (typeof answer === "string") this.held.delete(key);
-      else found.add(location);
-      if (typeof answer !== "string") relocate(location, answer.fields);
-      else if (!found.has(location)) relocate(location, NOWHERE);
+      else relocate(location, answer.fields);
     });
   }
 }

@@ -5,7 +5,7 @@ import {
   type LocationFields,
   type SourceLocation,
 } from "../../runtime/location.js";
-import { stackRuntime } from "../../runtime/stack.js";
+import { stackRuntime, unknownFields } from "../../runtime/stack.js";
 import type { FilePatch, Objection, Questions } from "../protocol.js";
 import {
   type Cause,
@@ -27,15 +27,6 @@ interface Patch {
 
 /** No shell has this version, so the next call of the function is seen. */
 const WATCHED = -1;
-
-export const NOWHERE: LocationFields = {
-  module: "",
-  file: "<unknown>",
-  fnName: "<unknown>",
-  line: 0,
-  column: 0,
-  lineInFunction: 0,
-};
 
 /** Changes a location that the program may hold. */
 export function relocate(location: SourceLocation, fields: LocationFields): void {
@@ -103,8 +94,8 @@ export class LiveModule {
     while (this.versions.length < ids) this.versions.push(WATCHED);
     for (const [id, fields] of sites) {
       const held = this.table[id];
-      if (held) relocate(held, fields ?? NOWHERE);
-      else this.table[id] = createLocation(this.home, { ...(fields ?? NOWHERE) });
+      if (held) relocate(held, fields ?? unknownFields());
+      else this.table[id] = createLocation(this.home, { ...(fields ?? unknownFields()) });
     }
   }
 
