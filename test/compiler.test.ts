@@ -39,6 +39,17 @@ describe("edit", () => {
   });
 });
 
+test.each(["const", "let", "var", "var a = 1,", "static"])(
+  "`%s` runs on into the next line",
+  async (start) => {
+    const [edited, clean] = [await memoryCompiler(), await memoryCompiler()];
+    const rest = `\n${start === "static" ? "function f() {}" : "b = 2"}\n`;
+    edited.update("a.ts", `x${rest}`);
+    for (const compiler of [edited, clean]) compiler.update("a.ts", start + rest);
+    expect(edited.output("a.ts")).toEqual(clean.output("a.ts"));
+  },
+);
+
 test("a file that has never compiled has no output, and an empty one has", async () => {
   const compiler = await memoryCompiler();
   expect(compiler.update("a.ts", "(").diagnostics).toHaveLength(1);

@@ -4,6 +4,8 @@ import { hasLineBreak, skipTrivia } from "./trivia.js";
 
 /** Words that continue the statement or expression before them, even from a new line. */
 const CONTINUES = /^(?:in|instanceof|else|catch|finally|while|with|from|as|extends)(?![\w$])/;
+/** The parser accepts a statement that ends in these, but lets it go on where a name follows. */
+const OPEN_ENDED = /(?:,|\b(?:const|let|var|static))$/;
 const WORD_START = /^[a-zA-Z_$]/;
 
 /** How much of a token must be seen to know it. */
@@ -35,7 +37,7 @@ export function endsExpression(following: string, closers: string): boolean {
 /** Whether a statement that ends in `last` must end there. */
 export function endsStatement(last: string, following: string): boolean {
   const first = firstToken(following);
-  // `static` alone is a statement, and also the one modifier that a line break may follow.
-  if (first.token === "" || first.token.startsWith("/") || last.endsWith("static")) return false;
+  if (first.token === "" || first.token.startsWith("/")) return false;
+  if (OPEN_ENDED.test(last.slice(-TOKEN_REACH))) return false;
   return last.endsWith(";") ? !CONTINUES.test(first.token) : startsAfresh(first);
 }
