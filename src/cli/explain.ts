@@ -6,7 +6,7 @@ import { createHost } from "../project/host.js";
 import { isJson, isSource } from "../project/inputs.js";
 import { findOwner, locateConfig } from "../project/load.js";
 import { absolute, realPath, relative } from "../project/paths.js";
-import { ConfigError, problemOf, rebase } from "../project/problems.js";
+import { ConfigError, problemsOf } from "../project/problems.js";
 import { readTsconfig } from "../project/tsconfig.js";
 import type { SourceLocation } from "../runtime/location.js";
 import type { Invocation } from "./arguments.js";
@@ -36,9 +36,7 @@ export async function run({ options, operands: [name] }: Invocation): Promise<nu
   const compiler = await Compiler.create(host, project.options, project.srcd);
   const file = relative(root, path);
   const { text, warning } = contents;
-  const problems = compiler
-    .update(file, text)
-    .diagnostics.map((each) => rebase(problemOf(each, text), (to) => absolute(root, to)));
+  const problems = problemsOf(compiler.update(file, text).diagnostics, text, root);
   emitProblems(warning ? [warning, ...problems] : problems, report);
   if (!compiler.output(file)) return Status.errors;
 

@@ -8,7 +8,7 @@ import { checkJson } from "../project/json.js";
 import type { Packages } from "../project/packages.js";
 import { absolute, relative } from "../project/paths.js";
 import type { OutputPaths } from "../project/placement.js";
-import { problemOf, problemWith, reasonOf, rebase, type Problem } from "../project/problems.js";
+import { problemsOf, problemWith, reasonOf } from "../project/problems.js";
 import type { Project } from "../project/project.js";
 import { WriteError } from "./atomic.js";
 import { msSince, type Emit } from "./events.js";
@@ -175,9 +175,7 @@ export class Builder {
     const file = absolute(root, update.file);
     const source = this.#sources.get(file);
     if (!source) return;
-    const diagnostics = update.diagnostics.map((diagnostic): Problem => {
-      return rebase(problemOf(diagnostic, source.contents?.text ?? ""), (to) => absolute(root, to));
-    });
+    const diagnostics = problemsOf(update.diagnostics, source.contents?.text ?? "", root);
     if (diagnostics.some(({ severity }) => severity === "error")) {
       return emit({ event: "error", file, diagnostics });
     }

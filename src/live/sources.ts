@@ -4,7 +4,7 @@ import type { Files } from "../project/files.js";
 import { createHost } from "../project/host.js";
 import { Packages } from "../project/packages.js";
 import { absolute, relative } from "../project/paths.js";
-import { type Problem, problemOf, rebase } from "../project/problems.js";
+import { type Problem, problemsOf } from "../project/problems.js";
 import type { Format, Project } from "../project/project.js";
 import { readTsconfig } from "../project/tsconfig.js";
 import { runFormat } from "../run/format.js";
@@ -117,10 +117,7 @@ export class LiveSources {
   private describe({ root }: Project, { file, compiled, moved, diagnostics }: Update): Compilation {
     const path = absolute(root, file);
     const text = diagnostics.length > 0 ? (this.files.read(path)?.text ?? "") : "";
-    const problems = diagnostics.map((each) =>
-      rebase(problemOf(each, text), (to) => absolute(root, to)),
-    );
-    return { file: path, compiled, moved, problems };
+    return { file: path, compiled, moved, problems: problemsOf(diagnostics, text, root) };
   }
 
   private compilerOf(project: Project): Compiler {

@@ -1,4 +1,5 @@
 import type { Diagnostic, FilePosition } from "../compiler/results.js";
+import { absolute } from "./paths.js";
 
 /** A diagnostic that can be shown without the text that it was found in. */
 export interface Problem extends FilePosition {
@@ -62,9 +63,11 @@ export function problemAt(
   };
 }
 
-/** `text` is what the compiler was given. */
-export function problemOf({ start, end, ...rest }: Diagnostic, text: string): Problem {
-  return { ...rest, excerpt: excerptAt(text, start, end) };
+/** The compiler's diagnostics for `text`, with absolute paths in place of those from `root`. */
+export function problemsOf(diagnostics: Diagnostic[], text: string, root: string): Problem[] {
+  return diagnostics.map(({ start, end, ...rest }) =>
+    rebase({ ...rest, excerpt: excerptAt(text, start, end) }, (file) => absolute(root, file)),
+  );
 }
 
 /** Rewrites a problem's paths, as from absolute to relative. */

@@ -3,8 +3,8 @@ import type { CachedCompiler } from "../cache/compiler.js";
 import { disk } from "../project/files.js";
 import { createHost } from "../project/host.js";
 import { Packages } from "../project/packages.js";
-import { absolute, relative } from "../project/paths.js";
-import { ConfigError, type Problem, problemOf, rebase } from "../project/problems.js";
+import { relative } from "../project/paths.js";
+import { ConfigError, type Problem, problemsOf } from "../project/problems.js";
 import type { Project } from "../project/project.js";
 import { runFormat } from "./format.js";
 import { Imports } from "./imports.js";
@@ -52,9 +52,7 @@ export class CachedProvider implements Provider {
     const { text, warning } = contents;
     const compiler = this.#compilerOf(project);
     const name = relative(project.root, file);
-    const found = compiler
-      .update(name, text)
-      .diagnostics.map((each) => rebase(problemOf(each, text), (to) => absolute(project.root, to)));
+    const found = problemsOf(compiler.update(name, text).diagnostics, text, project.root);
     const problems = warning ? [warning, ...found] : found;
     const output = compiler.output(name);
     compiler.release(name);
