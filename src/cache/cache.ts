@@ -24,13 +24,13 @@ export class Cache {
   }
 
   readonly readProject: ReadProject = (configFile, overrides, files) =>
-    readProject(this.#storeFor(folderOf(configFile)), configFile, overrides, files);
+    readProject(this.storeFor(folderOf(configFile)), configFile, overrides, files);
 
   compiler(host: Host, project: Project): CachedCompiler {
-    return new CachedCompiler(this.#storeFor(project.root), host, project);
+    return new CachedCompiler(this.storeFor(project.root), host, project);
   }
 
-  #storeFor(root: string): Store | undefined {
+  storeFor(root: string): Store | undefined {
     const folder = this.#isEnabled ? cacheFolder(root) : undefined;
     if (folder === undefined) return undefined;
     if (!this.#stores.has(folder)) this.#stores.set(folder, new Store(folder));

@@ -1,9 +1,9 @@
 import type { Compiler } from "../compiler/compiler.js";
 import type { Host } from "../compiler/host.js";
 import type { Diagnostic, Output, Update } from "../compiler/results.js";
-import { answer, type Question, type Surface, type Surfaces } from "../compiler/surface.js";
-import { folderOf } from "../project/paths.js";
+import type { Question, Surface } from "../compiler/surface.js";
 import type { Project } from "../project/project.js";
+import { Answers } from "./answers.js";
 import { keyOf, type Store } from "./store.js";
 import { keepBytecode, loadCompiler } from "./toolchain.js";
 import { srcdVersion } from "./version.js";
@@ -39,13 +39,14 @@ export class CachedCompiler {
   /** Kept until `release`. A file that another asks about gets here before its turn. */
   readonly #results = new Map<string, Result>();
   readonly #surfaces = new Map<string, Pick<Result, "key" | "surface"> | undefined>();
-  readonly #resolved = new Map<string, string | undefined>();
+  readonly #answers: Answers;
 
   constructor(store: Store | undefined, host: Host, project: Project) {
     const { root, options, srcd } = project;
     this.#store = store;
     this.#host = host;
     this.#project = project;
+    this.#answers = new Answers(host, (file) => this.#surfaceOf(file));
     this.#settings = store ? keyOf(srcdVersion(), JSON.stringify([root, options, srcd])) : "";
   }
 
@@ -55,9 +56,9 @@ export class CachedCompiler {
     if ((this.#surfaces.get(file)?.key ?? key) !== key) this.#forget();
     let result = this.#results.get(file) ?? this.#obtain(file, text, key);
     // Asking of a fresh result too stores the surfaces that the next process will need.
-    if (this.#store && !this.#holds(file, result) && !result.compiled) {
+    if (this.#store && !this.#answers.hold(file, result.questions) && !result.compiled) {
       result = this.#keep(file, this.#compile(file, text, key));
-      this.#holds(file, result);
+      this.#answers.hold(file, result.questions);
     }
     const { compiled = [], diagnostics } = result;
     return { file, compiled, moved: 0, diagnostics, dependents: [] };
@@ -89,7 +90,7 @@ export class CachedCompiler {
   #forget(): void {
     this.#results.clear();
     this.#surfaces.clear();
-    this.#resolved.clear();
+    this.#answers.forget();
     this.#compiler = undefined;
   }
 
@@ -111,22 +112,6 @@ export class CachedCompiler {
     if (entry.output) this.#store?.writeJson(key, entry);
     keepBytecode();
     return { ...entry, key, compiled };
-  }
-
-  #holds(file: string, { questions }: Entry): boolean {
-    const surfaces: Surfaces = {
-      read: (other) => this.#host.read(other),
-      resolve: (specifier, importer) => this.#resolve(specifier, importer),
-      surfaceOf: (other) => this.#surfaceOf(other),
-    };
-    return questions.every(([question, known]) => answer(surfaces, file, question) === known);
-  }
-
-  #resolve(specifier: string, importer: string): string | undefined {
-    // What a relative specifier means turns only on the folder, so neighbours share the answer.
-    const key = `${specifier.startsWith(".") ? folderOf(importer) : importer}\0${specifier}`;
-    if (!this.#resolved.has(key)) this.#resolved.set(key, this.#host.resolve(specifier, importer));
-    return this.#resolved.get(key);
   }
 
   #surfaceOf(file: string): Surface | undefined {

@@ -72,6 +72,20 @@ export class Store {
     this.write(key, Buffer.from(JSON.stringify(value)));
   }
 
+  /** A value with long texts beside it, which are neither escaped nor decoded before they are needed. */
+  readWithTexts<T>(key: string): { value: T; texts: Buffer[] } | undefined {
+    const data = this.read(key);
+    if (!data) return undefined;
+    let end = data.indexOf(0x0a) + 1;
+    const [value, lengths] = JSON.parse(data.toString("utf8", 0, end)) as [T, number[]];
+    return { value, texts: lengths.map((length) => data.subarray(end, (end += length))) };
+  }
+
+  writeWithTexts(key: string, value: object, texts: Buffer[]): void {
+    const head = JSON.stringify([value, texts.map(({ length }) => length)]);
+    this.write(key, Buffer.concat([Buffer.from(`${head}\n`), ...texts]));
+  }
+
   #shelfOf(key: string): string {
     return `${this.#folder}/${key[0]}`;
   }
