@@ -12,7 +12,7 @@ export interface ChildOptions {
   /** The URL of a module that runs first. It must call `followParent`. */
   preload: string;
   /** File descriptors from 3 up. The first three are this process's own. */
-  extraStdio?: (IOType | "ipc")[];
+  extraStdio?: (IOType | "ipc" | "overlapped")[];
   env?: NodeJS.ProcessEnv;
 }
 

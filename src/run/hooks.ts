@@ -35,6 +35,15 @@ export class Hooks {
     return tableOf(parentURL);
   }
 
+  /** The URL for an `import`, if Node has no say in it. */
+  shortcut(specifier: string, context: Context): string | undefined {
+    const { parentURL, conditions } = context;
+    return (
+      this.resolveTable(specifier, context) ??
+      (parentURL && this.#provider.shortcut?.(specifier, parentURL, conditions))
+    );
+  }
+
   /** A specifier that Node can finish resolving: a path for `require`, and otherwise a URL. */
   resolve(specifier: string, { parentURL, conditions }: Context): string | undefined {
     if (this.#isBusy || isBuiltin(specifier) || parentURL?.startsWith(OWN)) return undefined;
@@ -55,7 +64,7 @@ export class Hooks {
     if (this.#isBusy || !url.startsWith("file:") || url.startsWith(OWN)) return undefined;
     const table = this.#tables.get(url);
     if (table) return table;
-    const compiled = this.#ask(() => this.#provider.load(pathOf(url)));
+    const compiled = this.#ask(() => this.#provider.load(pathOf(url), new URL(url).search));
     if (!compiled) return undefined;
     if (compiled.table !== undefined) {
       this.#tables.set(tableOf(url), loaded(compiled, compiled.table));

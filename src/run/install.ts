@@ -45,8 +45,8 @@ export async function installHooks(source: ProviderSource): Promise<void> {
   registerHooks({
     resolve(specifier, context, next) {
       if (context.conditions.includes("require")) return next(specifier, context);
-      const table = hooks.resolveTable(specifier, context);
-      if (table !== undefined) return { url: table, shortCircuit: true };
+      const url = hooks.shortcut(specifier, context);
+      if (url) return { url, shortCircuit: true };
       return withJsonType(next(hooks.resolve(specifier, context) ?? specifier, context), context);
     },
     load: (url, context, next) => loadImport(hooks, url) ?? next(url, context),

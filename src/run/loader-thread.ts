@@ -12,8 +12,8 @@ export const initialize: InitializeHook<ProviderSource> = async (source) => {
 };
 
 export const resolve: ResolveHook = async (specifier, context, next) => {
-  const table = hooks?.resolveTable(specifier, context);
-  if (table !== undefined) return { url: table, shortCircuit: true };
+  const url = hooks?.shortcut(specifier, context);
+  if (url) return { url, shortCircuit: true };
   return withJsonType(
     await next(hooks?.resolve(specifier, context) ?? specifier, context),
     context,

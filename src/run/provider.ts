@@ -16,12 +16,18 @@ export interface Compiled {
 export interface Provider {
   /** The file that an import means, or nothing to leave that to Node. */
   resolve(specifier: string, importer: string, conditions: readonly string[]): string | undefined;
+  /** The URL of a module that an `import` means, where Node need not look at the disk for it. */
+  shortcut?(
+    specifier: string,
+    parentURL: string,
+    conditions: readonly string[],
+  ): string | undefined;
   /**
-   * Nothing for a file that Node is to load as it is.
+   * Nothing for a file that Node is to load as it is. `query` is its URL's, with the `?`.
    *
    * @throws {LoadError}
    */
-  load(file: string): Compiled | undefined;
+  load(file: string, query?: string): Compiled | undefined;
 }
 
 /** How a thread gets its provider. */
