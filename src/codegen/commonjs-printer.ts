@@ -4,12 +4,19 @@ import { firstName } from "../syntax/expressions.js";
 import type { Alias, From, Link, TopLevel } from "../syntax/top-level.js";
 import { member, moduleVariable } from "./commonjs.js";
 import { jsxVariable } from "./lower.js";
-import type { IsUsed, ModuleNames, ModulePrinter } from "./module-printer.js";
+import {
+  emptyWiring,
+  type IsUsed,
+  type ModuleNames,
+  type ModulePrinter,
+  type Wiring,
+} from "./module-printer.js";
 import type { Settings } from "./settings.js";
-import { printSpecifier } from "./specifiers.js";
+import { outputSpecifier } from "./specifiers.js";
 
 export class CommonJsPrinter implements ModulePrinter {
   readonly helpers: Set<string> = new Set();
+  readonly wiring: Wiring = emptyWiring();
   private readonly names: ModuleNames;
   private readonly isUsed: IsUsed;
   private readonly settings: Settings;
@@ -29,31 +36,37 @@ export class CommonJsPrinter implements ModulePrinter {
   }
 
   jsxImport(imported: string, from: string): string {
-    return `const ${jsxVariable(imported)} = require(${JSON.stringify(from)}).${imported};\n`;
+    const source = { specifier: from, attributes: "" };
+    const value = `${this.require(source)}.${imported}`;
+    return this.constant(jsxVariable(imported), source, imported, value);
   }
 
   link(link: Link): string {
     switch (link.kind) {
       case "effect":
-        return `${this.require(link.from)};\n`;
+        return `${this.require(link.from, true)};\n`;
       case "import":
         return link.typeOnly ? "" : this.import(link.names, link.from);
       case "require":
-        return this.variable(link.local, "const", () => this.require(link.from));
+        if (!this.isUsed(link.local)) return "";
+        return this.whole(link.local, link.from, this.require(link.from));
       case "alias": {
+        if (!this.isUsed(link.local)) return "";
         const root = firstName(link.path);
-        return this.variable(
-          link.local,
-          "var",
-          () => this.valueOf(root) + link.path.slice(root.length),
-        );
+        const line = `var ${link.local} = ${this.valueOf(root) + link.path.slice(root.length)};\n`;
+        this.wiring.others.push(line);
+        return line + this.exportsOf(link.local);
       }
       case "export":
         return link.from ? this.reexport(link.names, link.from) : "";
       case "star": {
         const module = this.require(link.from);
-        if (link.name !== undefined)
-          return this.export(link.name, this.interop("__importStar", module));
+        const specifier = this.specifier(link.from);
+        if (link.name !== undefined) {
+          this.wiring.exports.push({ name: link.name, from: { specifier, name: "*" } });
+          return this.assign(link.name, this.interop("__importStar", module));
+        }
+        this.wiring.stars.push(specifier);
         this.helpers.add("__exportStar");
         return `__exportStar(${module}, exports);\n`;
       }
@@ -64,14 +77,16 @@ export class CommonJsPrinter implements ModulePrinter {
     let text = "";
     for (const [local, { kind }] of scope.names ?? []) {
       for (const name of this.names.exportsOf(local)) {
+        this.wiring.exports.push({ name, local });
         if (kind === "function") this.hoisted += `${member("exports", name)} = ${local};\n`;
         else if (kind === "member" && name === local) this.declared.add(name);
-        else text += this.export(name, this.valueOf(local));
+        else text += this.assign(name, this.valueOf(local));
       }
     }
     // A default class has no variable until `export default` is taken off it.
     for (const { local, name, typeOnly } of exports) {
-      if (local !== "" && !typeOnly && !scope.names?.has(local)) text += this.export(name, local);
+      if (local === "") this.wiring.exports.push({ name });
+      else if (!typeOnly && !scope.names?.has(local)) text += this.export(name, local);
     }
     return text;
   }
@@ -92,8 +107,14 @@ export class CommonJsPrinter implements ModulePrinter {
     return this.names.binding(local)?.text ?? local;
   }
 
-  private require({ specifier }: From): string {
-    return `require(${printSpecifier(specifier, this.settings)})`;
+  private specifier({ specifier }: From): string {
+    return outputSpecifier(specifier, this.settings);
+  }
+
+  private require(from: From, isForEffect: boolean = false): string {
+    const specifier = this.specifier(from);
+    this.wiring.loads.push({ specifier, isForEffect, statement: -1 });
+    return `require(${JSON.stringify(specifier)})`;
   }
 
   private interop(helper: string, module: string): string {
@@ -102,21 +123,45 @@ export class CommonJsPrinter implements ModulePrinter {
     return `${helper}(${module})`;
   }
 
-  private export(name: string, value: string): string {
+  private export(name: string, local: string): string {
+    this.wiring.exports.push({ name, local });
+    return this.assign(name, local);
+  }
+
+  private assign(name: string, value: string): string {
     this.declared.add(name);
     return `${member("exports", name)} = ${value};\n`;
   }
 
-  private getter(name: string, value: string): string {
+  /** Exports as `name` what `from` exports as `taken`. */
+  private getter(name: string, from: From, taken: string): string {
+    const local = moduleVariable(from.specifier, taken === "default");
+    const value = member(local, taken);
+    this.wiring.exports.push({
+      name,
+      local,
+      from: { specifier: this.specifier(from), name: taken },
+    });
     this.declared.add(name);
     const descriptor = `{ enumerable: true, get: function () { return ${value}; } }`;
     return `Object.defineProperty(exports, ${JSON.stringify(name)}, ${descriptor});\n`;
   }
 
-  private variable(local: string, keyword: string, value: () => string): string {
-    if (!this.isUsed(local)) return "";
-    const exports = this.names.exportsOf(local).map((name) => this.export(name, local));
-    return `${keyword} ${local} = ${value()};\n${exports.join("")}`;
+  private constant(local: string, from: From, name: string, value: string): string {
+    this.wiring.imports.push({ local, specifier: this.specifier(from), name, value });
+    return `const ${local} = ${value};\n`;
+  }
+
+  /** Declares the source's own name for a whole module. */
+  private whole(local: string, from: From, value: string): string {
+    return this.constant(local, from, "*", value) + this.exportsOf(local);
+  }
+
+  private exportsOf(local: string): string {
+    return this.names
+      .exportsOf(local)
+      .map((name) => this.export(name, local))
+      .join("");
   }
 
   /** Declares the variable that `name` is read from, unless an earlier line has. */
@@ -125,20 +170,20 @@ export class CommonJsPrinter implements ModulePrinter {
     if (this.required.has(variable)) return "";
     this.required.add(variable);
     const module = this.require(from);
-    return `const ${variable} = ${name === "default" ? this.interop("__importDefault", module) : module};\n`;
+    const value = name === "default" ? this.interop("__importDefault", module) : module;
+    return this.constant(variable, from, "*", value);
   }
 
   private import(names: Alias[], from: From): string {
     const kept = names.filter(({ local, typeOnly }) => !typeOnly && this.isUsed(local));
-    if (kept.length === 0) return this.settings.keepsImports ? `${this.require(from)};\n` : "";
+    if (kept.length === 0) {
+      return this.settings.keepsImports ? `${this.require(from, names.length === 0)};\n` : "";
+    }
     const lines = kept.map(({ local, name }) => {
-      if (name === "*")
-        return this.variable(local, "const", () =>
-          this.interop("__importStar", this.require(from)),
-        );
-      const getters = this.names
-        .exportsOf(local)
-        .map((each) => this.getter(each, this.valueOf(local)));
+      if (name === "*") {
+        return this.whole(local, from, this.interop("__importStar", this.require(from)));
+      }
+      const getters = this.names.exportsOf(local).map((each) => this.getter(each, from, name));
       return this.load(from, name) + getters.join("");
     });
     return lines.join("");
@@ -147,10 +192,7 @@ export class CommonJsPrinter implements ModulePrinter {
   private reexport(names: Alias[], from: From): string {
     return names
       .filter((alias) => !this.names.isTypeExport(alias, from.specifier))
-      .map(({ local, name }) => {
-        const value = member(moduleVariable(from.specifier, local === "default"), local);
-        return this.load(from, local) + this.getter(name, value);
-      })
+      .map(({ local, name }) => this.load(from, local) + this.getter(name, from, local))
       .join("");
   }
 }

@@ -1,11 +1,17 @@
 import { TABLE } from "../loctable/table.js";
 import { ts } from "../syntax/typescript.js";
-import type { Alias, From, Link } from "../syntax/top-level.js";
+import type { Alias, From, Link, TopLevel } from "../syntax/top-level.js";
 import { isIdentifierName, moduleVariable } from "./commonjs.js";
 import { jsxVariable } from "./lower.js";
-import type { IsUsed, ModuleNames, ModulePrinter } from "./module-printer.js";
+import {
+  emptyWiring,
+  type IsUsed,
+  type ModuleNames,
+  type ModulePrinter,
+  type Wiring,
+} from "./module-printer.js";
 import type { Settings } from "./settings.js";
-import { printSpecifier } from "./specifiers.js";
+import { outputSpecifier } from "./specifiers.js";
 
 function exportName(name: string): string {
   return isIdentifierName(name) ? name : JSON.stringify(name);
@@ -17,6 +23,7 @@ function renamed(from: string, to: string): string {
 
 export class EsmPrinter implements ModulePrinter {
   readonly helpers: Set<string> = new Set();
+  readonly wiring: Wiring = emptyWiring();
   private readonly names: ModuleNames;
   private readonly isUsed: IsUsed;
   private readonly settings: Settings;
@@ -34,25 +41,26 @@ export class EsmPrinter implements ModulePrinter {
   }
 
   jsxImport(imported: string, from: string): string {
-    return this.line(
-      `import { ${imported} as ${jsxVariable(imported)} } from ${JSON.stringify(from)}`,
-    );
+    const local = jsxVariable(imported);
+    this.wiring.imports.push({ local, specifier: from, name: imported, attributes: "" });
+    const source = this.from({ specifier: from, attributes: "" });
+    return this.line(`import { ${imported} as ${local} } from ${source}`);
   }
 
   link(link: Link): string {
     switch (link.kind) {
       case "effect":
-        return this.line(`import ${this.from(link.from)}`);
+        return this.line(`import ${this.from(link.from, true)}`);
       case "import":
         return this.import(link);
       case "require": {
         if (!this.isUsed(link.local)) return "";
         this.needsRequire = this.settings.createsRequire;
         const require = this.needsRequire ? "__require" : "require";
-        return `const ${link.local} = ${require}(${this.from(link.from)});\n`;
+        return this.other(`const ${link.local} = ${require}(${this.from(link.from)});\n`);
       }
       case "alias":
-        return this.isUsed(link.local) ? `var ${link.local} = ${link.path};\n` : "";
+        return this.isUsed(link.local) ? this.other(`var ${link.local} = ${link.path};\n`) : "";
       case "export":
         return this.export(link.names, link.from);
       case "star":
@@ -60,7 +68,10 @@ export class EsmPrinter implements ModulePrinter {
     }
   }
 
-  after(): string {
+  after({ exports }: TopLevel): string {
+    for (const { local, name, typeOnly } of exports) {
+      if (!typeOnly) this.wiring.exports.push({ name, local: local || undefined });
+    }
     return "";
   }
 
@@ -86,8 +97,19 @@ export class EsmPrinter implements ModulePrinter {
     return `${declaration};\n`;
   }
 
-  private from({ specifier, attributes }: From): string {
-    return printSpecifier(specifier, this.settings) + attributes;
+  private other(line: string): string {
+    this.wiring.others.push(line);
+    return line;
+  }
+
+  private specifier({ specifier }: From): string {
+    return outputSpecifier(specifier, this.settings);
+  }
+
+  private from(from: From, isForEffect: boolean = false): string {
+    const specifier = this.specifier(from);
+    this.wiring.loads.push({ specifier, isForEffect, statement: -1 });
+    return JSON.stringify(specifier) + from.attributes;
   }
 
   private import({ names, from, typeOnly, deferred }: Link & { kind: "import" }): string {
@@ -95,25 +117,38 @@ export class EsmPrinter implements ModulePrinter {
     if (typeOnly || (kept.length === 0 && !this.settings.keepsImports)) return "";
     const clauses: string[] = [];
     const listed: string[] = [];
+    const { attributes } = from;
     for (const { name, local } of kept) {
+      this.wiring.imports.push({ local, specifier: this.specifier(from), name, attributes });
       if (name === "*") clauses.push(`* as ${local}`);
       else if (name === "default" && clauses.length === 0) clauses.push(local);
       else listed.push(renamed(name, local));
     }
     if (listed.length > 0) clauses.push(`{ ${listed.join(", ")} }`);
     const clause = (deferred ? "defer " : "") + (clauses.join(", ") || "{}");
-    return this.line(`import ${clause} from ${this.from(from)}`);
+    const line = this.line(`import ${clause} from ${this.from(from, names.length === 0)}`);
+    return deferred ? this.other(line) : line;
   }
 
   private export(names: Alias[], from: From | undefined): string {
     const kept = names.filter((alias) => !this.names.isTypeExport(alias, from?.specifier));
     if (kept.length === 0 && !(from && this.settings.keepsImports)) return "";
+    for (const { local, name } of kept) {
+      this.wiring.exports.push(
+        from ? { name, from: { specifier: this.specifier(from), name: local } } : { name, local },
+      );
+    }
     const list = kept.map(({ local, name }) => renamed(local, name)).join(", ");
     return this.line(`export { ${list} }${from ? ` from ${this.from(from)}` : ""}`);
   }
 
   private star(name: string | undefined, from: From): string {
-    if (name === undefined) return this.line(`export * from ${this.from(from)}`);
+    const specifier = this.specifier(from);
+    if (name === undefined) {
+      this.wiring.stars.push(specifier);
+      return this.line(`export * from ${this.from(from)}`);
+    }
+    this.wiring.exports.push({ name, from: { specifier, name: "*" } });
     if (this.settings.dialect.target >= ts.ScriptTarget.ES2020) {
       return this.line(`export * as ${exportName(name)} from ${this.from(from)}`);
     }

@@ -10,7 +10,7 @@ import type { Need } from "./body.js";
 import { CommonJsPrinter } from "./commonjs-printer.js";
 import { printHelpers } from "./emit-helpers.js";
 import { EsmPrinter } from "./esm-printer.js";
-import type { IsUsed, ModuleNames, ModulePrinter } from "./module-printer.js";
+import type { IsUsed, ModuleNames, ModulePrinter, Wiring } from "./module-printer.js";
 import type { Settings } from "./settings.js";
 
 /** Whole lines of output. */
@@ -33,6 +33,11 @@ export interface Frame {
   /** How many statements at the start are directives, which stay above all that the linker adds. */
   directives: number;
   head: Lines | undefined;
+  /** How much of `head` loads the table. */
+  tableLength: number;
+  /** The helpers that `head` declares for the code to call. */
+  helpers: string[];
+  wiring: Wiring;
   /** The other statements, in the order in which they are written. */
   rows: { statement: number; before: Lines | undefined; after: Lines | undefined }[];
   tail: Lines | undefined;
@@ -78,20 +83,28 @@ function printFrame(
   if (assignment >= 0) order.push(...order.splice(assignment, 1));
   const rows = order.map((statement) => {
     const top = statements[statement]!;
+    const { loads } = printer.wiring;
+    const known = loads.length;
     let before = "";
     for (const link of top.links) if (!isIntrinsic(link)) before += printer.link(link);
+    for (let index = known; index < loads.length; index++) loads[index]!.statement = statement;
     return { statement, before: linesOf(before), after: linesOf(printer.after(top)) };
   });
+  const loadsTable = table === undefined ? "" : printer.table(table);
+  const helpers = settings.emitsHelpers ? helpersAmong(needs, printer) : [];
   const head =
-    (table === undefined ? "" : printer.table(table)) +
-    printNeeds(needs, printer, settings) +
-    printer.prologue();
+    loadsTable + printHelpers(helpers) + printJsxImports(needs, printer) + printer.prologue();
+  // What the head loads comes first.
+  printer.wiring.loads.sort((a, b) => Number(b.statement < 0) - Number(a.statement < 0));
   const isStrict = !isEsm && (settings.isStrict || isModule);
   return {
     isEsm,
     isStrict,
     directives,
     head: linesOf(head),
+    tableLength: loadsTable.length,
+    helpers,
+    wiring: printer.wiring,
     rows,
     tail: linesOf(printer.epilogue()),
   };
@@ -117,14 +130,17 @@ function usedImports(names: ModuleNames, needs: Set<Need>, { keepsImports }: Set
   return (local) => isUsed(local, 0);
 }
 
-function printNeeds(needs: Set<Need>, printer: ModulePrinter, { emitsHelpers }: Settings): string {
-  const helpers = [...printer.helpers];
+function helpersAmong(needs: Set<Need>, printer: ModulePrinter): string[] {
+  const needed = [...needs].filter((need) => need.startsWith("helper "));
+  return [...printer.helpers, ...needed.map((need) => need.slice("helper ".length))];
+}
+
+function printJsxImports(needs: Set<Need>, printer: ModulePrinter): string {
   const jsx: string[] = [];
   for (const need of needs) {
-    if (need.startsWith("helper ")) helpers.push(need.slice("helper ".length));
     if (!need.startsWith("jsx ")) continue;
     const [, imported, ...from] = need.split(" ");
     jsx.push(printer.jsxImport(imported!, from.join(" ")));
   }
-  return (emitsHelpers ? printHelpers(helpers) : "") + jsx.sort().join("");
+  return jsx.sort().join("");
 }

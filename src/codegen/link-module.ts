@@ -7,7 +7,7 @@ import type { Unit } from "../syntax/unit.js";
 import type { Need } from "./body.js";
 import { keptComments } from "./comments.js";
 import { extentOf } from "./extent.js";
-import { frameFor, type Lines, linesOf } from "./frame.js";
+import { type Frame, frameFor, type Lines, linesOf } from "./frame.js";
 import { adopt, link, type Linked, linkGap, TOP_LEVEL } from "./link.js";
 import type { ModuleNames } from "./module-printer.js";
 import type { Settings } from "./settings.js";
@@ -23,6 +23,10 @@ export interface LinkedModule {
   /** The format in which the code loads its table, if it has one. */
   table: "esm" | "cjs" | undefined;
   needsStack: boolean;
+  frame: Frame;
+  /** The index in `code` of the frame's head, and of each row's statement or -1. */
+  headPiece: number;
+  statementPieces: number[];
 }
 
 interface Statement extends Extent {
@@ -61,6 +65,8 @@ export function linkModule(
   if (frame.isStrict && !directives.some((each) => /^.use strict.;$/.test(each)))
     top.push('"use strict";');
   write(linesOf([...top, ...directives, ""].join("\n")));
+  const headPiece = code.length;
+  const statementPieces: number[] = [];
   write(frame.head);
   for (const { statement, before, after } of frame.rows) {
     const source = statements[statement]!;
@@ -68,6 +74,7 @@ export function linkModule(
     writeComments(statements[statement - 1]?.comments);
     if (before) writer.add(line, 0, source.line, source.column);
     write(before);
+    statementPieces.push(linked.code === "" ? -1 : code.length);
     if (linked.code !== "") {
       if (linked.mappings) writer.append(linked.mappings, line, 0, source.line);
       code.push(linked.code, "\n");
@@ -87,6 +94,9 @@ export function linkModule(
     sites,
     table,
     needsStack,
+    frame,
+    headPiece,
+    statementPieces,
   };
 }
 

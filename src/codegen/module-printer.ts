@@ -12,6 +12,42 @@ export interface ModuleNames {
   exportsOf(local: string): string[];
 }
 
+/** A variable that holds a module, or one of its exports. */
+export interface Imported {
+  local: string;
+  specifier: string;
+  /** `*` for the whole module. */
+  name: string;
+  /** In an ES module, its `with { … }` clause or `""`. */
+  attributes?: string;
+  /** The expression that initialises it, unless an `import` declaration does. */
+  value?: string;
+}
+
+export interface Exported {
+  name: string;
+  /** The variable that holds it, or that holds the module that it is `from`. */
+  local?: string | undefined;
+  /** `name` is `*` for the whole module. */
+  from?: { specifier: string; name: string };
+}
+
+/** What a printer's lines do. Specifiers are as they were printed. */
+export interface Wiring {
+  /** `statement` is the index of the one that asked for it, or -1. */
+  loads: { specifier: string; isForEffect: boolean; statement: number }[];
+  imports: Imported[];
+  exports: Exported[];
+  /** The specifiers of `export *`. */
+  stars: string[];
+  /** The lines for `import A = B.C`, and for imports that are none of the above. */
+  others: string[];
+}
+
+export function emptyWiring(): Wiring {
+  return { loads: [], imports: [], exports: [], stars: [], others: [] };
+}
+
 /** Prints what surrounds the bodies, in one module format. Each result is whole lines. */
 export interface ModulePrinter {
   table(specifier: string): string;
@@ -23,6 +59,8 @@ export interface ModulePrinter {
   prologue(): string;
   epilogue(): string;
   readonly helpers: Set<string>;
+  /** Of all that it has printed. */
+  readonly wiring: Wiring;
 }
 
 /** Whether the module needs a name that an import declares. */

@@ -4,15 +4,13 @@ import { Rank } from "./edits.js";
 import type { Emission } from "./emission.js";
 import type { Settings } from "./settings.js";
 
-/** A specifier as a string literal, under `rewriteRelativeImportExtensions` if that is on. */
-export function printSpecifier(specifier: string, { rewritesTsxTo }: Settings): string {
+/** A specifier as the output has it, under `rewriteRelativeImportExtensions` if that is on. */
+export function outputSpecifier(specifier: string, { rewritesTsxTo }: Settings): string {
   const isRewritten =
     rewritesTsxTo && /^\.\.?\//.test(specifier) && !/\.d\.(?:[^./]+\.)?[cm]?ts$/.test(specifier);
-  return JSON.stringify(
-    isRewritten
-      ? specifier.replace(/\.([cm]?)ts$/, ".$1js").replace(/\.tsx$/, rewritesTsxTo)
-      : specifier,
-  );
+  return isRewritten
+    ? specifier.replace(/\.([cm]?)ts$/, ".$1js").replace(/\.tsx$/, rewritesTsxTo)
+    : specifier;
 }
 
 /** Rewrites `import()` for CommonJS, and the extensions that it and `require()` are given. */
@@ -26,7 +24,7 @@ export function rewriteImportCalls({ draft, settings, edits, needs }: Emission):
     if (!argument || !(isImport || isRequire)) continue;
     let [open, close] = ["", ""];
     if (rewritesTsxTo && ts.isStringLiteralLike(argument)) {
-      edits.replaceNode(argument, printSpecifier(argument.text, settings));
+      edits.replaceNode(argument, JSON.stringify(outputSpecifier(argument.text, settings)));
     } else if (rewritesTsxTo) {
       needs.add("helper __rewriteRelativeImportExtension");
       open = "__rewriteRelativeImportExtension(";

@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import { generatedPositionFor, originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import type TS from "typescript";
+import type { Layout } from "../codegen/layout.js";
 import { type Settings, settingsFor } from "../codegen/settings.js";
 import type { CompiledMap } from "../runtime/frames.js";
 import type { SourceLocation } from "../runtime/location.js";
@@ -159,6 +160,11 @@ export class Compiler {
   /** The input source map that a file names, if that is a file of its own. */
   inputMap(file: string): string | undefined {
     return this.#entries.get(normalize(file))?.state.provenance.mapFile;
+  }
+
+  /** @internal Which parts of a file's code are which statements, and what the rest does. */
+  layout(file: string): Layout | undefined {
+    return this.#render(file)?.layout;
   }
 
   /** @internal What other files may ask of this one. */

@@ -1,5 +1,6 @@
 import { posix } from "node:path";
 import type TS from "typescript";
+import { type Layout, layoutOf } from "../codegen/layout.js";
 import { linkModule, type LinkedModule } from "../codegen/link-module.js";
 import { printMap } from "../loctable/map.js";
 import { locationOf, printTable } from "../loctable/table.js";
@@ -34,6 +35,10 @@ export class Rendering {
     return (this.sites ??= this.linked.sites.map((site) =>
       locationOf(site, this.placement, originOf),
     ));
+  }
+
+  get layout(): Layout {
+    return layoutOf(this.linked, this.state.good.names.module);
   }
 
   get output(): Output {

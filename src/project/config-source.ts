@@ -89,10 +89,10 @@ export class ConfigSource {
     }
     for (const [key, value] of Object.entries(own)) {
       const node = this.#find(source, "srcd", key);
-      if (key !== "topLevel")
+      if (key !== "topLevel" && key !== "rewritePaths")
         this.#report("warning", `Unknown srcd option "${key}".`, source, node);
-      else if (typeof value === "boolean") merged.topLevel = value;
-      else this.#report("error", `"topLevel" must be true or false.`, source, node);
+      else if (typeof value === "boolean") merged[key] = value;
+      else this.#report("error", `"${key}" must be true or false.`, source, node);
     }
     return merged;
   }

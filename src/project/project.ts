@@ -15,7 +15,7 @@ export interface Project {
   /** For the compiler. Only what the user set: TypeScript's defaults are not filled in. */
   options: ts.CompilerOptions;
   /** The tsconfig's `"srcd"` key. */
-  srcd: { topLevel?: boolean };
+  srcd: { topLevel?: boolean; rewritePaths?: boolean };
 
   files: string[];
   include: string[];

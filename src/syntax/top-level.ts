@@ -33,8 +33,18 @@ export type Link =
   | { kind: "export"; from: From | undefined; names: Alias[] }
   | { kind: "star"; from: From; name: string | undefined };
 
+export type StatementKind = "function" | "class" | "enum" | "variables" | "other";
+
+const KINDS: Partial<Record<TS.SyntaxKind, StatementKind>> = {
+  [Kind.FunctionDeclaration]: "function",
+  [Kind.ClassDeclaration]: "class",
+  [Kind.EnumDeclaration]: "enum",
+  [Kind.VariableStatement]: "variables",
+};
+
 /** What a top-level unit adds to its module. */
 export interface TopLevel {
+  kind: StatementKind;
   scope: Scope;
   links: Link[];
   /** From `export` modifiers and `export default`. */
@@ -62,6 +72,7 @@ export function topLevelOf(
   file: TS.SourceFile,
 ): TopLevel {
   const top: TopLevel = {
+    kind: (statements.length === 1 && KINDS[statements[0]!.kind]) || "other",
     scope,
     key: undefined,
     defaultSignatures: undefined,
