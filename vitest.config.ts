@@ -6,8 +6,8 @@ export default defineConfig({
   test: {
     include: ["test/**/*.test.ts"],
     // The first need Neovim, Chromium, git and a registry: see `npm run test:integration`.
-    // The second take minutes: see `npm run test:packages`.
-    exclude: ["test/integration/**", "test/packages/**"],
+    // The others take minutes: see `npm run test:packages` and `npm run test:slow`.
+    exclude: ["test/integration/**", "test/packages/**", "test/slow/**"],
     // Tests run the built package as Node loads it, not as Vite would transform it.
     server: { deps: { external: [/\/dist\//] } },
     // A scratch project has no node_modules, and would otherwise fill the user's own cache.

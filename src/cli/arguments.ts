@@ -2,10 +2,16 @@ import { parseArgs } from "node:util";
 import { nodeFlagAt } from "../run/node-flags.js";
 import { COMMANDS, OPTIONS, type Command, type Option, type OptionName } from "./commands.js";
 
+type Value<O> = O extends { multiple: true }
+  ? string[]
+  : O extends { type: "string" }
+    ? string
+    : boolean;
+
 export interface Invocation {
   /** Absent only with `--help` or `--version`, or with no arguments at all. */
   command?: Command;
-  options: { [N in OptionName]?: (typeof OPTIONS)[N]["type"] extends "string" ? string : boolean };
+  options: { [N in OptionName]?: Value<(typeof OPTIONS)[N]> };
   /** For a command with an entry: the entry if there is one, then the program's arguments. */
   operands: string[];
   /** For such a command: the options between it and the entry that are not srcd's. */
@@ -17,7 +23,7 @@ export class UsageError extends Error {}
 
 /** Options may come before or after the command, but not after an entry. */
 export function parseArguments(args: string[]): Invocation {
-  const options: Record<string, string | boolean> = {};
+  const options: Record<string, unknown> = {};
   const operands: string[] = [];
   const nodeFlags: string[] = [];
   let name: string | undefined;
@@ -28,7 +34,11 @@ export function parseArguments(args: string[]): Invocation {
       const flag = nodeFlagAt(args, token.index);
       nodeFlags.push(...flag);
       tokens = tokenize((args = args.slice(token.index + flag.length)));
-    } else if (token.kind === "option") options[token.name] = valueOf(token);
+    } else if (token.kind === "option") {
+      const value = valueOf(token);
+      const { multiple }: Option = OPTIONS[token.name as OptionName];
+      options[token.name] = multiple ? [options[token.name] ?? [], value].flat() : value;
+    }
     if (token.kind !== "positional") continue;
     if (!command) {
       name = token.value;

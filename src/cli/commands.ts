@@ -3,6 +3,8 @@ import type { Invocation } from "./arguments.js";
 export interface Option {
   type: "string" | "boolean";
   short?: string;
+  /** Whether it may be given several times. */
+  multiple?: boolean;
   /** What the help calls a string option's value. */
   value?: string;
   summary: string;
@@ -16,7 +18,7 @@ export interface Command {
   /** How many operands it takes. After an `entry`, every argument is the program's own. */
   operands: { min: number; max: number } | "entry";
   /** Lazy, so that one command does not pay for loading the others. `run` gives the exit status. */
-  load(): Promise<{ run(invocation: Invocation): Promise<number> }>;
+  load(invocation: Invocation): Promise<{ run(invocation: Invocation): Promise<number> }>;
 }
 
 export const OPTIONS = {
@@ -34,6 +36,18 @@ export const OPTIONS = {
   json: { type: "boolean", summary: "print one JSON event a line" },
   poll: { type: "boolean", summary: "look for changes on a timer, as on a network drive" },
   restart: { type: "boolean", summary: "restart the program on every save, and never patch it" },
+  include: {
+    type: "string",
+    multiple: true,
+    value: "glob",
+    summary: "also restart the program when these files change",
+  },
+  exclude: {
+    type: "string",
+    multiple: true,
+    value: "glob",
+    summary: "never restart or patch the program for these files",
+  },
   "no-cache": { type: "boolean", summary: "neither read nor write the disk cache" },
   stdio: { type: "boolean", summary: "accepted for editors that pass it; lsp has no other way" },
   help: { type: "boolean", short: "h", summary: "show this help" },
@@ -60,9 +74,9 @@ export const COMMANDS: Record<string, Command> = {
       ["watch", "build, then keep outDir current"],
       ["watch [node flags] <entry> [args]", "run a program, and patch it on every save"],
     ],
-    options: ["project", "outDir", "json", "poll", "restart"],
+    options: ["project", "outDir", "json", "poll", "restart", "include", "exclude", "no-cache"],
     operands: "entry",
-    load: () => import("./watch.js"),
+    load: ({ operands }) => (operands.length > 0 ? import("./live.js") : import("./watch.js")),
   },
   explain: {
     usage: [["explain <file>", "show a file's functions, their hashes and its location table"]],

@@ -19,7 +19,7 @@ async function main(args: string[]): Promise<number> {
     return options.help ? Status.ok : Status.misuse;
   }
   try {
-    return await (await command.load()).run(invocation);
+    return await (await command.load(invocation)).run(invocation);
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;
     reportConfigError(error, { json: options.json, root: process.cwd() });

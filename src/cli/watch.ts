@@ -12,12 +12,14 @@ import { Status } from "./status.js";
  */
 const HEAP_GROWTH_PERCENT = 15;
 
+const FOR_PROGRAM = ["restart", "include", "exclude"] as const;
+
 /** Runs until a signal. Standard input is left alone, so its end means nothing. */
 export async function run(invocation: Invocation): Promise<number> {
-  setFlagsFromString(`--heap-growing-percent=${HEAP_GROWTH_PERCENT}`);
-  if (invocation.operands.length > 0) return (await import("./live.js")).run(invocation);
-  const [flag] = invocation.options.restart ? ["--restart"] : invocation.nodeFlags;
+  const forProgram = FOR_PROGRAM.filter((name) => invocation.options[name]);
+  const [flag] = [...forProgram.map((name) => `--${name}`), ...invocation.nodeFlags];
   if (flag) throw new UsageError(`"srcd watch" has no option ${flag} without an entry.`);
+  setFlagsFromString(`--heap-growing-percent=${HEAP_GROWTH_PERCENT}`);
   const { root, options } = projectOptions(invocation);
   const { json, poll } = invocation.options;
   const daemon = watch({ ...options, poll });

@@ -1,7 +1,7 @@
 import http from "node:http";
 import { expect, test } from "vitest";
-import { LiveProgram } from "./support/live.js";
-import { eventually, Process, CLI, Scratch } from "./support/project.js";
+import { LiveProgram } from "../support/live.js";
+import { eventually, Process, CLI, Scratch } from "../support/project.js";
 
 function isAlive(pid: number) {
   try {
