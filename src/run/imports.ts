@@ -1,5 +1,5 @@
 import { isAbsolute } from "node:path";
-import { disk, isFile, kindOf } from "../project/files.js";
+import { disk, type Files, kindOf } from "../project/files.js";
 import { isInPackage } from "../project/host.js";
 import { isJavaScript, isTypeScript } from "../project/inputs.js";
 import { findOwner } from "../project/load.js";
@@ -24,12 +24,15 @@ class ExportingPackages extends Packages {
 /** Resolves the imports of a running program to sources, where Node would not. */
 export class Imports {
   readonly #owners: Owners;
+  readonly #files: Files;
   readonly #packages = new Packages();
   readonly #exporting = new ExportingPackages();
   readonly #resolvers = new Map<Project, Map<string, Resolver>>();
 
-  constructor(owners: Owners) {
+  /** `files` is asked about each file that an import might mean, every time. */
+  constructor(owners: Owners, files: Files = disk) {
     this.#owners = owners;
+    this.#files = files;
   }
 
   /** As `Provider.resolve`. @throws {ConfigError} */
@@ -40,7 +43,11 @@ export class Imports {
       return undefined;
     const path = isPath ? absolute(folderOf(importer), specifier) : undefined;
     // To plain JavaScript, `a.js` means `a.js`, even with an `a.ts` beside it.
-    if (path && isFile(path) && (isTypeScript(path) || !this.#owners.compiling(importer))) {
+    if (
+      path &&
+      this.#files.exists(path) &&
+      (isTypeScript(path) || !this.#owners.compiling(importer))
+    ) {
       return path;
     }
     const project = this.#owners.of(
@@ -73,7 +80,7 @@ export class Imports {
       const customConditions = [...conditions, ...(project.options.customConditions ?? [])];
       const resolver = new Resolver(
         { ...owner, options: { customConditions } },
-        disk,
+        this.#files,
         this.#exporting,
       );
       return resolver.resolve(ownName + specifier.slice(name.length), manifest);
@@ -95,7 +102,7 @@ export class Imports {
     if (!resolver) {
       const customConditions = [...conditions, ...(project.options.customConditions ?? [])];
       const options = { ...project.options, customConditions };
-      resolver = new Resolver({ ...project, options }, disk, this.#packages);
+      resolver = new Resolver({ ...project, options }, this.#files, this.#packages);
       resolvers.set(conditions.join(), resolver);
     }
     return resolver;
