@@ -1,3 +1,4 @@
+import type { Checker } from "../check/checker.js";
 import { build } from "../daemon/build.js";
 import { ConfigError } from "../project/problems.js";
 import type { Invocation } from "./arguments.js";
@@ -6,13 +7,28 @@ import { createReporter, reportConfigError } from "./reporter.js";
 import { Status } from "./status.js";
 
 export async function run(invocation: Invocation): Promise<number> {
-  const { root, options } = projectOptions(invocation);
+  const { configFile, root, options } = projectOptions(invocation);
   const reporting = { json: invocation.options.json, root };
+  const report = createReporter(reporting);
+  const checking = invocation.options.check ? await import("./checking.js") : undefined;
+  const { compilerOptions } = options;
+  const check = { configFile, compilerOptions, watch: false, declarations: true };
+  let checker: Checker | undefined;
+  let typeErrors = 0;
   try {
     const cache = !invocation.options["no-cache"];
-    const { errors, writeFailed } = await build({ ...options, cache }, createReporter(reporting));
-    return writeFailed ? Status.misuse : errors > 0 ? Status.errors : Status.ok;
+    const { errors, writeFailed } = await build({ ...options, cache }, (event) => {
+      report(event);
+      // Not sooner: under a wrong configuration nothing may be written, not even a declaration.
+      checker ??= checking?.startChecker(check, root, (result) => {
+        typeErrors = result.errors;
+        report(result);
+      });
+    });
+    await checker?.ended;
+    return writeFailed ? Status.misuse : errors + typeErrors > 0 ? Status.errors : Status.ok;
   } catch (error) {
+    await checker?.close();
     if (!(error instanceof ConfigError)) throw error;
     reportConfigError(error, reporting);
     return Status.misuse;

@@ -34,6 +34,7 @@ export const OPTIONS = {
     summary: "the output folder (default: outDir, or dist)",
   },
   json: { type: "boolean", summary: "print one JSON event a line" },
+  check: { type: "boolean", summary: "also check types, with the project's own TypeScript" },
   poll: { type: "boolean", summary: "look for changes on a timer, as on a network drive" },
   restart: { type: "boolean", summary: "restart the program on every save, and never patch it" },
   include: {
@@ -50,6 +51,11 @@ export const OPTIONS = {
   },
   "no-cache": { type: "boolean", summary: "neither read nor write the disk cache" },
   stdio: { type: "boolean", summary: "accepted for editors that pass it; lsp has no other way" },
+  clientProcessId: {
+    type: "string",
+    value: "pid",
+    summary: "the editor's process: lsp ends when it has",
+  },
   help: { type: "boolean", short: "h", summary: "show this help" },
   version: { type: "boolean", short: "v", summary: "show srcd's version" },
 } as const satisfies Record<string, Option>;
@@ -59,7 +65,7 @@ export type OptionName = keyof typeof OPTIONS;
 export const COMMANDS: Record<string, Command> = {
   build: {
     usage: [["build", "compile the project to outDir"]],
-    options: ["project", "outDir", "json", "no-cache"],
+    options: ["project", "outDir", "check", "json", "no-cache"],
     operands: { min: 0, max: 0 },
     load: () => import("./build.js"),
   },
@@ -74,7 +80,17 @@ export const COMMANDS: Record<string, Command> = {
       ["watch", "build, then keep outDir current"],
       ["watch [node flags] <entry> [args]", "run a program, and patch it on every save"],
     ],
-    options: ["project", "outDir", "json", "poll", "restart", "include", "exclude", "no-cache"],
+    options: [
+      "project",
+      "outDir",
+      "check",
+      "json",
+      "poll",
+      "restart",
+      "include",
+      "exclude",
+      "no-cache",
+    ],
     operands: "entry",
     load: ({ operands }) => (operands.length > 0 ? import("./live.js") : import("./watch.js")),
   },
@@ -92,7 +108,7 @@ export const COMMANDS: Record<string, Command> = {
   },
   lsp: {
     usage: [["lsp", "serve an editor on standard input and output"]],
-    options: ["stdio"],
+    options: ["stdio", "clientProcessId"],
     operands: { min: 0, max: 0 },
     load: () => import("./lsp.js"),
   },

@@ -1,16 +1,18 @@
+import type { TypeProblem } from "../check/events.js";
 import type { FilePosition } from "../compiler/results.js";
-import type { Problem } from "../project/problems.js";
 import { blankLike, printable, type Paint } from "./terminal.js";
 
 const place = ({ file, line, column }: FilePosition): string =>
   `${printable(file)}:${line}:${column}`;
 
 /** A problem for people: where and what, the physical position if it differs, and the line. */
-export function formatProblem(problem: Problem, paint: Paint): string {
-  const { severity, message, generated, excerpt } = problem;
+export function formatProblem(problem: TypeProblem, paint: Paint): string {
+  const { severity, message, generated, excerpt, code, details = [] } = problem;
   const colour = severity === "error" ? "red" : "yellow";
+  const label = code === undefined ? "" : ` ${paint("dim", `(TS${code})`)}`;
   const lines = [
-    `${paint("bold", place(problem))}: ${paint(colour, severity)}: ${printable(message)}`,
+    `${paint("bold", place(problem))}: ${paint(colour, severity)}: ${printable(message)}${label}`,
+    ...details.map(printable),
   ];
   if (generated) lines.push(`  generated at ${place(generated)}`);
   if (excerpt && excerpt.text.trim() !== "") {

@@ -3,8 +3,13 @@ import { absolute, folderOf } from "../project/paths.js";
 import type { Invocation } from "./arguments.js";
 
 /** `--project` and `--outDir`, which are relative to the working directory as they are for tsc. */
-export function projectOptions({ options }: Invocation): { root: string; options: BuildOptions } {
+export function projectOptions({ options }: Invocation): {
+  configFile: string;
+  root: string;
+  options: BuildOptions;
+} {
   const { project, outDir } = options;
   const compilerOptions = outDir === undefined ? {} : { outDir: absolute(outDir) };
-  return { root: folderOf(configFileOf({ project })), options: { project, compilerOptions } };
+  const configFile = configFileOf({ project });
+  return { configFile, root: folderOf(configFile), options: { project, compilerOptions } };
 }

@@ -1,14 +1,14 @@
+import type { CheckEvent } from "../check/events.js";
 import {
   emitProblems,
   relativeTo,
   type DaemonEvent,
-  type Emit,
   type ProgressEvent,
   type ReadyEvent,
   type UpdateEvent,
 } from "../daemon/events.js";
 import { absolute, realPath, relative } from "../project/paths.js";
-import { problemWith, rebase, type ConfigError } from "../project/problems.js";
+import { problemWith, rebase, type ConfigError, type Problem } from "../project/problems.js";
 import { formatProblem } from "./problem-text.js";
 import { painterFor, printable } from "./terminal.js";
 
@@ -30,7 +30,9 @@ export interface ReporterOptions {
   watching?: boolean;
 }
 
-export function createReporter(options: ReporterOptions): Emit {
+export function createReporter(
+  options: ReporterOptions,
+): (event: DaemonEvent | CheckEvent) => void {
   const { json, stream = process.stdout } = options;
   if (!json) {
     const reporter = new TextReporter(options);
@@ -59,13 +61,16 @@ class TextReporter {
   /** When progress is next shown, once a build is under way. */
   #progressDue: number | undefined;
   #progressOnScreen = false;
+  #typesWereClean = false;
+  /** The errors shown since the last check, which will find the syntax errors among them again. */
+  readonly #shown = new Map<string, string[]>();
 
   constructor(options: ReporterOptions) {
     this.#options = options;
     this.#out = options.stream ?? process.stdout;
   }
 
-  report(event: DaemonEvent): void {
+  report(event: DaemonEvent | CheckEvent): void {
     if (event.event === "progress") return this.#progress(event);
     if (this.#progressOnScreen) process.stderr.write("\r\x1b[K");
     this.#progressOnScreen = false;
@@ -79,19 +84,45 @@ class TextReporter {
         return this.#print(`${printable(this.#path(event.file))}  removed`);
       case "reload":
         return this.#print(`${printable(this.#path(event.file))}  rebuilding the project`);
-      default: {
-        const paint = painterFor(process.stderr);
-        const lines = event.diagnostics.slice(0, PROBLEMS_SHOWN).map((problem) =>
-          formatProblem(
-            rebase(problem, (file) => this.#path(file)),
-            paint,
-          ),
-        );
-        const more = event.diagnostics.length - lines.length;
-        if (more > 0) lines.push(`and ${more} more in ${printable(this.#path(event.file))}`);
-        process.stderr.write(`${lines.join("\n")}\n`);
-      }
+      case "check":
+        return this.#check(event);
+      default:
+        this.#shown.set(event.file, event.diagnostics.map(identityOf));
+        return this.#problems(event.file, event.diagnostics);
     }
+  }
+
+  #problems(file: string, problems: Problem[]): void {
+    const paint = painterFor(process.stderr);
+    const lines = problems.slice(0, PROBLEMS_SHOWN).map((problem) =>
+      formatProblem(
+        rebase(problem, (each) => this.#path(each)),
+        paint,
+      ),
+    );
+    const more = problems.length - lines.length;
+    if (more > 0) lines.push(`and ${more} more in ${printable(this.#path(file))}`);
+    process.stderr.write(`${lines.join("\n")}\n`);
+  }
+
+  /** A clean check after a clean check is no news. */
+  #check({ errors, diagnostics, ms }: CheckEvent): void {
+    const unseen = diagnostics.filter(
+      (problem) => !this.#shown.get(problem.file)?.includes(identityOf(problem)),
+    );
+    this.#shown.clear();
+    for (const file of new Set(unseen.map((problem) => problem.file))) {
+      this.#problems(
+        file,
+        unseen.filter((problem) => problem.file === file),
+      );
+    }
+    const paint = painterFor(this.#out);
+    const took = paint("dim", duration(ms));
+    if (errors > 0)
+      this.#print(`${paint("red", `Found ${count(errors, "type error")}.`)}  ${took}`);
+    else if (!this.#typesWereClean) this.#print(`${paint("green", "No type errors.")}  ${took}`);
+    this.#typesWereClean = errors === 0;
   }
 
   #summary({ files, errors, ms }: ReadyEvent): string {
@@ -130,6 +161,9 @@ class TextReporter {
     this.#out.write(`${line}\n`);
   }
 }
+
+const identityOf = ({ file, line, column, message }: Problem): string =>
+  `${file}:${line}:${column}: ${message}`;
 
 const count = (n: number, noun: string): string => `${n} ${noun}${n === 1 ? "" : "s"}`;
 

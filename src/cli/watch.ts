@@ -1,4 +1,5 @@
 import { setFlagsFromString } from "node:v8";
+import type { Checker } from "../check/checker.js";
 import { watch } from "../daemon/watch.js";
 import { ConfigError } from "../project/problems.js";
 import { type Invocation, UsageError } from "./arguments.js";
@@ -14,14 +15,21 @@ const HEAP_GROWTH_PERCENT = 15;
 
 const FOR_PROGRAM = ["restart", "include", "exclude"] as const;
 
+/** The events that a save can cause. */
+const SAVES = new Set(["update", "remove", "error", "reload"]);
+
 /** Runs until a signal. Standard input is left alone, so its end means nothing. */
 export async function run(invocation: Invocation): Promise<number> {
   const forProgram = FOR_PROGRAM.filter((name) => invocation.options[name]);
   const [flag] = [...forProgram.map((name) => `--${name}`), ...invocation.nodeFlags];
   if (flag) throw new UsageError(`"srcd watch" has no option ${flag} without an entry.`);
   setFlagsFromString(`--heap-growing-percent=${HEAP_GROWTH_PERCENT}`);
-  const { root, options } = projectOptions(invocation);
+  const { configFile, root, options } = projectOptions(invocation);
   const { json, poll } = invocation.options;
+  const checking = invocation.options.check ? await import("./checking.js") : undefined;
+  const { compilerOptions } = options;
+  const check = { configFile, compilerOptions, poll, watch: true, declarations: true };
+  let checker: Checker | undefined;
   const daemon = watch({ ...options, poll });
   const report = createReporter({ json, root, watching: true });
   const stopped = new Promise((stop) => {
@@ -31,6 +39,8 @@ export async function run(invocation: Invocation): Promise<number> {
       if (event.event === "ready" && !listening) process.once("SIGINT", stop).once("SIGTERM", stop);
       listening ||= event.event === "ready";
       report(event);
+      if (SAVES.has(event.event)) checker?.changed();
+      if (event.event === "ready") checker ??= checking?.startChecker(check, root, report);
     });
   });
   try {
@@ -40,6 +50,6 @@ export async function run(invocation: Invocation): Promise<number> {
     return Status.misuse; // It was reported as an event.
   }
   await stopped;
-  await daemon.close();
+  await Promise.all([daemon.close(), checker?.close()]);
   return Status.ok;
 }
