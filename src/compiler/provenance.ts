@@ -28,7 +28,7 @@ export const NO_PROVENANCE: Provenance = { originOf: undefined, mapFile: undefin
 /** A text without a match has no provenance. */
 export const PROVENANCE_HINT: RegExp = /#line|sourceMappingURL=/;
 
-const MAP_COMMENT = /^\/\/[#@] ?sourceMappingURL=(\S+)\s*$/;
+const MAP_COMMENT = /^\/[/*][#@] ?sourceMappingURL=(\S+?)\s*(?:\*\/)?$/;
 
 export interface ProvenanceSource {
   file: string;
@@ -82,7 +82,12 @@ function relativeTo({ file, root }: ProvenanceSource, absolute: string): string 
   // One letter before the colon is a drive.
   const isUrl = /^[a-z][a-z\d+.-]+:/i.test(path);
   if (isUrl || root === undefined) return path.replace(/^(?:[^/]*:)?\/*/, "");
-  return posix.relative(posix.dirname(posix.join("/", root, file)), posix.join("/", path));
+  return posix.relative(posix.dirname(rooted(`${root}/${file}`)), rooted(path));
+}
+
+/** Tools disagree on the case of a drive's letter. */
+function rooted(path: string): string {
+  return posix.join("/", path).replace(/^\/[a-z]:/, (drive) => drive.toUpperCase());
 }
 
 function readMap(
@@ -100,8 +105,14 @@ function readMap(
     if (isAbsolute(url)) {
       return warn("This source map is ignored: only a relative path or a data: URL is read.");
     }
-    folder = posix.dirname(decodeUrl(url));
-    into.mapFile = besideFile(source.file, decodeUrl(url));
+    // A query is no part of a file's name, unless the generator forgot to escape that name.
+    const names = [url.replace(/[?#].*/, ""), url].map((each) =>
+      decodeUrl(each.replaceAll("\\", "/")),
+    );
+    const name =
+      names.find((each) => source.read(besideFile(source.file, each)) !== "") ?? names[0]!;
+    folder = posix.dirname(name);
+    into.mapFile = besideFile(source.file, name);
     json = source.read(into.mapFile);
     if (json === "") {
       return warn(`The source map ${into.mapFile} is missing, so positions are this file's own.`);

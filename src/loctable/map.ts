@@ -1,5 +1,5 @@
 import { decode, encode, type SourceMapSegment } from "@jridgewell/sourcemap-codec";
-import { besideFile, type OriginOf } from "./origins.js";
+import { besideFile, type Origin, type OriginOf } from "./origins.js";
 
 export interface MapParts {
   /** The compiled file's name. */
@@ -25,15 +25,19 @@ export function printMap(parts: MapParts): string {
   const { file, source, sourceRoot, content, id, module, packageFile, output, root } = parts;
   const remapped = parts.originOf && remap(parts.mappings.join(""), parts.originOf);
   const origins = remapped?.origins ?? [];
+  const contents = [content, ...origins.map((origin) => origin.content)];
+  const ignoreList = origins.flatMap(({ isIgnored }, index) => (isIgnored ? [index + 1] : []));
   const head = JSON.stringify({
     version: 3,
     file,
-    sourceRoot,
-    sources: [source, ...origins.map((origin) => besideFile(source, origin))].map(toUrl),
-    sourcesContent: content === undefined ? undefined : [content, ...origins.map(() => null)],
+    // Readers put it before each source as it stands.
+    sourceRoot: sourceRoot && sourceRoot.replaceAll("\\", "/").replace(/\/?$/, "/"),
+    sources: [source, ...origins.map((origin) => besideFile(source, origin.file))].map(toUrl),
+    sourcesContent: contents.some((each) => each !== undefined) ? contents : undefined,
+    ignoreList: ignoreList.length > 0 ? ignoreList : undefined,
     names: [],
   });
-  const files = [packageFile, ...origins.map((origin) => besideFile(packageFile, origin))];
+  const files = [packageFile, ...origins.map((origin) => besideFile(packageFile, origin.file))];
   const extension = JSON.stringify({ id, module, files, output, root });
   const tail = `","x_srcd":${extension.slice(0, -1)},"functions":${parts.functions}`;
   const pieces = [`${head.slice(0, -1)},"mappings":"`];
@@ -50,15 +54,16 @@ function toUrl(path: string): string {
 }
 
 /** Source 0 stays the file that was compiled, so a segment tells whether it was remapped. */
-function remap(mappings: string, originOf: OriginOf): { mappings: string; origins: string[] } {
+function remap(mappings: string, originOf: OriginOf): { mappings: string; origins: Origin[] } {
   const indexes = new Map<string, number>();
+  const origins: Origin[] = [];
   const lines = decode(mappings).map((segments) =>
     segments.map((segment): SourceMapSegment => {
       const origin = originOf({ line: segment[2]!, column: segment[3]! });
       if (!origin) return segment;
-      if (!indexes.has(origin.file)) indexes.set(origin.file, indexes.size + 1);
+      if (!indexes.has(origin.file)) indexes.set(origin.file, origins.push(origin));
       return [segment[0], indexes.get(origin.file)!, origin.line, origin.column];
     }),
   );
-  return { mappings: encode(lines), origins: [...indexes.keys()] };
+  return { mappings: encode(lines), origins };
 }

@@ -6,6 +6,9 @@ import type { Extent } from "./lines.js";
 /** `file` is relative to the folder of the file that was compiled. The rest counts from 0. */
 export interface Origin extends Extent {
   file: string;
+  /** What an input map says of that file: its text, and that a debugger should step over it. */
+  content?: string | undefined;
+  isIgnored?: boolean;
 }
 
 /** Nothing means that the position stands for itself. */
@@ -50,9 +53,14 @@ export function directiveOrigins(
   };
 }
 
+/** A byte-order mark, and the line that a server adds so that a map cannot be run as a script. */
+const PREAMBLE = /^\uFEFF?(?:\)\]\}'.*)?/;
+
 /** `folder` is the map's, from the compiled file's. Throws if `json` is not a source map. */
 export function mapOrigins(json: string, folder: string): OriginOf {
-  const map: TraceMap = new FlattenMap(json.replace(/^\uFEFF/, ""));
+  const map: TraceMap = new FlattenMap(JSON.parse(json.replace(PREAMBLE, ""), withSlashes));
+  const indexes = new Map(map.resolvedSources.map((source, index) => [source, index]));
+  const ignored = new Set(map.ignoreList);
   // Decoding is lazy, and this is where a bad map must fail.
   originalPositionFor(map, { line: 1, column: 0 });
   return ({ line, column }) => {
@@ -61,8 +69,24 @@ export function mapOrigins(json: string, folder: string): OriginOf {
     if (!found.source || found.line < 1 || found.column < 0) return undefined;
     const source = decodeUrl(found.source);
     const file = isAbsolute(source) ? source : posix.join(folder, source);
-    return { file, line: found.line - 1, column: found.column };
+    const index = indexes.get(found.source)!;
+    const content: unknown = map.sourcesContent?.[index];
+    return {
+      file,
+      line: found.line - 1,
+      column: found.column,
+      content: typeof content === "string" ? content : undefined,
+      isIgnored: ignored.has(index),
+    };
   };
+}
+
+/** A generator on Windows writes its own paths where URLs belong. */
+function withSlashes(key: string, value: unknown): unknown {
+  const mend = (path: unknown): unknown =>
+    typeof path === "string" ? path.replaceAll("\\", "/") : path;
+  if (key === "sourceRoot") return mend(value);
+  return key === "sources" && Array.isArray(value) ? value.map(mend) : value;
 }
 
 /** Many generators write a path where a URL belongs, so a stray `%` stands for itself. */

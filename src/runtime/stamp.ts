@@ -8,12 +8,12 @@ export interface Stamp {
   inlineMap: string | undefined;
 }
 
+/** Other tools add comments among them, as error trackers add `//# debugId=`. Those move no code. */
 export function stampOf(code: string): Stamp | undefined {
-  const stamp = /^\/\/# srcdId=(\w+)\s*(?:\/\/# sourceMappingURL=(\S*)\s*)?$/.exec(
-    code.slice(code.lastIndexOf("\n//# srcdId=") + 1),
-  );
-  if (!stamp) return undefined;
-  const data = /^data:.*?base64,(.*)/.exec(stamp[2] || "");
+  const trailer = code.slice(code.lastIndexOf("\n//# srcdId=") + 1);
+  const stamp = /^\/\/# srcdId=(\w+)/.exec(trailer);
+  if (!stamp || /\S/.test(trailer.replace(/\/\/.*|\/\*[^]*?\*\//g, ""))) return undefined;
+  const data = /^\/\/# sourceMappingURL=data:\S*?base64,(\S*)/m.exec(trailer);
   return {
     id: stamp[1]!,
     inlineMap: data ? Buffer.from(data[1]!, "base64").toString() : undefined,

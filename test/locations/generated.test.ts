@@ -1,6 +1,7 @@
 // `#line` directives and input source maps.
 import { SourceMapGenerator } from "source-map";
 import { describe, expect, test } from "vitest";
+import { provenanceOf } from "../../dist/compiler/provenance.js";
 import { appTree, builtApp, linesOf, problemsOfBuild, VARIANTS } from "../support/built.js";
 import { memoryCompiler } from "../support/memory.js";
 import { Scratch } from "../support/project.js";
@@ -113,6 +114,8 @@ test.each(["#line", "#line 0", "#line -3", "#line 7 b.peg", '#line 7 ""', '#line
 test.each([
   ["/project/peg/b.peg", "peg/b.peg"],
   ["file:///project/peg/b%25.peg", "peg/b%.peg"],
+  ["..\\peg\\b.peg", "peg/b.peg"],
+  ["\\project\\peg\\b.peg", "peg/b.peg"],
   ["100%.peg", "src/100%.peg"],
   ["webpack://app/b.peg", "src/app/b.peg"],
 ])("a map's source %s is never absolute", async (source, file) => {
@@ -122,6 +125,69 @@ test.each([
   expect(places).toEqual([`${file}:102:1`, "src/a.ts:3:1"]);
   expect(JSON.stringify(compiler.output("src/a.ts"))).not.toContain("/project");
 });
+
+const rawMap = (fields: object) =>
+  JSON.stringify({ version: 3, sources: ["b.peg"], names: [], mappings: ";AAAA", ...fields });
+
+test.each([
+  ["a query", comment("a.map?v=1"), { "src/a.map": rawMap({}) }],
+  ["a query with a slash, and a fragment", comment("a.map?at=x/y#z"), { "src/a.map": rawMap({}) }],
+  ["an unescaped # in its name", comment("a#1.map"), { "src/a#1.map": rawMap({}) }],
+  ["a block comment", "/*# sourceMappingURL=a.map */", { "src/a.map": rawMap({}) }],
+  ["a debug id", `//# debugId=1\n${comment("a.map")}//# debugId=2\n`, { "src/a.map": rawMap({}) }],
+  ["a guard line", comment("a.map"), { "src/a.map": `)]}'\n${rawMap({})}` }],
+  [
+    "backslashes in its name and its root",
+    comment("..\\maps\\a.map"),
+    { "maps/a.map": rawMap({ sourceRoot: "..\\src\\" }) },
+  ],
+  [
+    "backslashes in a section",
+    comment("a.map"),
+    {
+      "src/a.map": `{"version":3,"sections":[{"offset":{"line":0,"column":0},"map":${rawMap({ sources: ["..\\src\\b.peg"] })}}]}`,
+    },
+  ],
+])("a map with %s is followed", async (_, trailer, disk) => {
+  expect(await compile(`src();\n${trailer}`, disk)).toMatchObject({
+    diagnostics: [],
+    places: ["src/b.peg:1:1"],
+  });
+});
+
+test.each(["C:\\app\\peg\\b.peg", "c:/app/peg/b.peg", "file:///c%3A/app/peg/b.peg"])(
+  "on Windows, a map's source %s is read against the project",
+  (source) => {
+    const text = comment(inline(rawMap({ sources: [source] })));
+    const gaps = [{ start: 0, end: text.length }];
+    const { originOf } = provenanceOf({
+      file: "src/a.ts",
+      text,
+      gaps,
+      root: "C:/app",
+      read: () => "",
+    });
+    expect(originOf({ line: 1, column: 0 }).file).toBe("../peg/b.peg");
+  },
+);
+
+test.each(["ignoreList", "x_google_ignoreList"])(
+  "a map's sourcesContent and %s stay with their sources",
+  async (key) => {
+    const map = rawMap({
+      sources: ["unused.peg", "own.peg", "vendor.peg"],
+      sourcesContent: ["unused", null, "vendor's text"],
+      [key]: [0, 2],
+      mappings: ";AEAA;ADAA",
+    });
+    const { compiler } = await compile(`src();\nsrc();\n${comment(inline(map))}`);
+    expect(JSON.parse(compiler.output("src/a.ts").map)).toMatchObject({
+      sources: ["a.ts", "vendor.peg", "own.peg"],
+      sourcesContent: [null, "vendor's text", null],
+      ignoreList: [1],
+    });
+  },
+);
 
 test.each([
   ["is missing", "a.map", {}, "src/a.map is missing"],

@@ -2,6 +2,7 @@
 import { SourceMapConsumer } from "source-map";
 import ts from "typescript";
 import { expect, test } from "vitest";
+import { builtApp, linesOf } from "../support/built.js";
 import { applyEdits, nodesOf, randomSaves } from "../support/edits.js";
 import { build, memoryCompiler, outputTree, realFile } from "../support/memory.js";
 import { Scratch } from "../support/project.js";
@@ -172,5 +173,38 @@ test.each(SETTINGS)(
       checked += printed.length;
     });
     expect(checked).toBeGreaterThan(0);
+  },
+);
+
+test.each(["/app/src", "/app/src/", "\\app\\src", "https://example.com/src"])(
+  "sourceRoot %s is written as tsc writes it, and Node joins it to the source",
+  async (sourceRoot) => {
+    const scratch = await builtApp({ "src/main.ts": "throw new Error();" }, { sourceRoot });
+    const compilerOptions = { sourceMap: true, sourceRoot };
+    const theirs = JSON.parse(ts.transpileModule("", { compilerOptions }).sourceMapText!);
+    expect(JSON.parse(scratch.read("dist/main.js.map")).sourceRoot).toBe(theirs.sourceRoot);
+    const { stderr } = await scratch.node("--enable-source-maps", "dist/main.js");
+    expect(stderr).toContain("/src/main.ts:1:7");
+  },
+);
+
+test.each([{}, { inlineSourceMap: true }])(
+  "comments that other tools add to the end of the code change no location, under %j",
+  async (options) => {
+    const main = `import { callerSrc } from "srcd";
+      type Unused = 1;
+      const where = (at = callerSrc()) => at;
+      console.log(String(where.call(null)));`;
+    const scratch = await builtApp({ "src/main.ts": main }, options);
+    const code = scratch.read("dist/main.js");
+    const id = "//# debugId=85314830-023f-4cf1-a267-535f4e37bb17\n";
+    for (const changed of [
+      code.replace("//# sourceMappingURL", `${id}$&`),
+      code.replace("//# srcdId", `${id}$&`),
+      `${code}\r\n${id}/* built\n today */`,
+    ]) {
+      scratch.write({ "dist/main.js": changed });
+      expect(await linesOf(scratch.node("dist/main.js"))).toEqual(["src/main.ts:4:32"]);
+    }
   },
 );
