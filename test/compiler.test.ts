@@ -46,7 +46,9 @@ test.each(["const", "let", "var", "var a = 1,", "static"])(
     const rest = `\n${start === "static" ? "function f() {}" : "b = 2"}\n`;
     edited.update("a.ts", `x${rest}`);
     for (const compiler of [edited, clean]) compiler.update("a.ts", start + rest);
-    expect(edited.output("a.ts")).toEqual(clean.output("a.ts"));
+    expect(edited.diagnostics("a.ts")).toEqual(clean.diagnostics("a.ts"));
+    // `static` alone is an error, after which the earlier output stays.
+    if (start !== "static") expect(edited.output("a.ts")).toEqual(clean.output("a.ts"));
   },
 );
 

@@ -37,7 +37,10 @@ export interface Body {
 }
 
 /** A mistake in a unit that parses. Offsets are in the unit's own text. */
-export type BodyProblem = SyntaxProblem;
+export interface BodyProblem extends SyntaxProblem {
+  /** The child at whose start it is, in place of the offsets. */
+  child?: number | undefined;
+}
 
 declare module "../syntax/unit.js" {
   interface Derived {

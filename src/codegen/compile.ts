@@ -1,17 +1,23 @@
 import { detach } from "../syntax/strings.js";
+import { isTypeOnly } from "../syntax/dialect.js";
 import { type Draft, ownOffsets } from "../syntax/draft.js";
+import { isLink } from "../syntax/top-level.js";
 import { ts } from "../syntax/typescript.js";
 import { type Body, type BodyProblem, Mark, type Need } from "./body.js";
 import { rewriteExports } from "./commonjs.js";
+import type { Specimen } from "./early-errors.js";
 import { Edits, Rank } from "./edits.js";
 import type { Emission } from "./emission.js";
 import { eraseTypes } from "./erase.js";
 import { lower, type Printable } from "./lower.js";
+import { maskForeign } from "./masks.js";
+import { reportMisplaced } from "./misplaced.js";
 import { Printer } from "./print.js";
 import { rewriteReferences } from "./references.js";
 import type { Settings } from "./settings.js";
 import { compileSites } from "./sites.js";
 import { rewriteImportCalls } from "./specifiers.js";
+import { specimenOf } from "./specimen.js";
 import type { Surroundings } from "./surroundings.js";
 
 const NONE: never[] = [];
@@ -19,6 +25,8 @@ const NONE: never[] = [];
 export interface Compiled {
   body: Body;
   problems: BodyProblem[];
+  /** For `earlyErrors`. */
+  specimen?: Specimen | undefined;
 }
 
 /** One unit to one body. */
@@ -53,38 +61,53 @@ function compile(draft: Draft, surroundings: Surroundings, settings: Settings): 
     // An empty hole goes before whatever starts at the same place.
     emission.edits.add(start, end, end > start ? Rank.Replace : Rank.Open, "", Mark.Child, child);
   });
+  reportMisplaced(emission);
   compileSites(emission);
   rewriteImportCalls(emission);
   const locals = rewriteExports(emission);
 
-  const { edits, literals, uses, start, end, sourceOffset } = unit.facts!.lowers
-    ? lower(emission)
-    : erase(emission, locals);
+  const printable = unit.facts!.lowers ? lower(emission) : erase(emission, locals);
+  const { edits, literals, uses, start, end, sourceOffset } = printable;
   for (const node of literals) {
     edits.add(ts.isJsxText(node) ? node.pos : edits.startOf(node), node.end, Rank.Literal, "");
   }
-  const { code, marks } = new Printer(edits.text, sourceOffset).print(
-    start,
-    end,
-    edits.within(start, end),
-    (child) => holes[child]!.node === undefined,
-    unit.shape.form === "body",
-  );
+  const print = (): Pick<Body, "code" | "marks"> =>
+    new Printer(edits.text, sourceOffset).print(
+      start,
+      end,
+      edits.within(start, end),
+      (child) => holes[child]!.node === undefined,
+      unit.shape.form === "body",
+    );
+  const { code, marks } = print();
   const sites = emission.sites.length > 0 ? emission.sites : NONE;
   const needs = emission.needs.size > 0 ? (Array.from(emission.needs, detach) as Need[]) : NONE;
+  const body = {
+    code,
+    marks,
+    sites,
+    needs,
+    uses: withFactories(uses, emission),
+    key: surroundings.key,
+  };
   return {
-    body: { code, marks, sites, needs, uses: withFactories(uses, emission), key: surroundings.key },
+    body,
     problems: emission.problems,
+    specimen: specimenOf(maskForeign(printable, settings.commonjs) ? print() : body, emission),
   };
 }
 
 function erase(emission: Emission, locals: Set<string>): Printable {
-  const { draft, edits, ownOffset } = emission;
-  const { references, literals } = draft.analysis;
+  const { draft, edits, ownOffset: sourceOffset } = emission;
+  const { unit, analysis, roots, start, end } = draft;
+  const { references, literals, foreign } = analysis;
   eraseTypes(draft, edits);
   rewriteReferences(emission, references, edits, locals);
-  const uses = draft.unit.facts!.free;
-  return { edits, literals, uses, start: draft.start, end: draft.end, sourceOffset: ownOffset };
+  const statements =
+    unit.shape.form === "statement"
+      ? roots.filter((node) => !isLink(node) && !isTypeOnly(node))
+      : NONE;
+  return { edits, literals, foreign, statements, uses: unit.facts!.free, start, end, sourceOffset };
 }
 
 /** JSX that is preserved will need its factory, so that import stays. */

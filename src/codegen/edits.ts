@@ -10,9 +10,11 @@ export const Rank = {
   /** A semicolon, or another argument. */
   End: 2,
   Open: 3,
-  Replace: 4,
+  /** Opens the innermost expression that starts here. */
+  Inner: 4,
+  Replace: 5,
   /** A token to copy whole. Any other edit of it wins. */
-  Literal: 5,
+  Literal: 6,
 } as const;
 export type Rank = (typeof Rank)[keyof typeof Rank];
 
@@ -33,6 +35,10 @@ export class Edits {
 
   constructor(text: string) {
     this.text = text;
+  }
+
+  get count(): number {
+    return this.list.length;
   }
 
   startOf(node: { pos: number }): number {

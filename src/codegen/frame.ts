@@ -79,6 +79,8 @@ function printFrame(
   let directives = 0;
   while (statements[directives]?.role === "directive") directives++;
   const order = statements.map((_, index) => index).slice(directives);
+  const isHoisted = (index: number): number => Number(statements[index]!.role === "hoisted");
+  if (order.some(isHoisted)) order.sort((a, b) => isHoisted(b) - isHoisted(a));
   const assignment = order.findIndex((index) => statements[index]!.role === "export=");
   if (assignment >= 0) order.push(...order.splice(assignment, 1));
   const rows = order.map((statement) => {
@@ -122,7 +124,8 @@ function usedImports(names: ModuleNames, needs: Set<Need>, { keepsImports }: Set
     !names.binding(local)?.typeOnly &&
     (keepsImports ||
       needs.has(`import ${local}`) ||
-      names.exportsOf(local).length > 0 ||
+      // A value of the same name may be declared beside an imported type.
+      (names.exportsOf(local).length > 0 && !!names.binding(local)?.imported) ||
       (depth < aliases.length &&
         aliases.some(
           (alias) => firstName(alias.path) === local && isUsed(alias.local, depth + 1),

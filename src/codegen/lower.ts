@@ -23,6 +23,10 @@ import { transform } from "./transformers.js";
 export interface Printable {
   edits: Edits;
   literals: TS.Node[];
+  /** As in `Analysis`. */
+  foreign: TS.Node[];
+  /** Those at the top level of the file. */
+  statements: TS.Node[];
   uses: string[];
   start: number;
   end: number;
@@ -79,14 +83,24 @@ export function lower(emission: Emission): Printable {
   const outside = analysis.references.filter(({ node }) => !scope.names?.has(node.text));
   rewriteReferences(emission, outside, edits, new Set());
   const free = outside.filter(({ declaration }) => !declaration).map(({ node }) => node.text);
-  const uses = Array.from(new Set(free), detach);
+  const uses = Array.from(new Set([...free, ...foldedNames(draft.analysis)]), detach);
   return {
     edits,
     literals: analysis.literals,
+    foreign: analysis.foreign,
+    statements: draft.unit.shape.form === "statement" ? statements : [],
     uses,
     sourceOffset,
     ...rangeOf(emission, statements, file, edits),
   };
+}
+
+/** An import that an enum reads is loaded, as under `tsc`, though its value has been folded away. */
+function foldedNames({ enums, references }: Analysis): string[] {
+  if (enums.length === 0) return [];
+  return references
+    .filter(({ node, declaration }) => !declaration && ts.findAncestor(node, ts.isEnumDeclaration))
+    .map(({ node }) => node.text);
 }
 
 function markerOf(statement: TS.Node): string | undefined {

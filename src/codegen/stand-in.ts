@@ -6,7 +6,7 @@ import { wrapperOf } from "../syntax/parse.js";
 import type { Scope } from "../syntax/scope.js";
 import { firstIndex } from "../syntax/search.js";
 import { isLink } from "../syntax/top-level.js";
-import { ts } from "../syntax/typescript.js";
+import { Kind, ts } from "../syntax/typescript.js";
 import { Mark } from "./body.js";
 import { Rank } from "./edits.js";
 import type { Emission } from "./emission.js";
@@ -31,6 +31,10 @@ export interface StandIn {
 export function standInFor(emission: Emission): StandIn {
   const { draft, edits, surroundings, ownOffset } = emission;
   for (const node of draft.roots) if (isLink(node)) edits.replaceNode(node, ";");
+  for (const node of draft.analysis.enums) {
+    const declare = node.modifiers?.find(({ kind }) => kind === Kind.DeclareKeyword);
+    if (declare) edits.removePrefix(declare);
+  }
   markNamespaces(emission);
 
   const { prefix, suffix } = wrapperOf(draft.unit.shape);

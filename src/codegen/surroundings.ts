@@ -1,3 +1,4 @@
+import type { Borrowed } from "../syntax/borrowed.js";
 import type { Call } from "../syntax/facts.js";
 
 /** What a name from outside a unit means, where that changes the unit's code or its file's. */
@@ -14,6 +15,8 @@ export interface Binding {
   detached?: boolean;
   /** The CommonJS exports that must follow an assignment to it. */
   exportedAs?: string[];
+  /** The paths from it to an ambient `const enum`, which has no object at run time. */
+  unreachable?: string[];
 }
 
 /** All from outside a unit's own text that shapes its body. */
@@ -28,6 +31,9 @@ export interface Surroundings {
   jsxNames: string[];
   /** False for a function whose `export` is a namespace's, or becomes CommonJS. */
   keepsExport: boolean;
+  /** What the unit borrows and nothing around it lends. */
+  unlent: Borrowed[];
+  isStrict: boolean;
   /** Equal for two surroundings only if they give one unit the same body. */
   key: string;
 }

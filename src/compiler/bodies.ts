@@ -1,7 +1,8 @@
 // Brings the bodies of a part of the tree up to date, compiling only where the text or the
 // surroundings of a unit differ from those of the body that it has.
-import type { Body, Need } from "../codegen/body.js";
-import { compileUnit } from "../codegen/compile.js";
+import type { Body, BodyProblem, Need } from "../codegen/body.js";
+import { type Compiled, compileUnit } from "../codegen/compile.js";
+import { earlyErrors } from "../codegen/early-errors.js";
 import type { Draft } from "../syntax/draft.js";
 import type { Region } from "../syntax/facts.js";
 import { MODULE_NAME, qualify } from "../syntax/names.js";
@@ -68,8 +69,7 @@ function placeOfChild(parent: Unit, index: number, { environment, named }: Place
 /** One pass over some units. It can be undone. */
 export class BodyUpdate {
   readonly compiled: string[] = [];
-  /** Offsets are the file's. */
-  readonly problems: SyntaxProblem[] = [];
+  private readonly results: (Compiled & { unit: Unit; start: number })[] = [];
   private readonly names: FileNames;
   private readonly drafts: Map<Unit, Draft>;
   private readonly journal: [Unit, Body | undefined, Need[] | undefined][] = [];
@@ -92,6 +92,16 @@ export class BodyUpdate {
   addModule(): void {
     if (!this.hasModule) this.compiled.push(MODULE_NAME);
     this.hasModule = true;
+  }
+
+  /** What is wrong with the units that were compiled. Offsets are the file's. */
+  problems(): SyntaxProblem[] {
+    const early = earlyErrors(this.results.map(({ specimen }) => specimen));
+    return this.results.flatMap(({ unit, start, problems }, index) =>
+      (problems.length === 0 && early[index] ? [early[index]] : problems).map((problem) =>
+        inFile(problem, unit, start),
+      ),
+    );
   }
 
   undo(): void {
@@ -128,13 +138,7 @@ export class BodyUpdate {
       }
       const result = compileUnit(draft, surroundings, settings);
       unit.body = result.body;
-      for (const { start: from, end, message } of result.problems) {
-        this.problems.push({
-          start: start + unitOffset(unit, from),
-          end: start + unitOffset(unit, end - 1) + 1,
-          message,
-        });
-      }
+      this.results.push({ ...result, unit, start });
       this.report(unit, place);
     }
     this.drafts.delete(unit);
@@ -157,6 +161,16 @@ export class BodyUpdate {
         this.compiled.push(qualify(region.name, nearestName(region.outer) ?? name ?? place.named));
     }
   }
+}
+
+function inFile(
+  { start, end, child, message }: BodyProblem,
+  unit: Unit,
+  origin: number,
+): SyntaxProblem {
+  const first = child === undefined ? unitOffset(unit, start) : unit.starts[child]!;
+  const last = child === undefined ? unitOffset(unit, end - 1) : first;
+  return { start: origin + first, end: origin + last + 1, message };
 }
 
 /** The offset in a unit of a character of its own text. */

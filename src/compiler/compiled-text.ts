@@ -8,6 +8,7 @@ import { keyOf } from "../syntax/top-level.js";
 import { commentsIn } from "../syntax/trivia.js";
 import { emptyModule, GAP, isFunction, type Unit } from "../syntax/unit.js";
 import { BodyUpdate, forEachIn, inheritBodies } from "./bodies.js";
+import { clashesIn } from "./clashes.js";
 import { type Ask, ModuleScope } from "./module-scope.js";
 import type { FileNames } from "./surround.js";
 
@@ -56,15 +57,19 @@ export class CompiledText {
     if (isTopLevel && differ(removed, units, identity)) update.addModule();
     if (touchedSurface) this.visitAll(update);
     else update.visitRun(path, units.length);
-    const problems = isTopLevel
-      ? [...update.problems, ...this.exportedIntrinsics()]
-      : update.problems;
+    const problems = update.problems();
+    if (isTopLevel && touchedSurface) {
+      problems.push(...this.exportedIntrinsics(), ...clashesIn(this.root, this.names.module));
+    }
     if (problems.length > 0) {
       update.undo();
       this.splice(path, units.length, removed);
       this.names = names;
       this.assigned = assigned;
-      return problems.sort((a, b) => a.start - b.start);
+      // Two checks may find one mistake.
+      return problems
+        .sort((a, b) => a.start - b.start)
+        .filter(({ start }, index) => start !== problems[index - 1]?.start);
     }
     if (growth(change) !== 0) moved += functionsAfter(path, units.length);
     return { compiled: update.compiled, moved, touchedSurface, added: units };

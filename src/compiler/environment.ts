@@ -1,9 +1,10 @@
 import { type Binding, namespaceVariable, selfVariable } from "../codegen/surroundings.js";
+import { type Borrowed, isLent } from "../syntax/borrowed.js";
 import { PACKAGE } from "../syntax/declare.js";
 import type { Call } from "../syntax/facts.js";
 import type { Declaration, Default, Scope } from "../syntax/scope.js";
+import { calleeKey, importedPath } from "./look-up.js";
 import type { ModuleScope } from "./module-scope.js";
-import { calleeKey } from "./surface.js";
 
 /** The scopes around a unit: those in its holder's text, and then those around the holder. */
 export interface Environment {
@@ -66,6 +67,22 @@ export function bindingOf(
   return isMember ? { text: `${namespaceVariable(scope.namespace!)}.${name}` } : undefined;
 }
 
+/** Whether the code around a unit makes something legal in it. */
+export function isLentBy(
+  environment: Environment | undefined,
+  what: Borrowed,
+  { isEsm }: ModuleScope,
+): boolean {
+  // The scope around a body is its block's, and the next is that of its parameters.
+  if (what.startsWith("let ")) return !environment!.scope!.parent!.names?.has(what.slice(4));
+  for (; environment; environment = environment.outer) {
+    const verdict = isLent(what, environment.scope);
+    if (verdict !== undefined) return verdict;
+  }
+  // CommonJS is the body of a function.
+  return what === "arguments" || (!isEsm && ["new.target", "return", "await"].includes(what));
+}
+
 /** The positions at which a call's callee is known to take a location. */
 export function locationsOf(
   call: Call,
@@ -85,8 +102,7 @@ export function locationsOf(
   }
   const imported = declaration || found ? undefined : module.imports.get(name);
   if (!imported || imported.typeOnly || imported.specifier === PACKAGE) return NONE;
-  const rest = path.split(".").slice(1);
-  const asked = imported.name === "*" ? rest : [imported.name, ...rest];
+  const asked = importedPath(imported.name, path.split(".").slice(1));
   const answer = module.ask([isNew ? "new" : "call", imported.specifier, ...asked]);
   return answer === "" || names.isAssigned(path) ? NONE : answer.split(",").map(Number);
 }

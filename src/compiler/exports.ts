@@ -2,6 +2,7 @@ import type TS from "typescript";
 import type { Settings } from "../codegen/settings.js";
 import { declareStatement, declareVariables, PACKAGE } from "../syntax/declare.js";
 import { isTypeOnly } from "../syntax/dialect.js";
+import { firstName, pathsIn } from "../syntax/expressions.js";
 import { MAX_LENGTH, TooDeep } from "../syntax/limits.js";
 import { parse } from "../syntax/parse.js";
 import { Scope, type Signatures } from "../syntax/scope.js";
@@ -9,11 +10,10 @@ import { type TopLevel, topLevelOf } from "../syntax/top-level.js";
 import { ts } from "../syntax/typescript.js";
 import { type Names, positionsOf } from "./environment.js";
 import { ModuleScope } from "./module-scope.js";
-import type { Exported, Surface } from "./surface.js";
+import type { Exported, Summarized, Surface } from "./surface.js";
 
 export function surfaceOf(names: Names): Surface {
   const { module } = names;
-  const metadata = new Map(module.statements.flatMap((top) => top.metadata));
   const exports = new Map<string, Exported>();
   const stars: string[] = [];
 
@@ -25,18 +25,16 @@ export function surfaceOf(names: Names): Surface {
     return {
       kind: "value",
       locations: locations.filter(([, each]) => each.length > 0),
-      metadata: metadata.get(local),
+      local,
     };
   };
   const local = (name: string, typeOnly: boolean): Exported => {
     const declaration = module.declarations.get(name);
     const imported = declaration ? undefined : module.imports.get(name);
     const isType = typeOnly || (imported ? imported.typeOnly : module.binding(name)?.typeOnly);
-    if (isType)
-      return { kind: "type", metadata: metadata.get(name)?.replace(/^class$/, "() => void") };
-    return imported
-      ? { kind: "forward", specifier: imported.specifier, name: imported.name }
-      : value(name, declaration?.signatures);
+    const from = imported && { specifier: imported.specifier, name: imported.name };
+    if (isType) return from ? { kind: "type", from } : { kind: "type", local: name };
+    return from ? { kind: "forward", ...from } : value(name, declaration?.signatures);
   };
   const add = (name: string, exported: Exported): void => {
     if (exported.kind !== "type" || !exports.has(name)) exports.set(name, exported);
@@ -58,12 +56,35 @@ export function surfaceOf(names: Names): Surface {
       const specifier = link.from?.specifier;
       for (const { local: from, name, typeOnly } of link.names) {
         if (specifier === undefined) add(name, local(from, typeOnly));
-        else if (typeOnly || specifier === PACKAGE) add(name, { kind: "type" });
+        else if (specifier === PACKAGE) add(name, { kind: "type" });
+        else if (typeOnly) add(name, { kind: "type", from: { specifier, name: from } });
         else add(name, { kind: "forward", specifier, name: from });
       }
     }
   }
-  return { exports: [...exports], stars };
+  return { exports: [...exports], stars, summaries: summariesOf(module, exports.values()) };
+}
+
+function summariesOf(module: ModuleScope, exports: Iterable<Exported>): [string, Summarized][] {
+  const summaries: [string, Summarized][] = [];
+  const names = new Set<string>();
+  for (const each of exports) if (each.kind !== "forward" && each.local) names.add(each.local);
+  // The loop also takes the names that it adds.
+  for (const name of names) {
+    const texts = (module.summarizers.get(name) ?? [])
+      .filter(({ kind }) => kind !== "function")
+      .map(({ scope }) => scope.summaries!.get(name)!);
+    const imported = texts.length === 0 ? module.imports.get(name) : undefined;
+    if (texts.length === 0 && !imported) continue;
+    const mentions = [...new Set(texts.flatMap(pathsIn))].filter((path) => {
+      const first = firstName(path);
+      return first !== name && (module.summarizers.has(first) || module.imports.has(first));
+    });
+    for (const path of mentions) names.add(firstName(path));
+    const from = imported && { specifier: imported.specifier, name: imported.name };
+    summaries.push([name, { texts, mentions, from }]);
+  }
+  return summaries;
 }
 
 /** The surface of a text in which no function takes a location, from its top level alone. */

@@ -3,6 +3,7 @@ import type { ModuleNames } from "../codegen/module-printer.js";
 import type { Settings } from "../codegen/settings.js";
 import type { Binding } from "../codegen/surroundings.js";
 import { PACKAGE } from "../syntax/declare.js";
+import { firstName } from "../syntax/expressions.js";
 import type { Declaration } from "../syntax/scope.js";
 import type { Alias, Link, TopLevel } from "../syntax/top-level.js";
 import type { Question } from "./surface.js";
@@ -30,6 +31,8 @@ function intrinsicNamed(name: string): Binding {
 export class ModuleScope implements ModuleNames {
   readonly statements: readonly TopLevel[];
   readonly isModule: boolean;
+  /** Whether the output can only be an ES module. A script may be run as CommonJS. */
+  readonly isEsm: boolean;
   readonly settings: Settings;
   readonly ask: Ask;
   readonly declarations: Map<string, Declaration> = new Map();
@@ -37,6 +40,8 @@ export class ModuleScope implements ModuleNames {
   /** The statements that have a summary of each name. */
   readonly summarizers: Map<string, TopLevel[]> = new Map();
   private readonly types: Set<string> = new Set();
+  private readonly ambient: Set<string> = new Set();
+  private readonly unreachable: Map<string, string[]> = new Map();
   /** `import A = B.C`, by `A`. */
   private readonly aliases: Map<string, { path: string; typeOnly: boolean }> = new Map();
   private readonly exported: Map<string, string[]> = new Map();
@@ -48,6 +53,7 @@ export class ModuleScope implements ModuleNames {
     this.settings = settings;
     this.ask = ask;
     this.isModule = settings.isAlwaysModule || statements.some((top) => top.hasModuleSyntax);
+    this.isEsm = this.isModule && !settings.commonjs;
     for (const top of statements) this.add(top);
   }
 
@@ -61,6 +67,8 @@ export class ModuleScope implements ModuleNames {
     });
     top.scope.summaries?.forEach((_, name) => append(this.summarizers, name, top));
     for (const name of top.types) this.types.add(name);
+    for (const name of top.ambient) this.ambient.add(name);
+    for (const path of top.unreachable) append(this.unreachable, firstName(path), path);
     for (const [path, members] of top.namespaces) append(this.namespaces, path, members);
     for (const alias of top.exports) this.addExport(alias);
     for (const link of top.links) {
@@ -90,6 +98,15 @@ export class ModuleScope implements ModuleNames {
     return this.exported.get(local) ?? [];
   }
 
+  /** Whether the name is declared in any way. */
+  declares(name: string): boolean {
+    return this.defines(name) || this.types.has(name) || this.ambient.has(name);
+  }
+
+  private defines(name: string): boolean {
+    return this.declarations.has(name) || this.imports.has(name) || this.aliases.has(name);
+  }
+
   /** Whether any block of a namespace exports this value. */
   namespaceHas(path: string, name: string): boolean {
     return this.namespaces.get(path)?.some((members) => members.includes(name)) ?? false;
@@ -97,7 +114,9 @@ export class ModuleScope implements ModuleNames {
 
   isTypeExport({ local, typeOnly }: Alias, specifier: string | undefined): boolean {
     if (typeOnly) return true;
-    if (specifier === undefined) return !!this.binding(local)?.typeOnly;
+    if (specifier === undefined) {
+      return !!this.binding(local)?.typeOnly || (this.ambient.has(local) && !this.defines(local));
+    }
     return specifier === PACKAGE || this.ask(["type", specifier, local]) !== "";
   }
 
@@ -123,6 +142,8 @@ export class ModuleScope implements ModuleNames {
     if (imported) return this.bindImported(name, imported);
     const alias = this.aliases.get(name);
     if (alias) return alias.typeOnly ? { typeOnly: true } : { imported: true };
+    const unreachable = this.unreachable.get(name);
+    if (unreachable) return { unreachable };
     return this.types.has(name) ? { typeOnly: true } : undefined;
   }
 

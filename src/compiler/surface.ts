@@ -1,35 +1,52 @@
 // What one file must know of the others. Nothing here loads TypeScript, so a cache can check that
 // stored output still holds by asking its questions again.
 import type { Host } from "./host.js";
+import { calleeKey, lookUp } from "./look-up.js";
+import { summaryOf } from "./summaries.js";
+
+/** An export of another module. `name` is `*` for the whole of it. */
+export interface Reexport {
+  specifier: string;
+  name: string;
+}
 
 export type Exported =
   | {
       kind: "value";
       /** The positions that take a location, by what follows the name: `""`, `new` or `.method`. */
       locations: [callee: string, positions: number[]][];
-      metadata?: string;
+      local?: string;
     }
-  | { kind: "type"; metadata?: string }
-  /** `name` is `*` for the whole module. */
-  | { kind: "forward"; specifier: string; name: string };
+  | { kind: "type"; local?: string; from?: Reexport }
+  | ({ kind: "forward" } & Reexport);
 
-/** A file's exports, as plain data. No function body has a part in it. */
+/** A top-level name, as an enum or decorator metadata in another file may read it. */
+export interface Summarized {
+  /** Its declarations, and the dotted paths that they mention. */
+  texts: string[];
+  mentions: string[];
+  from?: Reexport | undefined;
+}
+
+/** What a file shows to the others, as plain data. */
 export interface Surface {
   exports: [name: string, exported: Exported][];
   /** The specifiers of `export *`. */
   stars: string[];
+  /** The exported names that have a summary, and those that they mention in turn. */
+  summaries?: [local: string, summary: Summarized][];
 }
 
 /**
  * - `call`, `new`: the positions at which a dotted path takes a location, joined by commas.
  * - `type`: `type` if a name is exported only as one.
- * - `metadata`: a type with the same decorator metadata as a name, or `class`.
+ * - `summary`: an `ImportSummary` of a dotted path, as JSON.
  * - `text`: a file's text. The specifier is a path from the project's root.
  *
  * The answer is `""` wherever nothing is known.
  */
 export type Question = [
-  kind: "call" | "new" | "type" | "metadata" | "text",
+  kind: "call" | "new" | "type" | "summary" | "text",
   specifier: string,
   ...path: string[],
 ];
@@ -41,57 +58,19 @@ export interface Surfaces extends Pick<Host, "read"> {
   surfaceOf(file: string, forCall: boolean): Surface | undefined;
 }
 
-interface Found {
-  file: string;
-  exported: Exported;
-}
-
-const indexes = new WeakMap<Surface, Map<string, Exported>>();
-
 export function answer(
   surfaces: Surfaces,
   importer: string,
   [kind, specifier, ...path]: Question,
 ): string {
   if (kind === "text") return surfaces.read(specifier) ?? "";
-  const forCall = kind === "call" || kind === "new";
-  const seen = new Set<string>();
-
-  function find(from: string, specifier: string, name: string): Found | undefined {
-    const file = surfaces.resolve(specifier, from);
-    const key = `${file}\0${name}`;
-    if (file === undefined || seen.has(key)) return undefined;
-    seen.add(key);
-    const surface = surfaces.surfaceOf(file, forCall);
-    if (!surface) return undefined;
-    if (!indexes.has(surface)) indexes.set(surface, new Map(surface.exports));
-    const exported = indexes.get(surface)!.get(name);
-    if (exported?.kind === "forward" && exported.name !== "*") {
-      return find(file, exported.specifier, exported.name);
-    }
-    let found = exported && { file, exported };
-    for (const star of name === "default" ? [] : surface.stars) {
-      if (found && found.exported.kind !== "type") break;
-      found = find(file, star, name) ?? found;
-    }
-    return found;
+  if (kind === "summary") {
+    const summary = summaryOf(surfaces, importer, specifier, path);
+    return summary ? JSON.stringify(summary) : "";
   }
-
-  let found = path.length > 0 ? find(importer, specifier, path.shift()!) : undefined;
-  while (found?.exported.kind === "forward" && path.length > 0) {
-    seen.clear();
-    found = find(found.file, found.exported.specifier, path.shift()!);
-  }
-  const exported = found?.exported;
-  if (!exported || exported.kind === "forward") return "";
-  if (kind === "type") return exported.kind === "type" ? "type" : "";
-  if (kind === "metadata") return path.length === 0 ? (exported.metadata ?? "") : "";
-  if (exported.kind === "type") return "";
-  const callee = calleeKey(path, kind === "new");
-  return exported.locations.find(([each]) => each === callee)?.[1].join() ?? "";
-}
-
-/** The key in `locations` for a call with these names after the declared one. */
-export function calleeKey(names: string[], isNew: boolean): string {
-  return (isNew ? "new" : "") + names.map((name) => `.${name}`).join("");
+  const found = lookUp(surfaces, importer, specifier, path, kind !== "type");
+  if (kind === "type") return found?.exported.kind === "type" ? "type" : "";
+  if (found?.exported.kind !== "value") return "";
+  const callee = calleeKey(found.rest, kind === "new");
+  return found.exported.locations.find(([each]) => each === callee)?.[1].join() ?? "";
 }

@@ -3,10 +3,9 @@ import type { Need } from "../codegen/body.js";
 import type { Binding, Surroundings } from "../codegen/surroundings.js";
 import { firstName, wordsIn } from "../syntax/expressions.js";
 import type { Call, Facts } from "../syntax/facts.js";
-import { keyOf } from "../syntax/top-level.js";
 import type { Unit } from "../syntax/unit.js";
-import { bindingOf, type Environment, findScope, locationsOf, type Names } from "./environment.js";
-import type { ModuleScope } from "./module-scope.js";
+import { bindingOf, type Environment, isLentBy, locationsOf, type Names } from "./environment.js";
+import { summariesFor } from "./mentions.js";
 
 export interface FileNames extends Names {
   /** The file's JSX pragmas, as one comment each. */
@@ -32,7 +31,8 @@ export function surroundingsOf(
     const binding = bindingOf(name, environment, module);
     if (!binding) continue;
     bindings.set(name, binding);
-    const { intrinsic, text } = binding;
+    const { intrinsic, text, unreachable } = binding;
+    if (unreachable) key += `unreachable ${unreachable.join()};`;
     const exportedAs =
       binding.exportedAs && facts.assigned.includes(name) ? binding.exportedAs : undefined;
     const isErased = binding.typeOnly && facts.topLevel?.defaultSource === name;
@@ -52,7 +52,14 @@ export function surroundingsOf(
   const keepsExport = !module.settings.commonjs && (scope === undefined || scope.kind === "module");
   if (!keepsExport && shape.stub.startsWith("export ")) key += "local;";
   if (before || after) key += `${before}\0${after}`;
-  return { bindings, locations, before, after, jsxNames, keepsExport, key };
+  const unlent =
+    facts.borrowed.length === 0
+      ? NONE
+      : facts.borrowed.filter((what) => !isLentBy(environment, what, module));
+  if (unlent.length > 0) key += `unlent ${unlent.join()};`;
+  const isStrict = module.settings.isStrict || module.isModule;
+  if (!isStrict) key += "sloppy;";
+  return { bindings, locations, before, after, jsxNames, keepsExport, unlent, isStrict, key };
 }
 
 const NONE: never[] = [];
@@ -70,50 +77,4 @@ function jsxNamesOf({ module, pragmas }: FileNames): string[] {
     path ? firstName(path) : [],
   );
   return [...configured, ...wordsIn(pragmas)];
-}
-
-/** The declarations that a lowering will look up, with those that they name in turn. */
-function summariesFor(
-  { mentions, topLevel }: Facts,
-  environment: Environment | undefined,
-  module: ModuleScope,
-): { before: string; after: string; mentioned: string[] } {
-  if (mentions.length === 0) return { before: "", after: "", mentioned: NONE };
-  const summaries: string[] = [];
-  let after = "";
-  const seen = new Set<string>();
-  const visit = (name: string): void => {
-    if (seen.has(name)) return;
-    seen.add(name);
-    const local = findScope(
-      environment,
-      (scope) => scope.summaries?.has(name) || scope.names?.has(name),
-    );
-    let summary = local ? (local.scope.summaries?.get(name) ?? "") : importSummary(name, module);
-    if (!local) {
-      const statements = module.summarizers.get(name) ?? [];
-      // Statements are told apart by what they declare, so a twin parsed again finds its place.
-      const own = statements.findIndex((each) => topLevel && keyOf(each) === keyOf(topLevel));
-      // Declarations merge only if all are exported or none is.
-      const isExported = own >= 0 && !module.settings.commonjs && topLevel!.exports.length > 0;
-      const prefix = isExported ? "export " : "";
-      const texts = statements.map(({ scope }) => prefix + scope.summaries!.get(name)!);
-      if (own >= 0 && topLevel!.role !== "using") after += texts.slice(own + 1).join("");
-      summary += (own < 0 ? texts : texts.slice(0, own)).join("");
-    }
-    // A constant must be declared before the enum that folds it.
-    wordsIn(summary).forEach(visit);
-    summaries.push(summary);
-  };
-  mentions.forEach(visit);
-  return { before: summaries.join(""), after, mentioned: [...seen] };
-}
-
-function importSummary(local: string, module: ModuleScope): string {
-  const imported = module.settings.dialect.metadata && module.imports.get(local);
-  if (!imported || imported.name === "*") return "";
-  const type = module.ask(["metadata", imported.specifier, imported.name]);
-  if (type === "class")
-    return imported.typeOnly ? `type ${local} = () => void;\n` : `declare class ${local} {}\n`;
-  return type || imported.typeOnly ? `type ${local} = ${type || "object"};\n` : "";
 }

@@ -1,5 +1,6 @@
 import type { Cache } from "../cache/cache.js";
 import type { Compiler } from "../compiler/compiler.js";
+import type { Host } from "../compiler/host.js";
 import type { Update } from "../compiler/results.js";
 import { codeOf, type Contents, type Files } from "../project/files.js";
 import { createHost } from "../project/host.js";
@@ -13,6 +14,7 @@ import type { Project } from "../project/project.js";
 import { WriteError } from "./atomic.js";
 import { msSince, type Emit } from "./events.js";
 import { pathsIn, type Plan } from "./plan.js";
+import { unrunnableImport } from "./unrunnable.js";
 import { Writer, type Parts } from "./writer.js";
 
 /** What a build needs of the compiler, which a cache can also give, and what only a watcher does. */
@@ -47,7 +49,18 @@ export class Builder {
   /** The reasons for failed writes that were reported since the last time that all was well. */
   readonly #writeFaults = new Set<string>();
 
-  private constructor(plan: Plan, compiler: Compiling, files: Files, consulted: Set<string>) {
+  readonly #host: Host;
+  /** One setting cures every import that cannot run, so only the first is reported. */
+  #hasWarnedOfImport = false;
+
+  private constructor(
+    plan: Plan,
+    host: Host,
+    compiler: Compiling,
+    files: Files,
+    consulted: Set<string>,
+  ) {
+    this.#host = host;
     this.project = plan.project;
     this.rootDir = plan.rootDir;
     this.#compiler = compiler;
@@ -65,14 +78,14 @@ export class Builder {
     const { project, rootDir } = plan;
     const host = createHost(project, { to: "disk", rootDir }, files, packages);
     const consulted = new Set<string>();
-    if (cache) return new Builder(plan, cache.compiler(host, project), files, consulted);
+    if (cache) return new Builder(plan, host, cache.compiler(host, project), files, consulted);
     const read = (name: string): string | undefined => {
       consulted.add(absolute(project.root, name));
       return host.read(name);
     };
     const { Compiler } = await import("../compiler/compiler.js");
     const compiler = await Compiler.create({ ...host, read }, project.options, project.srcd);
-    return new Builder(plan, compiler, files, consulted);
+    return new Builder(plan, host, compiler, files, consulted);
   }
 
   /** Deletes what earlier runs wrote and this plan does not. */
@@ -181,6 +194,12 @@ export class Builder {
     }
     if (diagnostics.length > 0) emit({ event: "warning", file, diagnostics });
     this.#publish(source, update, start, emit);
+    if (this.#hasWarnedOfImport || !source.written) return;
+    const text = source.contents?.text ?? "";
+    const warning = unrunnableImport({ ...source, text }, source.written.code, this.#host);
+    if (!warning) return;
+    this.#hasWarnedOfImport = true;
+    emit({ event: "warning", file, diagnostics: [warning] });
   }
 
   #publish(

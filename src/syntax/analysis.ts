@@ -1,13 +1,16 @@
 import type TS from "typescript";
+import { type Borrowed, borrowedBy, type Borrowing, lentBy } from "./borrowed.js";
 import { declareStatement, declareVariables } from "./declare.js";
 import {
   type Dialect,
   hasModifier,
+  hasPrivateName,
   isDecorated,
   isNewerThanTarget,
   isTypeOnly,
+  isUsing,
 } from "./dialect.js";
-import { isReference, wordsIn } from "./expressions.js";
+import { isReference, isVariable, pathsIn } from "./expressions.js";
 import { MAX_DEPTH, TooDeep } from "./limits.js";
 import { boundNames, type Declaration, Scope, signaturesOf } from "./scope.js";
 import {
@@ -67,6 +70,11 @@ export class Analysis {
   readonly literals: TS.Node[] = [];
   readonly functions: InlineFunction[] = [];
   readonly namespaces: TS.ModuleDeclaration[] = [];
+  readonly enums: TS.EnumDeclaration[] = [];
+  readonly awaits: TS.Node[] = [];
+  readonly borrowings: Borrowing[] = [];
+  /** Syntax that the running Node may not know: JSX, decorators, `accessor`, `using` and `import.x`. */
+  readonly foreign: TS.Node[] = [];
   readonly mentions: string[] = [];
   lowers: boolean = false;
   hasJsx: boolean = false;
@@ -127,11 +135,15 @@ export class Analysis {
       const name = node as TS.Identifier;
       if (isReference(name)) {
         this.references.push({ node: name, scope: this.scope, declaration: undefined });
+        if (name.escapedText === "arguments") this.borrow("arguments", name);
       }
+      if (name.escapedText === "await" && isVariable(name)) this.borrow("await", name);
     } else if (kind <= Kind.LastToken) {
       if (kind >= Kind.JsxText && kind <= Kind.TemplateTail) this.literals.push(node);
       else if (parent!.kind === Kind.JsxAttribute) this.literals.push(node);
       else if (isNewerThanTarget(node, this.dialect)) this.lowers = true;
+      else if (kind === Kind.AccessorKeyword) this.foreign.push(node);
+      else this.borrow(borrowedBy(node), node);
     } else if (kind < Kind.FirstTypeNode || kind > Kind.LastTypeNode) {
       if (++this.depth > MAX_DEPTH) throw new TooDeep(skipTrivia(this.file.text, node.pos));
       const { scope, context } = this;
@@ -167,6 +179,23 @@ export class Analysis {
         return this.statements((node as TS.Block).statements);
       case Kind.VariableDeclarationList:
         declareVariables(node as TS.VariableDeclarationList, this.scope, node.parent);
+        if (isUsing(node as TS.VariableDeclarationList)) this.foreign.push(node);
+        break;
+      case Kind.Decorator:
+      case Kind.JsxElement:
+      case Kind.JsxFragment:
+        this.foreign.push(node);
+        break;
+      case Kind.MetaProperty:
+        if ((node as TS.MetaProperty).keywordToken === Kind.NewKeyword)
+          this.borrow("new.target", node);
+        else this.foreign.push(node);
+        break;
+      case Kind.AwaitExpression:
+        this.awaits.push(node);
+        break;
+      case Kind.ReturnStatement:
+        if (this.scope.hoistTarget().kind === "module") this.borrow("return", node);
         break;
       case Kind.ForStatement:
       case Kind.ForInStatement:
@@ -197,6 +226,7 @@ export class Analysis {
       case Kind.JsxSelfClosingElement:
       case Kind.JsxOpeningFragment:
         this.hasJsx = true;
+        if (node.kind === Kind.JsxSelfClosingElement) this.foreign.push(node);
         if (this.dialect.lowersJsx) this.lowers = true;
         break;
       case Kind.ImportEqualsDeclaration:
@@ -209,6 +239,10 @@ export class Analysis {
     }
     if (isNewerThanTarget(node, this.dialect)) this.lowers = true;
     ts.forEachChild(node, this.visit);
+  }
+
+  private borrow(what: Borrowed | undefined, node: TS.Node): void {
+    if (what) this.borrowings.push({ what, node, scope: this.scope });
   }
 
   private open(kind: Scope["kind"]): Scope {
@@ -269,6 +303,7 @@ export class Analysis {
   private enterFunction(node: TS.Node, body: Boundary | undefined): Scope {
     const declaration = node as TS.MethodDeclaration & { initializer?: TS.Expression };
     const moved = this.context & Context.LoweredClass && isInitializer(node) && isStatic(node);
+    const lends = lentBy(node, (this.context & Context.DerivedClass) !== 0);
     this.context &= ~MEMBER_FLAGS;
     declaration.modifiers?.forEach(this.visit);
     if (declaration.name) this.visit(declaration.name);
@@ -279,6 +314,7 @@ export class Analysis {
     }
     const outside = this.scope;
     const inside = this.open("function");
+    inside.lends = lends;
     for (const parameter of declaration.parameters ?? []) {
       (parameter as { parent: TS.Node }).parent = node;
       this.parent = parameter;
@@ -317,6 +353,11 @@ export class Analysis {
       this.open("block").declare(name.text, "self");
     }
     node.heritageClauses?.forEach(this.visit);
+    const privates = members.filter((member) => hasPrivateName(member) && !isTypeOnly(member));
+    if (privates.length > 0) this.open("block");
+    for (const member of privates) {
+      this.scope.declare((member.name as TS.PrivateIdentifier).text, "variable");
+    }
     this.context |= classContext(node, this.dialect);
     if (this.context & Context.LoweredClass) this.lowers = true;
     for (const member of members) {
@@ -340,11 +381,12 @@ export class Analysis {
   }
 
   private mention({ pos, end }: TS.Node): void {
-    for (const word of wordsIn(this.file.text.slice(pos, end))) this.mentions.push(word);
+    for (const path of pathsIn(this.file.text.slice(pos, end))) this.mentions.push(path);
   }
 
   private enum(node: TS.EnumDeclaration): void {
     this.lowers = true;
+    this.enums.push(node);
     this.mention(node);
     this.context |= Context.TiesAll;
     const scope = this.open("block");

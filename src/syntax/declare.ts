@@ -19,6 +19,23 @@ export function declareStatement(node: TS.Node, scope: Scope): void {
   }
 }
 
+/** Whether a statement declares names that nothing else in its block may. */
+export function isLexical(node: TS.Node): boolean {
+  if (!ts.isVariableStatement(node)) return node.kind === Kind.ClassDeclaration;
+  return (node.declarationList.flags & ts.NodeFlags.BlockScoped) !== 0;
+}
+
+/** The names that a statement binds, as they stand in it. */
+export function boundIdentifiers(node: TS.Node): TS.Identifier[] {
+  const within = (name: TS.Node | undefined): TS.Identifier[] => {
+    if (name && ts.isIdentifier(name)) return [name];
+    return (name as TS.ObjectBindingPattern)?.elements?.flatMap((each) => within(each.name)) ?? [];
+  };
+  return ts.isVariableStatement(node)
+    ? node.declarationList.declarations.flatMap(({ name }) => within(name))
+    : within((node as TS.DeclarationStatement).name);
+}
+
 export function declareVariables(
   list: TS.VariableDeclarationList,
   block: Scope,

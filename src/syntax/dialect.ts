@@ -92,6 +92,15 @@ export function lowersClass(member: TS.ClassElement, dialect: Dialect): boolean 
   );
 }
 
+/** Nothing else defines such an enum at run time, so it is compiled as if it had no `declare`. */
+export function isAmbientConstEnum(node: TS.Node): boolean {
+  return (
+    node.kind === Kind.EnumDeclaration &&
+    hasModifier(node, Kind.DeclareKeyword) &&
+    hasModifier(node, Kind.ConstKeyword)
+  );
+}
+
 /** Whether a statement or class member leaves nothing at run time. */
 export function isTypeOnly(node: TS.Node): boolean {
   switch (node.kind) {
@@ -113,8 +122,9 @@ export function isTypeOnly(node: TS.Node): boolean {
       );
     case Kind.VariableStatement:
     case Kind.ClassDeclaration:
-    case Kind.EnumDeclaration:
       return hasModifier(node, Kind.DeclareKeyword);
+    case Kind.EnumDeclaration:
+      return hasModifier(node, Kind.DeclareKeyword) && !isAmbientConstEnum(node);
     case Kind.ModuleDeclaration:
       return hasModifier(node, Kind.DeclareKeyword) || !holdsValues(node as TS.ModuleDeclaration);
     default:

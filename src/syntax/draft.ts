@@ -1,6 +1,9 @@
 import type TS from "typescript";
 import type { Analysis, Hole } from "./analysis.js";
+import { type Borrowed, type Borrowing, isLent } from "./borrowed.js";
+import { boundIdentifiers, isLexical } from "./declare.js";
 import { compact, detach } from "./strings.js";
+import { isTypeOnly } from "./dialect.js";
 import { dottedPath, isAssigned, withWrappers } from "./expressions.js";
 import type { Call, Facts, Region } from "./facts.js";
 import { nameOf } from "./names.js";
@@ -79,11 +82,30 @@ export function factsOf(draft: Draft): Facts {
     calls: calls.size + localCalls.length === 0 ? NONE : [...calls.values(), ...localCalls],
     assigned: listOf(assigned),
     mentions: mentions.length === 0 ? NONE : listOf(new Set(mentions)),
+    borrowed: borrowedFromOutside(draft),
     regions: regionsOf(draft),
     lowers,
     hasJsx,
     topLevel: undefined,
   };
+}
+
+export function borrowingsOf({ unit, roots, analysis }: Draft): Borrowing[] {
+  if (unit.shape.form !== "body") return analysis.borrowings;
+  const declared = roots
+    .filter((node) => isLexical(node) && !isTypeOnly(node))
+    .flatMap(boundIdentifiers);
+  return [
+    ...analysis.borrowings,
+    ...declared.map((node): Borrowing => ({ what: `let ${node.text}`, node, scope: undefined })),
+  ];
+}
+
+function borrowedFromOutside(draft: Draft): Borrowed[] {
+  const all = borrowingsOf(draft);
+  if (all.length === 0) return NONE;
+  const open = all.filter(({ what, scope }) => isLent(what, scope) === undefined);
+  return listOf(new Set(open.map(({ what }) => what))) as Borrowed[];
 }
 
 /** `A.b` if this `A` is in `A.b = …`, which may replace a static method. */

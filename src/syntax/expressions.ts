@@ -85,6 +85,21 @@ export function isReference(node: TS.Identifier): boolean {
   );
 }
 
+/** Whether an identifier uses or declares a variable. */
+export function isVariable(node: TS.Identifier): boolean {
+  const { parent } = node;
+  if ((parent as TS.NamedDeclaration).name !== node) return isReference(node);
+  return (
+    ts.isVariableDeclaration(parent) ||
+    ts.isParameter(parent) ||
+    ts.isBindingElement(parent) ||
+    ts.isShorthandPropertyAssignment(parent) ||
+    ts.isFunctionDeclaration(parent) ||
+    ts.isFunctionExpression(parent) ||
+    ts.isClassLike(parent)
+  );
+}
+
 /** The specifier, if `node` is `require("…")`. */
 export function requiredBy(node: TS.Node): string | undefined {
   const call = unwrap(node);
@@ -106,6 +121,14 @@ export function contains(
     if (next === node || !stopsAt?.(next)) ts.forEachChild(next, push);
   }
   return false;
+}
+
+/** Every run of words joined by dots in `text`, which could be a name and its members. */
+export function pathsIn(text: string): string[] {
+  const paths = text.match(
+    /[\p{ID_Start}$_](?:[\p{ID_Continue}$]|\s*\.\s*(?=[\p{ID_Start}$_]))*/gu,
+  );
+  return paths?.map((path) => path.replace(/\s/g, "")) ?? [];
 }
 
 /** Every word in `text` that could be an identifier. */

@@ -1,3 +1,4 @@
+import type { Borrowed } from "./borrowed.js";
 import type { TopLevel } from "./top-level.js";
 import type { Declaration } from "./scope.js";
 
@@ -8,8 +9,10 @@ export interface Facts {
   calls: Call[];
   /** Names and dotted paths that it assigns, other than its own plain variables. */
   assigned: string[];
-  /** Names whose declarations a lowering reads: in enums, merged namespaces and metadata. */
+  /** Paths whose declarations a lowering reads: in enums, merged namespaces and metadata. */
   mentions: string[];
+  /** What only the code around it can make legal. */
+  borrowed: Borrowed[];
   /** Functions that lie in its own text, in source order. */
   regions: Region[];
   /** Whether it needs TypeScript's transformers, and not only its types erased. */

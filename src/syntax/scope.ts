@@ -1,4 +1,5 @@
 import type TS from "typescript";
+import type { Lent } from "./borrowed.js";
 import { detach } from "./strings.js";
 import { hasModifier, isDecorated } from "./dialect.js";
 import { dottedPath, firstName, unwrap } from "./expressions.js";
@@ -34,6 +35,8 @@ export class Scope {
   summaries: Map<string, string> | undefined = undefined;
   /** The dotted name of the namespace whose body this is. */
   namespace: string | undefined = undefined;
+  /** Set on the parameters' scope of each function but an arrow. */
+  lends: Lent[] | undefined = undefined;
 
   constructor(parent: Scope | undefined, kind: Scope["kind"]) {
     this.parent = parent;

@@ -1,6 +1,7 @@
 // A lowering sometimes reads other declarations: an enum folds constants, a namespace merges, and
 // decorator metadata follows a type's name. A summary is the least TypeScript that tells it the same.
 import type TS from "typescript";
+import { boundIdentifiers } from "./declare.js";
 import { type Dialect, hasModifier, isTypeOnly } from "./dialect.js";
 import { contains, dottedPath } from "./expressions.js";
 import type { Scope } from "./scope.js";
@@ -23,8 +24,10 @@ export function summarize(
 function summariesOf(node: TS.Node, dialect: Dialect, file: TS.SourceFile): Summary[] {
   if (ts.isVariableStatement(node)) {
     if (!(node.declarationList.flags & ts.NodeFlags.Const)) return [];
+    const isRead = (value: TS.Node): boolean =>
+      isFoldable(value, 0) || (dialect.metadata && isConstData(value));
     return node.declarationList.declarations.flatMap(({ name, initializer, type }) =>
-      ts.isIdentifier(name) && initializer && !type && isFoldable(initializer, 0)
+      ts.isIdentifier(name) && initializer && !type && isRead(initializer)
         ? [{ name: name.text, text: `const ${name.text} = ${initializer.getText(file)};` }]
         : [],
     );
@@ -40,7 +43,7 @@ function summaryText(
   dialect: Dialect,
   file: TS.SourceFile,
 ): string | undefined {
-  const declare = hasModifier(node, Kind.DeclareKeyword) ? "declare " : "";
+  const declare = isTypeOnly(node) ? "declare " : "";
   if (ts.isEnumDeclaration(node)) {
     const members = node.members.map((member) =>
       !member.initializer || isFoldable(member.initializer, 0)
@@ -52,6 +55,9 @@ function summaryText(
   if (ts.isClassDeclaration(node)) return `${declare}class ${name} {}`;
   if (ts.isFunctionDeclaration(node)) return node.body && `function ${name}() {}`;
   if (ts.isModuleDeclaration(node)) return namespaceSummary(node, name, dialect, file);
+  if (ts.isImportEqualsDeclaration(node) && ts.isEntityName(node.moduleReference)) {
+    return `import ${name} = ${node.moduleReference.getText(file)};`;
+  }
   if (!dialect.metadata) return undefined;
   if (ts.isTypeAliasDeclaration(node)) {
     const parameters = node.typeParameters?.map((parameter) => parameter.name.text).join();
@@ -86,17 +92,8 @@ export function namespaceMembers({ body }: TS.ModuleDeclaration): TS.Node[] {
 
 /** The variables that a statement declares. */
 export function exportedValues(node: TS.Node): string[] {
-  const names: string[] = [];
-  const collect = (name: TS.Node | undefined): void => {
-    if (name && ts.isIdentifier(name)) names.push(name.text);
-    else (name as TS.ObjectBindingPattern)?.elements?.forEach((each) => collect(each.name));
-  };
-  if (ts.isVariableStatement(node)) {
-    for (const { name } of node.declarationList.declarations) collect(name);
-  } else if (!isTypeOnly(node)) {
-    collect((node as TS.DeclarationStatement).name);
-  }
-  return names;
+  const isValue = ts.isVariableStatement(node) || !isTypeOnly(node);
+  return isValue ? boundIdentifiers(node).map(({ text }) => text) : [];
 }
 
 function isCallable({ members }: TS.InterfaceDeclaration): boolean {
@@ -123,19 +120,19 @@ function isFoldable(node: TS.Node, depth: number): boolean {
   return dottedPath(node) !== undefined;
 }
 
-/** A type that gives the same decorator metadata as this declaration and names nothing else. */
-export function metadataType(node: TS.Node, file: TS.SourceFile): string | undefined {
-  if (ts.isClassDeclaration(node)) return "class";
-  if (ts.isInterfaceDeclaration(node)) return isCallable(node) ? "() => void" : "object";
-  if (ts.isEnumDeclaration(node)) {
-    const kinds = node.members.map(({ initializer }) =>
-      initializer && ts.isStringLiteralLike(initializer) ? "string" : "number",
-    );
-    return [...new Set(kinds)].join(" | ") || "number";
-  }
-  if (!ts.isTypeAliasDeclaration(node)) return undefined;
-  const { type } = node;
-  if (ts.isArrayTypeNode(type) || ts.isTupleTypeNode(type)) return "unknown[]";
-  if (ts.isFunctionTypeNode(type) || ts.isConstructorTypeNode(type)) return "() => void";
-  return contains(type, ts.isIdentifier) ? "object" : type.getText(file);
+/** `as const` on plain data, which a type such as `(typeof roles)[number]` reads. */
+function isConstData(node: TS.Node): boolean {
+  const isData = (each: TS.Node): boolean =>
+    ts.isLiteralExpression(each) ||
+    ts.isArrayLiteralExpression(each) ||
+    ts.isObjectLiteralExpression(each) ||
+    ts.isPropertyAssignment(each) ||
+    ts.isPrefixUnaryExpression(each) ||
+    ts.isIdentifier(each);
+  return (
+    ts.isAsExpression(node) &&
+    ts.isConstTypeReference(node.type) &&
+    isData(node.expression) &&
+    !contains(node.expression, (each) => !isData(each))
+  );
 }

@@ -1,8 +1,16 @@
 import type TS from "typescript";
-import { declaresType, type Dialect, hasModifier, isTypeOnly, isUsing } from "./dialect.js";
+import {
+  declaresType,
+  type Dialect,
+  hasModifier,
+  isAmbientConstEnum,
+  isTypeOnly,
+  isUsing,
+} from "./dialect.js";
+import { isLexical } from "./declare.js";
 import { type Scope, type Signatures, signaturesOf } from "./scope.js";
 import { detach } from "./strings.js";
-import { exportedValues, metadataType, namespaceMembers, summarize } from "./summary.js";
+import { exportedValues, namespaceMembers, summarize } from "./summary.js";
 import { Kind, ts } from "./typescript.js";
 
 /** The local name of a default export that has none, as `tsc` spells it. */
@@ -51,8 +59,12 @@ export interface TopLevel {
   exports: Alias[];
   /** Names declared with no value. */
   types: string[];
-  /** `metadataType` of each declaration, under `emitDecoratorMetadata`. */
-  metadata: [name: string, type: string][];
+  /** Values that it says exist, and does not define. */
+  ambient: string[];
+  /** The dotted path of each `const enum` in a `declare namespace` or `declare global`. */
+  unreachable: string[];
+  /** Those of its names that nothing may declare again: `let`, `const`, `using` and `class`. */
+  lexical: string[];
   /** The values that each namespace exports, by its dotted name. */
   namespaces: [path: string, members: string[]][];
   /** Of a default export without a name. */
@@ -60,7 +72,8 @@ export interface TopLevel {
   /** The variable in `export default name`. */
   defaultSource: string | undefined;
   hasModuleSyntax: boolean;
-  role: "directive" | "export=" | "using" | undefined;
+  /** `hoisted` is an ambient `const enum`, which may be used above its declaration. */
+  role: "directive" | "hoisted" | "export=" | "using" | undefined;
   /** See `keyOf`. */
   key: string | undefined;
 }
@@ -79,7 +92,9 @@ export function topLevelOf(
     links: [],
     exports: [],
     types: [],
-    metadata: [],
+    ambient: [],
+    unreachable: [],
+    lexical: [],
     namespaces: [],
     defaultSource: undefined,
     hasModuleSyntax: false,
@@ -96,9 +111,10 @@ export function topLevelOf(
     summarize(node, scope, dialect, file);
     if (link) top.links.push(link);
     if (declaresType(node)) top.types.push(...declared);
+    else if (typeOnly) top.ambient.push(...declared);
+    else if (isLexical(node)) top.lexical.push(...declared);
     if (ts.isModuleDeclaration(node)) collectNamespaces(node, "", top.namespaces);
-    const type = dialect.metadata ? metadataType(node, file) : undefined;
-    if (type) top.metadata.push([own ?? DEFAULT_NAME, detach(type)]);
+    if (typeOnly) top.unreachable.push(...constEnumsIn(node).map(detach));
 
     if (ts.isExportAssignment(node)) {
       if (ts.isIdentifier(node.expression)) top.defaultSource = detach(node.expression.text);
@@ -106,6 +122,9 @@ export function topLevelOf(
     } else if (hasModifier(node, Kind.DefaultKeyword)) {
       top.exports.push({ local: own ?? DEFAULT_NAME, name: "default", typeOnly });
       if (own === undefined) top.defaultSignatures = signaturesOf(node);
+      if (own === undefined && ts.isClassDeclaration(node)) {
+        scope.summarize(DEFAULT_NAME, `class ${DEFAULT_NAME} {}`);
+      }
       if (own === undefined && ts.isFunctionDeclaration(node) && !typeOnly) {
         scope.declare(DEFAULT_NAME, "function", top.defaultSignatures);
       }
@@ -148,6 +167,7 @@ export function keyOf(top: TopLevel): string {
 function roleOf(node: TS.Node): TopLevel["role"] {
   if (ts.isExpressionStatement(node) && ts.isStringLiteral(node.expression)) return "directive";
   if (ts.isExportAssignment(node) && node.isExportEquals) return "export=";
+  if (isAmbientConstEnum(node)) return "hoisted";
   return isUsingStatement(node) ? "using" : undefined;
 }
 
@@ -166,6 +186,17 @@ function collectNamespaces(
   for (const inner of body && ts.isModuleBlock(body) ? body.statements : [body]) {
     if (inner && ts.isModuleDeclaration(inner)) collectNamespaces(inner, `${path}.`, into);
   }
+}
+
+function constEnumsIn(node: TS.Node): string[] {
+  if (ts.isEnumDeclaration(node))
+    return hasModifier(node, Kind.ConstKeyword) ? [node.name.text] : [];
+  if (!ts.isModuleDeclaration(node) || !ts.isIdentifier(node.name) || !node.body) return [];
+  const { name, body, flags } = node;
+  const paths = (ts.isModuleBlock(body) ? body.statements : [body]).flatMap(constEnumsIn);
+  return flags & ts.NodeFlags.GlobalAugmentation
+    ? paths
+    : paths.map((path) => `${name.text}.${path}`);
 }
 
 export function isLink({ kind }: TS.Node): boolean {
