@@ -7,6 +7,7 @@ import { inferRootDir, outputPaths, type OutputPaths } from "../project/placemen
 import { ConfigError, problemAt, problemWith, type Problem } from "../project/problems.js";
 import type { Project } from "../project/project.js";
 import { Sources } from "../project/sources.js";
+import { foldCase } from "../project/spelling.js";
 
 /** Which sources a project compiles, and where to. It depends only on the files as they are now. */
 export interface Plan {
@@ -54,7 +55,7 @@ export class Planner {
       const matches = list(sources.inputs);
       const files = sources.collect(matches);
       if (files.length === 0) this.#refuseSourcesInOutDir(project);
-      for (const file of files) everySource.add(file);
+      for (const file of files) everySource.add(foldCase(file));
       const problems = this.#leftOut(project, sources.inputs, matches, new Set(files));
       const plan = { project, rootDir: inferRootDir(project, files), outputs: new Map(), problems };
       // Of two sources with one output, `a.ts` wins over `a.tsx`, `a.js` and `a.srcd.ts`.
@@ -81,12 +82,12 @@ export class Planner {
     if (!isWithin(rootDir, file)) {
       return refuse(`This file is outside "rootDir" (${name(rootDir)}), so it has no output path.`);
     }
-    const taken = pathsIn(paths).find((path) => owners.has(path));
+    const taken = pathsIn(paths).find((path) => owners.has(foldCase(path)));
     if (taken === undefined) {
-      for (const path of pathsIn(paths)) owners.set(path, file);
+      for (const path of pathsIn(paths)) owners.set(foldCase(path), file);
       plan.outputs.set(file, paths);
-    } else if (owners.get(taken) !== file) {
-      const rival = name(owners.get(taken)!);
+    } else if (owners.get(foldCase(taken)) !== file) {
+      const rival = name(owners.get(foldCase(taken))!);
       refuse(`This file and ${rival} would both be written to ${name(taken)}. Rename one of them.`);
     }
   }
@@ -120,7 +121,8 @@ export class Planner {
 
   #refuseOverwrites({ project, outputs }: Plan, sources: Set<string>): void {
     const inputs = this.#sources.get(project)!.inputs;
-    const settings = new Set([...project.configFiles, absolute(project.root, "package.json")]);
+    const manifest = absolute(project.root, "package.json");
+    const settings = new Set([...project.configFiles, manifest].map(foldCase));
     const realFolders = new Map<string, string>();
     for (const paths of outputs.values()) {
       const folder = folderOf(paths.code);
@@ -130,7 +132,7 @@ export class Planner {
         `${realFolders.get(folder)}/${basename(paths.code)}`,
       ])) {
         const name = relative(project.root, path);
-        if (sources.has(path) || settings.has(path)) {
+        if (sources.has(foldCase(path)) || settings.has(foldCase(path))) {
           throw this.#outDirError(project, `would have srcd overwrite ${name}`);
         }
         if (inputs.matches(path)) {

@@ -1,6 +1,6 @@
 import type TypeScript from "typescript";
 import type { Files } from "./files.js";
-import { absolute, folderOf } from "./paths.js";
+import { absolute, folderOf, realPath } from "./paths.js";
 import { ConfigError, problemAt, problemWith, reasonOf, type Problem } from "./problems.js";
 import type { Project } from "./project.js";
 
@@ -28,6 +28,8 @@ export class ConfigSource {
       useCaseSensitiveFileNames: ts.sys.useCaseSensitiveFileNames,
       fileExists: (name) => files.exists(absolute(name)),
       readFile: (name) => this.#readFile(absolute(name)),
+      // A base in a linked package finds its own bases and `paths` from where it really is.
+      realpath: (name) => realPath(absolute(name)),
       // Listing is left to inputs.ts, which does not need TypeScript.
       readDirectory: () => [],
     };

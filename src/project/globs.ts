@@ -1,7 +1,8 @@
 // tsconfig's patterns are not ordinary globs: they have only `*`, `?` and `**`, and their wildcards
 // avoid hidden files, package folders and `.min.js`. So no glob library fits.
+import { IGNORES_CASE } from "./spelling.js";
 
-const FLAGS = process.platform === "win32" || process.platform === "darwin" ? "is" : "s";
+const FLAGS = IGNORES_CASE ? "is" : "s";
 
 const NO_PACKAGES = "(?!(?:node_modules|bower_components|jspm_packages)(?:/|$))";
 const VISIBLE_FOLDERS = `(?:/${NO_PACKAGES}[^./][^/]*)*`;
@@ -24,7 +25,8 @@ export function compileInclude(pattern: string): Include {
   const steps = rest.map((part) => (part === "**" ? VISIBLE_FOLDERS : `/${includeName(part)}`));
   const folders = steps.slice(0, -1).reduceRight((inner, step) => `(?:${step}${inner})?`, "");
   return {
-    base: parts.slice(0, wildcard).join("/") || "/",
+    // A root keeps its slash: `C:` alone is the drive's working folder.
+    base: wildcard === 1 ? `${drive}/` : parts.slice(0, wildcard).join("/"),
     file: new RegExp(`^${translate(drive, "")}${steps.join("")}$`, FLAGS),
     folder: new RegExp(`^${translate(drive, "")}${folders}/?$`, FLAGS),
   };

@@ -86,7 +86,7 @@ export class Inputs {
       if (visited.has(real)) return;
       visited.add(real);
       for (const entry of entriesOf(folder)) {
-        const path = folder === "/" ? `/${entry.name}` : `${folder}/${entry.name}`;
+        const path = folder.endsWith("/") ? folder + entry.name : `${folder}/${entry.name}`;
         const kind = entry.isFile() ? "file" : entry.isDirectory() ? "folder" : kindOf(path);
         if (kind === "folder") visit(path);
         else if (kind === "file" && this.matches(path)) found.add(path);

@@ -4,6 +4,7 @@ import { Inputs } from "./inputs.js";
 import { absolute, ancestors, folderOf, realPath } from "./paths.js";
 import { ConfigError } from "./problems.js";
 import { isSolution, type CompilerOptionsJson, type Project } from "./project.js";
+import { spelled } from "./spelling.js";
 
 /** Reads the tsconfig at an absolute path. A cache can stand in for the real one. */
 export type ReadProject = (
@@ -33,7 +34,7 @@ export function locateConfig(project?: string, cwd: string = process.cwd()): str
   if (!kind) throw new ConfigError(`The project ${JSON.stringify(project)} does not exist.`);
   return kind === "folder"
     ? absolute(realPath(path), "tsconfig.json")
-    : absolute(realPath(folderOf(path)), basename(path));
+    : spelled(absolute(realPath(folderOf(path)), basename(path)));
 }
 
 /** The project at a tsconfig or folder, without its references. */

@@ -2,9 +2,13 @@ import { realpathSync } from "node:fs";
 import path from "node:path";
 
 // Every path in src/project and src/daemon has forward slashes, as in TypeScript, so that paths
-// compare as strings and read the same in output on every system.
+// compare as strings and read the same in output on every system. A drive's letter is a capital,
+// though a shell or an editor may give it either way.
 
-const slashes = (text: string): string => (path.sep === "/" ? text : text.replaceAll("\\", "/"));
+export function slashes(text: string): string {
+  if (path.sep === "/") return text;
+  return text.replaceAll("\\", "/").replace(/^[a-z]:/, (drive) => drive.toUpperCase());
+}
 
 export const absolute = (...parts: string[]): string => slashes(path.resolve(...parts));
 

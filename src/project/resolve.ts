@@ -5,6 +5,7 @@ import { Packages } from "./packages.js";
 import { absolute, folderOf, isWithin, relative } from "./paths.js";
 import { formatOf } from "./placement.js";
 import type { Project } from "./project.js";
+import { foldCase, spelled } from "./spelling.js";
 
 const SCRIPTS = [".ts", ".tsx", ".js", ".jsx"];
 
@@ -48,16 +49,33 @@ export class Resolver {
     importer: string,
     inMemory?: (path: string) => boolean,
   ): string | undefined {
-    for (const candidate of this.#candidates(specifier, importer)) {
+    return (
+      this.#first(this.#byPath(specifier, importer), inMemory) ??
+      this.#first(this.#throughPackage(specifier, importer), inMemory)
+    );
+  }
+
+  /** The same by a path, `paths` or `baseUrl` alone. A running program follows Node for the rest. */
+  resolvePath(specifier: string, importer: string): string | undefined {
+    return this.#first(this.#byPath(specifier, importer));
+  }
+
+  /** The source that a path in a package.json stands for. */
+  resolveTarget(path: string): string | undefined {
+    return this.#first(this.#sourcesOf(path));
+  }
+
+  #first(candidates: Iterable<string>, inMemory?: (path: string) => boolean): string | undefined {
+    for (const candidate of candidates) {
       if (isDeclaration(candidate)) continue;
-      if (inMemory?.(candidate) || this.#files.exists(candidate)) return candidate;
+      if (inMemory?.(candidate) || this.#files.exists(candidate)) return spelled(candidate);
     }
     return undefined;
   }
 
-  *#candidates(specifier: string, importer: string): Generator<string> {
+  *#byPath(specifier: string, importer: string): Generator<string> {
     const { baseUrl, paths, pathsBasePath, rootDirs = [] } = this.#project.options;
-    if (/^\.\.?(?:\/|$)/.test(specifier) || isAbsolute(specifier)) {
+    if (isPath(specifier)) {
       const path = absolute(folderOf(importer), specifier);
       const folderOnly = /(?:^|\/)\.{0,2}$/.test(specifier);
       yield* this.#at(path, folderOnly);
@@ -79,37 +97,38 @@ export class Resolver {
       yield* this.#at(path, false);
     }
     if (baseUrl !== undefined && !alias) yield* this.#at(absolute(baseUrl, specifier), false);
-    yield* this.#throughPackage(specifier, importer);
   }
 
   /** `#name` by the package's `imports`, and the package's own name by its `exports`. */
   *#throughPackage(specifier: string, importer: string): Generator<string> {
-    const scope = this.#packages.nearest(importer);
+    const scope = isPath(specifier) ? undefined : this.#packages.nearest(importer);
     if (!scope) return;
     let entry: PatternMatch | undefined;
-    if (specifier.startsWith("#")) entry = matchPattern(scope.imports, specifier);
+    if (specifier.startsWith("#")) entry = matchSubpath(scope.imports, specifier);
     else if (scope.name && scope.exports && isWithin(scope.name, specifier)) {
       const hasSubpaths = Object.keys(Object(scope.exports)).some((key) => key.startsWith("."));
       const subpaths = hasSubpaths ? scope.exports : { ".": scope.exports };
-      entry = matchPattern(subpaths, `.${specifier.slice(scope.name.length)}`);
+      entry = matchSubpath(subpaths, `.${specifier.slice(scope.name.length)}`);
     }
     if (!entry) return;
-    const { outDir, options } = this.#project;
+    const { options } = this.#project;
     const kind = formatOf(this.#project, importer, scope) === "esm" ? "import" : "require";
     const conditions = [kind, "node", "types", "default", ...(options.customConditions ?? [])];
     for (const target of targetsOf(entry.value, conditions)) {
       // Node would take this one, which is another package's.
       if (!target.startsWith("./")) return;
-      const path = absolute(
-        scope.folder,
-        target.replaceAll("*", () => entry.star),
-      );
-      // A package.json names compiled files, which stand for their sources.
-      const sources = isWithin(outDir, path)
-        ? this.#rootDirs.map((dir) => absolute(dir, relative(outDir, path)))
-        : [path];
-      for (const source of sources) yield* withExtensions(source);
+      const subpath = target.replaceAll("*", () => entry.star);
+      yield* this.#sourcesOf(absolute(scope.folder, subpath));
     }
+  }
+
+  /** A package.json names compiled files, which stand for their sources. */
+  *#sourcesOf(path: string): Generator<string> {
+    const { outDir } = this.#project;
+    const sources = isWithin(foldCase(outDir), foldCase(path))
+      ? this.#rootDirs.map((dir) => absolute(dir, `.${path.slice(outDir.length)}`))
+      : [path];
+    for (const source of sources) yield* withExtensions(source);
   }
 
   *#at(path: string, folderOnly: boolean): Generator<string> {
@@ -121,6 +140,10 @@ export class Resolver {
     }
     yield* withExtensions(absolute(path, "index"));
   }
+}
+
+export function isPath(specifier: string): boolean {
+  return /^\.\.?(?:\/|$)/.test(specifier) || isAbsolute(specifier);
 }
 
 function* withExtensions(path: string): Generator<string> {
@@ -149,6 +172,12 @@ function matchPattern(patterns: unknown, specifier: string): PatternMatch | unde
     longest = prefix.length;
   }
   return best;
+}
+
+/** In a package.json, the longer key wins a tie. In `paths`, the earlier one does. */
+function matchSubpath(patterns: unknown, specifier: string): PatternMatch | undefined {
+  const longestFirst = Object.entries(Object(patterns)).toSorted(([a], [b]) => b.length - a.length);
+  return matchPattern(Object.fromEntries(longestFirst), specifier);
 }
 
 /** Flattens fallback lists and conditions, in the order in which they are tried. */

@@ -6,6 +6,7 @@ import { disk, type Files } from "./files.js";
 import { absolute, folderOf } from "./paths.js";
 import { ConfigError } from "./problems.js";
 import type { CompilerOptionsJson, Format, Project } from "./project.js";
+import { respelled } from "./spelling.js";
 
 /** Stands in for a missing tsconfig.json. */
 const DEFAULT_CONFIG = JSON.stringify({
@@ -43,7 +44,7 @@ export function readTsconfig(
   const outDir = absolute(root, options.outDir ?? DEFAULT_OUT_DIR);
   const rootDir = options.rootDir ?? (options.composite ? root : undefined);
   const references = (parsed.projectReferences ?? []).map((reference) => {
-    const file = ts.resolveProjectReferencePath(reference);
+    const file = absolute(ts.resolveProjectReferencePath(reference));
     if (!view.exists(file)) source.missingReference(reference.originalPath ?? file, file);
     return file;
   });
@@ -71,7 +72,7 @@ export function readTsconfig(
     warnings: source.warnings(),
   };
   // A project fresh from here and one from a cache must not differ, not even by `undefined`.
-  return JSON.parse(JSON.stringify(project)) as Project;
+  return respelled(JSON.parse(JSON.stringify(project)) as Project);
 }
 
 function convertOverrides(json: CompilerOptionsJson, root: string): TypeScript.CompilerOptions {
