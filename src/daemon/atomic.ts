@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import { codeOf } from "../project/files.js";
 import { folderOf } from "../project/paths.js";
+import { patiently } from "./patience.js";
 
 const TEMPORARY = /^\.srcd-\d+-\d+\.tmp$/;
 
@@ -36,14 +37,15 @@ export function replaceFiles(files: [path: string, text: string][]): void {
     for (const { path, text, temporary } of pending)
       attempt(path, () => stage(path, text, temporary));
     for (const { path, text, temporary } of pending) {
+      const rename = (): void => patiently(path, () => fs.renameSync(temporary, path));
       attempt(path, () => {
         try {
-          fs.renameSync(temporary, path);
+          rename();
         } catch (error) {
           // Another srcd that starts in the same folder takes the temporary file for litter.
           if (codeOf(error) !== "ENOENT") throw error;
           stage(path, text, temporary);
-          fs.renameSync(temporary, path);
+          rename();
         }
       });
     }
@@ -56,8 +58,24 @@ export function replaceFiles(files: [path: string, text: string][]): void {
 function stage(path: string, text: string, temporary: string): void {
   const old = fs.statSync(path, { throwIfNoEntry: false });
   if (!old) fs.mkdirSync(folderOf(path), { recursive: true });
-  // A script that the user made executable stays so, as it does under tsc.
   fs.writeFileSync(temporary, text, { mode: old?.isFile() ? old.mode : undefined });
+  if (old?.isFile()) inherit(temporary, old);
+}
+
+/** An output keeps its owner and mode, whatever the umask, as it does when tsc writes in place. */
+function inherit(file: string, { uid, gid, mode }: fs.Stats): void {
+  const made = fs.statSync(file, { throwIfNoEntry: false });
+  if (!made) return;
+  if (made.uid !== uid || made.gid !== gid) ifAllowed(() => fs.chownSync(file, uid, gid));
+  if (made.mode !== mode) ifAllowed(() => fs.chmodSync(file, mode));
+}
+
+function ifAllowed(action: () => void): void {
+  try {
+    action();
+  } catch {
+    // Only root may give a file away, and some disks have no modes. The new text matters more.
+  }
 }
 
 /** Removes the temporary files that a killed process left in a folder. */
@@ -71,7 +89,7 @@ export function removeLitter(folder: string): void {
 /** @throws {WriteError} only if a file is there and stays. */
 export function removeFile(path: string): void {
   try {
-    fs.unlinkSync(path);
+    patiently(path, () => fs.unlinkSync(path));
   } catch (error) {
     if (fs.existsSync(path) && fs.statSync(path).isFile()) throw new WriteError(path, error);
   }
