@@ -1,5 +1,6 @@
 // The `srcd/esbuild` entry.
-import type { Plugin } from "esbuild";
+import { extname } from "node:path";
+import type { OnLoadArgs, Plugin, PluginBuild } from "esbuild";
 import { createEsbuildPlugin, type UnpluginBuildContext } from "unplugin";
 import { TABLE_QUERY } from "../project/placement.js";
 import { compile, deliver, requestOf, SCRIPT, syntaxOf } from "./load.js";
@@ -11,7 +12,7 @@ export type { PluginOptions };
 /** Compiles a bundle's TypeScript with srcd. One plugin keeps its compilers from build to build. */
 export default function srcd(options: PluginOptions = {}): Plugin {
   const modules = new Modules(options);
-  return createEsbuildPlugin(() => ({
+  const plugin = createEsbuildPlugin(() => ({
     name: "srcd",
     buildStart: () => modules.refresh(),
     async load(id) {
@@ -38,6 +39,18 @@ export default function srcd(options: PluginOptions = {}): Plugin {
       },
     },
   }))();
+  return { ...plugin, setup: (build) => plugin.setup(loadingOnlyCode(build)) };
+}
+
+/** A source may be imported for its text or bytes. unplugin's `load` is not told, so it is not asked. */
+function loadingOnlyCode(build: PluginBuild): PluginBuild {
+  const isCode = ({ path, with: attributes }: OnLoadArgs): boolean =>
+    attributes["type"] === undefined &&
+    /^(?:[jt]sx?|default)$/.test(build.initialOptions.loader?.[extname(path)] ?? "default");
+  return {
+    ...build,
+    onLoad: (options, load) => build.onLoad(options, (args) => (isCode(args) ? load(args) : null)),
+  };
 }
 
 function isBundling(context: UnpluginBuildContext): boolean {

@@ -50,12 +50,14 @@ function pluginFor(modules: Modules): UnpluginOptions {
       modules.isBundled = false;
     },
 
-    configureVitest({ project, experimental_defineCacheKeyGenerator: defineCacheKey }) {
+    configureVitest(context) {
       isVitest = true;
-      project.config.setupFiles.unshift(
+      context.project.config.setupFiles.unshift(
         vite.normalizePath(fileURLToPath(new URL("vitest-frames.js", import.meta.url))),
       );
       // Vitest's disk cache is keyed by a file's own text, but its output also depends on its callees.
+      const defineCacheKey =
+        context.defineCacheKeyGenerator ?? context.experimental_defineCacheKeyGenerator;
       defineCacheKey?.(({ id }) => (OWN_TYPESCRIPT.test(id) ? false : undefined));
     },
 
@@ -136,8 +138,10 @@ function framesComment(map: string): string {
 interface VitestHooks {
   configureVitest(context: {
     project: { config: { setupFiles: string[] } };
-    experimental_defineCacheKeyGenerator?(
-      generate: (module: { id: string }) => false | undefined,
-    ): void;
+    defineCacheKeyGenerator?: DefineCacheKey;
+    /** Its name before Vitest 5. */
+    experimental_defineCacheKeyGenerator?: DefineCacheKey;
   }): void;
 }
+
+type DefineCacheKey = (generate: (module: { id: string }) => false | undefined) => void;

@@ -143,3 +143,18 @@ logger.info();
     "src/main.ts:4:8\n",
   );
 });
+
+test("a source that is imported for its text is not compiled", async () => {
+  const text = "export const n: number = 1;";
+  const scratch = project({
+    "src/main.ts": `import { n } from "./a.js";
+      import text from "./a.ts" with { type: "text" };
+      import bytes from "./a.ts" with { type: "bytes" };
+      import other from "./b.cts";
+      console.log(JSON.stringify([n, text, bytes.length, other]));`,
+    "src/a.ts": text,
+    "src/b.cts": text,
+  });
+  await esbuild.build(options(scratch, { loader: { ".cts": "text" }, target: "node20" }));
+  expect(JSON.parse(await printed(scratch))).toEqual([1, text, text.length, text]);
+});
