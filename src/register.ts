@@ -5,6 +5,7 @@ import { exitOnLoadError, type ProviderData } from "./cli/run-provider.js";
 import { installHooks } from "./run/install.js";
 import { followParent } from "./run/lifeline.js";
 import { sharedSet } from "./run/shared-set.js";
+import { informSourceMapSupport } from "./run/source-map-support.js";
 
 const query = new URL(import.meta.url).searchParams;
 const data: ProviderData = {
@@ -21,3 +22,4 @@ if (isMainThread) {
 }
 await installHooks({ url: new URL("./cli/run-provider.js", import.meta.url).href, data });
 process.setSourceMapsEnabled(true);
+informSourceMapSupport();

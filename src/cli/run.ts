@@ -1,5 +1,6 @@
 import { locateConfig } from "../project/load.js";
 import { Child, mirrorExit } from "../run/child.js";
+import { parentSerialization, relayMessages } from "../run/relay.js";
 import { catchSignals } from "../run/signals.js";
 import type { Invocation } from "./arguments.js";
 import { programOf } from "./program.js";
@@ -15,6 +16,11 @@ export async function run(invocation: Invocation): Promise<number> {
   const releaseSignals = catchSignals((signal, reachedGroup) => {
     if (!reachedGroup) child.process.kill(signal);
   });
-  const child = new Child(program, { preload: preload.href });
-  return mirrorExit(await child.exited.finally(releaseSignals));
+  const serialization = parentSerialization();
+  const extraStdio = serialization && ["ipc" as const];
+  const child = new Child(program, { preload: preload.href, extraStdio, serialization });
+  const relayed = serialization && relayMessages(child.process);
+  const exit = await child.exited.finally(releaseSignals);
+  await relayed;
+  return mirrorExit(exit);
 }

@@ -1,4 +1,4 @@
-import { type ChildProcess, type IOType, spawn } from "node:child_process";
+import { type ChildProcess, type IOType, type SerializationType, spawn } from "node:child_process";
 import { constants } from "node:os";
 import { PARENT_VARIABLE, STOP_GRACE_MS } from "./lifeline.js";
 
@@ -13,6 +13,8 @@ export interface ChildOptions {
   preload: string;
   /** File descriptors from 3 up. The first three are this process's own. */
   extraStdio?: (IOType | "ipc" | "overlapped")[];
+  /** Of the messages on an `"ipc"` descriptor. */
+  serialization?: SerializationType | undefined;
   env?: NodeJS.ProcessEnv;
 }
 
@@ -25,10 +27,12 @@ export class Child {
   readonly exited: Promise<Exit>;
 
   constructor({ nodeFlags, entry, args }: Program, options: ChildOptions) {
-    const { preload, extraStdio = [], env } = options;
+    const { preload, extraStdio = [], serialization, env } = options;
+    releaseInspector();
     const flags = ["--import", preload, ...nodeFlags, ...(entry.startsWith("-") ? ["--"] : [])];
     this.process = spawn(process.execPath, [...flags, entry, ...args], {
       stdio: ["inherit", "inherit", "inherit", ...extraStdio],
+      serialization,
       env: { ...process.env, ...env, [PARENT_VARIABLE]: String(process.pid) },
     });
     this.exited = new Promise((resolve, reject) => {
@@ -43,6 +47,13 @@ export class Child {
     const timer = setTimeout(() => this.process.kill("SIGKILL"), graceMs);
     return this.exited.finally(() => clearTimeout(timer));
   }
+}
+
+/** An `--inspect` in NODE_OPTIONS is meant for the program, but srcd started first and has the port. */
+function releaseInspector(): void {
+  if (!/(?:^|\s)"?--inspect\b/.test(process.env["NODE_OPTIONS"] ?? "")) return;
+  const inspector = process.getBuiltinModule("inspector");
+  if (inspector.url() !== undefined) inspector.close();
 }
 
 /**

@@ -1,13 +1,22 @@
 import Module, { createRequire } from "node:module";
+import { basename, isAbsolute, join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { slashes } from "../project/paths.js";
 import { TABLE_QUERY } from "../project/placement.js";
+import { isPath } from "../project/resolve.js";
+import { conditionsFor } from "./conditions.js";
 import type { Hooks } from "./hooks.js";
 
 type Load = (module: Module, filename: string) => void;
 
 /** The private parts of Node's loader on which every such hook rests. */
 interface Loader {
-  _resolveFilename(specifier: string, parent: Module | undefined, ...rest: unknown[]): string;
+  _resolveFilename(
+    specifier: string,
+    parent: Module | undefined,
+    isMain?: boolean,
+    options?: { paths?: unknown },
+  ): string;
   _extensions: Record<string, Load | undefined>;
 }
 
@@ -20,15 +29,33 @@ const require = createRequire(import.meta.url);
 /** `preloads`: no hook will see the imports of an ES module that is required. */
 export function hookRequire(hooks: Hooks, { preloads }: { preloads: boolean }): void {
   const loader = Module as unknown as Loader;
-  const conditions = ["node", "require", ...userConditions()];
+  const conditions = conditionsFor("require");
 
   const { _resolveFilename: nextResolve } = loader;
-  loader._resolveFilename = function (specifier, parent, ...rest) {
+  loader._resolveFilename = function (specifier, parent, isMain, options) {
     const parentURL = parent?.filename ? pathToFileURL(parent.filename).href : undefined;
     const context = { parentURL, conditions };
     const table = hooks.resolveTable(specifier, context);
     if (table !== undefined) return fileURLToPath(table);
-    return nextResolve.call(this, hooks.resolve(specifier, context) ?? specifier, parent, ...rest);
+    const byNode = (wanted: string, paths: unknown = options?.paths): string =>
+      nextResolve.call(this, wanted, parent, isMain, options && { ...options, paths });
+    const folders = options?.paths;
+    if (!isFolderList(folders) || isAbsolute(specifier) || specifier.startsWith("#")) {
+      return byNode(hooks.resolve(specifier, context) ?? specifier);
+    }
+    // `require.resolve` with `paths`. The tsconfig's aliases must not hide a package in one of them.
+    const isRelative = isPath(slashes(specifier));
+    const installed = isRelative ? undefined : unlessMissing(() => byNode(specifier));
+    if (installed !== undefined) return installed;
+    for (const folder of folders) {
+      const standIn = pathToFileURL(join(folder, basename(parent?.filename ?? "index.js"))).href;
+      const source = isRelative
+        ? hooks.resolve(join(resolve(folder), specifier), context)
+        : hooks.resolve(specifier, { parentURL: standIn, conditions });
+      const found = unlessMissing(() => byNode(source ?? specifier, [folder]));
+      if (found !== undefined) return found;
+    }
+    return byNode(specifier);
   };
 
   const hooked =
@@ -42,7 +69,7 @@ export function hookRequire(hooks: Hooks, { preloads }: { preloads: boolean }): 
       let { source } = loaded;
       if (preloads && loaded.format === "module") {
         const { preloadImports } = require("./preload.js") as typeof import("./preload.js");
-        source = preloadImports(hooks, url, source, ["node", "import", ...userConditions()]);
+        source = preloadImports(hooks, url, source, conditionsFor("import"));
       }
       (module as Compilable)._compile(source, filename, loaded.format);
     };
@@ -53,8 +80,16 @@ export function hookRequire(hooks: Hooks, { preloads }: { preloads: boolean }): 
   }
 }
 
-/** Node tells only its other hooks about `--conditions`. */
-function userConditions(): string[] {
-  const flags = [...process.execArgv, process.env["NODE_OPTIONS"] ?? ""].join(" ");
-  return [...flags.matchAll(/(?:^| )(?:-C|--conditions)[ =]"?([^ "]+)/g)].map((flag) => flag[1]!);
+/** Node has an error of its own for anything else. */
+function isFolderList(paths: unknown): paths is string[] {
+  return Array.isArray(paths) && paths.every((path) => typeof path === "string");
+}
+
+function unlessMissing(find: () => string): string | undefined {
+  try {
+    return find();
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "MODULE_NOT_FOUND") throw error;
+    return undefined;
+  }
 }

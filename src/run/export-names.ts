@@ -1,5 +1,6 @@
 import { createRequire } from "node:module";
 import { pathToFileURL } from "node:url";
+import { conditionsFor } from "./conditions.js";
 import type { Hooks } from "./hooks.js";
 
 const require = createRequire(import.meta.url);
@@ -32,7 +33,7 @@ export function exportNames(hooks: Hooks, url: string, code: string): ExportName
 }
 
 function locate(hooks: Hooks, specifier: string, parentURL: string): string | undefined {
-  const source = hooks.resolve(specifier, { parentURL, conditions: ["node", "require"] });
+  const source = hooks.resolve(specifier, { parentURL, conditions: conditionsFor("require") });
   try {
     return createRequire(parentURL).resolve(source ?? specifier);
   } catch {

@@ -1,6 +1,6 @@
 import { isBuiltin, type LoadFnOutput, type ResolveHookContext } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { absolute } from "../project/paths.js";
+import { absolute, slashes } from "../project/paths.js";
 import { TABLE_QUERY } from "../project/placement.js";
 import type { Compiled, Provider } from "./provider.js";
 
@@ -31,6 +31,8 @@ export class Hooks {
 
   /** The URL of the importer's table, if that is what the specifier names. */
   resolveTable(specifier: string, { parentURL }: Context): string | undefined {
+    // Another hook may wrap the table in a module of its own, which imports it by its URL.
+    if (specifier.startsWith("file:") && this.#tables.has(specifier)) return specifier;
     if (!specifier.endsWith(TABLE_QUERY) || !parentURL?.startsWith("file:")) return undefined;
     return tableOf(parentURL);
   }
@@ -53,7 +55,7 @@ export class Hooks {
       specifier.startsWith("file:") || (!isRequire && /^\.{0,2}(?:\/|$)/.test(specifier));
     const url = isUrl ? URL.parse(specifier, parent) : undefined;
     if (url === null) return undefined;
-    const wanted = url ? fileURLToPath(url) : specifier;
+    const wanted = slashes(url ? fileURLToPath(url) : specifier);
     const importer = parent ? pathOf(parent) : absolute("[entry]");
     const file = this.#ask(() => this.#provider.resolve(wanted, importer, conditions));
     if (file === undefined || isRequire) return file;

@@ -1,5 +1,6 @@
 import Module, { type LoadFnOutput, type ResolveFnOutput } from "node:module";
 import type { LoadHookContext, ResolveHookContext } from "node:module";
+import { withholdSourcesFromAssert } from "./assert-quotes.js";
 import { hookRequire } from "./commonjs.js";
 import { Hooks } from "./hooks.js";
 import { loadImport, withJsonType } from "./importing.js";
@@ -41,7 +42,10 @@ export async function installHooks(source: ProviderSource): Promise<void> {
   const hooks = new Hooks(await openProvider(source));
   const inThread = hasSoundHooks();
   hookRequire(hooks, { preloads: !inThread });
-  if (!inThread) return Module.register("./loader-thread.js", import.meta.url, { data: source });
+  if (!inThread) {
+    withholdSourcesFromAssert();
+    return Module.register("./loader-thread.js", import.meta.url, { data: source });
+  }
   registerHooks({
     resolve(specifier, context, next) {
       if (context.conditions.includes("require")) return next(specifier, context);

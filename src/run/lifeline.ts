@@ -19,7 +19,9 @@ export function followParent(): void {
     if (exists(parent) && (!isChild || process.ppid === parent)) return;
     clearInterval(timer);
     setTimeout(() => process.kill(process.pid, "SIGKILL"), STOP_GRACE_MS).unref();
-    process.kill(process.pid, "SIGTERM");
+    // Windows has no signals: `kill` would end the program with none of its handlers run.
+    if (process.platform !== "win32") process.kill(process.pid, "SIGTERM");
+    else if (!process.emit("SIGTERM", "SIGTERM")) process.exit(1);
   }, CHECK_EVERY_MS).unref();
 }
 
