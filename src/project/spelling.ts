@@ -2,7 +2,7 @@
 // a user wrote are first spelled as the disk spells them.
 import { existsSync, lstatSync, realpathSync } from "node:fs";
 import { basename } from "node:path";
-import { absolute, folderOf } from "./paths.js";
+import { absolute, folderOf, slashes } from "./paths.js";
 import type { Project } from "./project.js";
 
 /** Like tsc, it takes one disk for all. A Mac's may have been formatted either way. */
@@ -10,8 +10,10 @@ export const IGNORES_CASE: boolean =
   process.platform === "win32" ||
   (process.platform === "darwin" && existsSync(process.execPath.toUpperCase()));
 
-/** Equal for the spellings of one path, whether or not it exists. */
-export const foldCase = (path: string): string => (IGNORES_CASE ? path.toLowerCase() : path);
+/** Equal for the spellings of one path, whether or not it exists. It is itself such a spelling. */
+export function foldCase(path: string): string {
+  return IGNORES_CASE ? slashes(path.toLowerCase()) : path;
+}
 
 /** An absolute path in the disk's own spelling, as far as it exists. Links stay links. */
 export function spelled(path: string): string {
