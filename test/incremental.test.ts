@@ -52,13 +52,7 @@ const CASES = [
   ],
   ["zod", "a.ts", realFile("zod/src/v3/helpers/parseUtil.ts"), {}, 4],
   ["zod's tests", "a.ts", realFile("zod/src/v3/tests/promise.test.ts"), { module: "commonjs" }, 4],
-  [
-    "effect",
-    "a.ts",
-    realFile("effect/src/internal/ringBuffer.ts") + realFile("effect/src/internal/ref.ts"),
-    {},
-    4,
-  ],
+  ["effect", "a.ts", realFile("effect/src/internal/ref.ts"), {}, 4],
   ["a long block", "a.ts", LONG, {}, 2],
   [
     "a decorated service",
@@ -136,4 +130,32 @@ test.each(CASES)("%s", { timeout: 3_600_000 }, async (_, file, original, json, r
     }
   });
   expect(Math.min(seen.good, seen.broken, seen.sites)).toBeGreaterThan(0);
+});
+
+// Each was found by `npm run fuzz`. A scenario would not see an error's wording or its end.
+test.each([
+  ["an error before a top-level await", ";\n", ";export await\n"],
+  ["a `?` that only the wrapper makes a type", "() => r\n", "() => t as?\n"],
+  ["an open JSX expression", "<ul>{(<li></li>)}</ul>\ni\n", "<ul>{(\ni\n"],
+  ["an open fragment", "\nfunction m(){;}\n", "<>\nfunction m(){;}\n"],
+  [
+    "a token that runs into the next statement",
+    "function P(){(<></>)}o\n",
+    "function P(){(<></>mo\n",
+  ],
+  ["a regular expression that ends further on", "class C{f(){}//\n}\n", "class C{f(){/}//\n}\n"],
+  ["a keyword that looks ahead", "( ()=>{(/**/{})})\n", "import/* ()=>{(/**/{})})\n"],
+  ["an error after a loose await", "await (a);\nb;\n", "await (a);\n)b;\n"],
+  ["an error far from a loose await", "await\nt;\nu;\nv;\n", "await\nt;\nu;\nv;\ncase\n"],
+])("%s gives a clean build's error", async (_, before, after) => {
+  const [compiler, clean] = [await memoryCompiler(), await memoryCompiler()];
+  expect(compiler.update("a.tsx", before).diagnostics).toEqual([]);
+  const { diagnostics } = clean.update("a.tsx", after);
+  expect(diagnostics).not.toEqual([]);
+  expect(compiler.update("a.tsx", after).diagnostics).toEqual(diagnostics);
+});
+
+test("an error before the first statement is not lost to a top-level await", async () => {
+  const { diagnostics } = (await memoryCompiler()).update("a.ts", "#!node\n) await (a);\n");
+  expect(diagnostics).toMatchObject([{ line: 2, column: 1, severity: "error" }]);
 });

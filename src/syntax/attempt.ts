@@ -4,7 +4,13 @@ import type { Dialect } from "./dialect.js";
 import type { Draft } from "./draft.js";
 import { Excerpt, type Run } from "./excerpt.js";
 import { TooDeep } from "./limits.js";
-import { parse, type ParseProblem, type SyntaxProblem, type Wrapper } from "./parse.js";
+import {
+  parse,
+  type Parsed,
+  type ParseProblem,
+  type SyntaxProblem,
+  type Wrapper,
+} from "./parse.js";
 import { Splitter } from "./split.js";
 import { hasLineBreak } from "./trivia.js";
 import type { Unit } from "./unit.js";
@@ -22,6 +28,8 @@ export interface Attempt {
   run: Run;
   change: Change;
   wrapper: Wrapper;
+  /** Up to so many characters of the text after the run. */
+  following(length: number): string;
   /** Whether parsing the whole file would stop at the same error. */
   isCertain(problem: ParseProblem, excerpt: Excerpt, file: TS.SourceFile): boolean;
   /** Nothing if the whole file might parse differently. */
@@ -35,10 +43,15 @@ export function attempt(plan: Attempt, dialect: Dialect, elides: boolean = true)
     problem: { start: excerpt.toFile(start), end: excerpt.toFile(end), message },
   });
   try {
-    const { file, problem } = parse(excerpt.text, dialect);
+    const { file, problem } = parseAll(excerpt.text, dialect);
     if (problem) {
-      if (!excerpt.isFaithfulUpTo(problem, file)) return attempt(plan, dialect, false);
-      return plan.isCertain(problem, excerpt, file) ? failure(problem) : undefined;
+      const isGuess = excerpt.elisions.length > 0;
+      if (isGuess && (UNCLOSED_JSX.has(problem.code) || !excerpt.isFaithfulUpTo(problem, file))) {
+        return attempt(plan, dialect, false);
+      }
+      if (!plan.isCertain(problem, excerpt, file)) return undefined;
+      if (survives(problem, excerpt, plan, dialect)) return failure(problem);
+      return isGuess ? attempt(plan, dialect, false) : undefined;
     }
     const splitter = new Splitter(file, dialect, excerpt.elisions);
     const units = plan.split(splitter, excerpt, file);
@@ -48,6 +61,38 @@ export function attempt(plan: Attempt, dialect: Dialect, elides: boolean = true)
     if (!(error instanceof TooDeep)) throw error;
     return failure({ start: error.offset, end: error.offset, message: error.message });
   }
+}
+
+/** Far more than the parser looks ahead in any code that people write, and quick to parse. */
+const LOOKAHEAD = 1024;
+
+/**
+ * Whether an error stays the same with the file's own text after it. The parser may have
+ * chosen it by a later token, and a token that is left open takes in what follows.
+ */
+function survives(
+  problem: ParseProblem,
+  excerpt: Excerpt,
+  plan: Attempt,
+  dialect: Dialect,
+): boolean {
+  const text = excerpt.restored(problem.end, LOOKAHEAD) + plan.following(LOOKAHEAD);
+  if (text === excerpt.text) return true;
+  const { start, end, message } = parseAll(text, dialect).problem ?? {};
+  return start === problem.start && end === problem.end && message === problem.message;
+}
+
+/**
+ * Where it reads a top-level `await`, TypeScript forgets any error before the first statement. Which
+ * statement is first depends on the excerpt, so one is put in front to bring that error back.
+ */
+function parseAll(text: string, dialect: Dialect): Parsed {
+  const parsed = parse(text, dialect);
+  const first = parsed.file.statements[0]?.pos ?? 0;
+  if (first === 0 || (parsed.problem && parsed.problem.start < first)) return parsed;
+  const { problem } = parse(`;${text.replace(/^#!/, "//")}`, dialect);
+  if (!problem) return parsed;
+  return { ...parsed, problem: { ...problem, start: problem.start - 1, end: problem.end - 1 } };
 }
 
 /** JSX errors that are found at the end of the text, and reported at the opening tag. */

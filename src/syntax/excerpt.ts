@@ -77,6 +77,18 @@ export class Excerpt {
     return offset;
   }
 
+  /** `text` without its suffix, and with the bodies put back for `reach` characters from a position. */
+  restored(position: number, reach: number): string {
+    let [text, copied] = ["", 0];
+    for (const { unit, start, end } of this.elisions) {
+      if (start < position) continue;
+      if (text.length + start - copied > position + reach) break;
+      text += this.text.slice(copied, start) + unit.slice(0, reach);
+      copied = end;
+    }
+    return text + this.text.slice(copied, this.end);
+  }
+
   /** Whether the parser reached `problem` in the state that the full text would have left it in. */
   isFaithfulUpTo(problem: SyntaxProblem, file: TS.SourceFile): boolean {
     const passed = this.elisions.filter(({ start }) => start <= problem.end);

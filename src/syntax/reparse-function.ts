@@ -20,6 +20,7 @@ export function functionAttempt(
     run: { units: [old], start },
     change,
     wrapper: wrapperOf(shape),
+    following,
 
     // An error inside a body that is still open would stop the whole file's parse too.
     isCertain(problem, excerpt, file) {
@@ -35,6 +36,8 @@ export function functionAttempt(
       const boundary = node && boundaryOf(node, shape, splitter);
       if (boundary?.start !== excerpt.start || boundary.end !== excerpt.end) return undefined;
       if (!sameShape(boundary.shape, shape)) return undefined;
+      // A `?` is a whole type only before a closer, and the wrapper's is not the file's.
+      if (excerpt.text[excerpt.end - 1] === "?") return undefined;
       const keepsBlock = old.bodyStart >= 0 && node!.body?.kind === Kind.Block;
       const isOpenField = shape.form === "field" && excerpt.text[excerpt.end - 1] !== ";";
       if (isOpenField && !isSealed(following, "}")) return undefined;

@@ -38,6 +38,7 @@ export function statementsAttempt(
 ): Attempt {
   const next = root.children[last + 1];
   const start = root.starts[first]!;
+  const end = root.starts[last + 1] ?? root.length;
 
   function endsBefore(
     next: Unit,
@@ -58,6 +59,7 @@ export function statementsAttempt(
     change,
     // `#!` is a comment only at the very start.
     wrapper: { prefix: first === 0 ? "" : " ", suffix: "" },
+    following: (length) => root.slice(end, end + length),
     isCertain: (problem, { text }, file) =>
       !next || isSettled(problem, text, file.endOfFileToken.pos, false),
     split: (splitter, excerpt, file) =>

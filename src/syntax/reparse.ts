@@ -19,15 +19,36 @@ export interface Replacement extends Reparsed {
   count: number;
 }
 
+type Result = Replacement | { problem: SyntaxProblem };
+
 /** How fast a run of statements grows. An open brace then costs little more than one parse of the rest. */
 const WIDENING = 8;
 
 /** Leaves the tree as it is. */
-export function reparse(
-  root: Unit,
-  change: Change,
-  dialect: Dialect,
-): Replacement | { problem: SyntaxProblem } {
+export function reparse(root: Unit, change: Change, dialect: Dialect): Result {
+  const result = reparseLeast(root, change, dialect);
+  if (!("problem" in result) || !root.children.some(hasLooseAwait)) return result;
+  const count = root.children.length;
+  const outcome = attempt(statementsAttempt(root, 0, count - 1, change), dialect, false)!;
+  const path = [{ parent: root, index: 0, start: 0 }];
+  return "problem" in outcome ? outcome : { path, count, ...outcome };
+}
+
+/** An `await` that could be a variable's name, as it could in `await (x)`. */
+const LOOSE_AWAIT = /(?<!\bfor\s+)\bawait\b(?![ \t]+[\w$"'])/;
+const looseAwaits = new WeakMap<Unit, boolean>();
+
+/**
+ * TypeScript parses such a top-level statement twice, and the second time may run on to the end of
+ * the file, with other words for the errors on its way. Only the whole text can tell.
+ */
+function hasLooseAwait(unit: Unit): boolean {
+  if (unit.shape.form !== "statement") return false;
+  if (!looseAwaits.has(unit)) looseAwaits.set(unit, LOOSE_AWAIT.test(unit.chunks.join("()")));
+  return looseAwaits.get(unit)!;
+}
+
+function reparseLeast(root: Unit, change: Change, dialect: Dialect): Result {
   for (const path = pathTo(root, change); path.length > 0; path.pop()) {
     const { parent, index, start } = path.at(-1)!;
     const unit = parent.children[index]!;
