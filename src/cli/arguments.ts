@@ -1,25 +1,16 @@
 import { parseArgs } from "node:util";
 import { nodeFlagAt } from "../run/node-flags.js";
-import { COMMANDS, OPTIONS, type Command, type Option, type OptionName } from "./commands.js";
+import { COMMANDS } from "./commands.js";
+import {
+  OPTIONS,
+  UsageError,
+  type Command,
+  type Invocation,
+  type Option,
+  type OptionName,
+} from "./invocation.js";
 
-type Value<O> = O extends { multiple: true }
-  ? string[]
-  : O extends { type: "string" }
-    ? string
-    : boolean;
-
-export interface Invocation {
-  /** Absent only with `--help` or `--version`, or with no arguments at all. */
-  command?: Command;
-  options: { [N in OptionName]?: Value<(typeof OPTIONS)[N]> };
-  /** For a command with an entry: the entry if there is one, then the program's arguments. */
-  operands: string[];
-  /** For such a command: the options between it and the entry that are not srcd's. */
-  nodeFlags: string[];
-}
-
-/** The command line is wrong. The exit status is 2. */
-export class UsageError extends Error {}
+export { UsageError, type Invocation };
 
 /** Options may come before or after the command, but not after an entry. */
 export function parseArguments(args: string[]): Invocation {

@@ -1,7 +1,7 @@
 import type { Checker } from "../check/checker.js";
 import { build } from "../daemon/build.js";
 import { ConfigError } from "../project/problems.js";
-import type { Invocation } from "./arguments.js";
+import type { Invocation } from "./invocation.js";
 import { projectOptions } from "./project-options.js";
 import { createReporter, reportConfigError } from "./reporter.js";
 import { Status } from "./status.js";

@@ -9,7 +9,7 @@ import { absolute, realPath, relative } from "../project/paths.js";
 import { ConfigError, problemsOf } from "../project/problems.js";
 import { readTsconfig } from "../project/tsconfig.js";
 import type { SourceLocation } from "../runtime/location.js";
-import type { Invocation } from "./arguments.js";
+import type { Invocation } from "./invocation.js";
 import { createReporter } from "./reporter.js";
 import { Status } from "./status.js";
 import { blankLike, painterFor, printable } from "./terminal.js";

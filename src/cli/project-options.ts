@@ -1,6 +1,6 @@
 import { configFileOf, type BuildOptions } from "../daemon/build.js";
 import { absolute, folderOf } from "../project/paths.js";
-import type { Invocation } from "./arguments.js";
+import type { Invocation } from "./invocation.js";
 
 /** `--project` and `--outDir`, which are relative to the working directory as they are for tsc. */
 export function projectOptions({ options }: Invocation): {

@@ -2,10 +2,10 @@ import { isFile } from "../project/files.js";
 import { locateConfig, withReferences } from "../project/load.js";
 import { absolute, folderOf } from "../project/paths.js";
 import { ConfigError } from "../project/problems.js";
-import type { Invocation } from "./arguments.js";
-import { builtMaps } from "./built-maps.js";
-import { PositionFilter } from "./position-filter.js";
-import { PositionResolver } from "./position-resolver.js";
+import type { Invocation } from "./invocation.js";
+import { builtMaps } from "../traces/built-maps.js";
+import { PositionFilter } from "../traces/position-filter.js";
+import { PositionResolver } from "../traces/position-resolver.js";
 import { Status } from "./status.js";
 import { printable } from "./terminal.js";
 

@@ -2,7 +2,7 @@ import { setFlagsFromString } from "node:v8";
 import type { Checker } from "../check/checker.js";
 import { watch } from "../daemon/watch.js";
 import { ConfigError } from "../project/problems.js";
-import { type Invocation, UsageError } from "./arguments.js";
+import { type Invocation, UsageError } from "./invocation.js";
 import { projectOptions } from "./project-options.js";
 import { createReporter } from "./reporter.js";
 import { Status } from "./status.js";

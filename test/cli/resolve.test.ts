@@ -1,9 +1,9 @@
 import fs from "node:fs";
 import { pathToFileURL } from "node:url";
 import { describe, expect, test } from "vitest";
-import { builtMaps } from "../../dist/cli/built-maps.js";
-import { PositionFilter } from "../../dist/cli/position-filter.js";
-import { PositionResolver } from "../../dist/cli/position-resolver.js";
+import { builtMaps } from "../../dist/traces/built-maps.js";
+import { PositionFilter } from "../../dist/traces/position-filter.js";
+import { PositionResolver } from "../../dist/traces/position-resolver.js";
 import { appTree, builtApp, linesOf, placeOf, rebuild, VARIANTS } from "../support/built.js";
 import { CLI, eventually, Process, Scratch } from "../support/project.js";
 import { forSeeds } from "../support/random.js";

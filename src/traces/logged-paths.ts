@@ -1,7 +1,7 @@
 // How paths appear in a log. Text from the log is Latin-1, one character a byte.
 import { posix } from "node:path";
 import { pathToFileURL } from "node:url";
-import { printable } from "./terminal.js";
+import { printable } from "../project/printable.js";
 
 export const toBytes = (text: string): string => Buffer.from(text).toString("latin1");
 
