@@ -144,6 +144,7 @@ test.each([
     "function P(){(<></>mo\n",
   ],
   ["a regular expression that ends further on", "class C{f(){}//\n}\n", "class C{f(){/}//\n}\n"],
+  ["a comment that ends in a body", "\nfunction*c(){`*/`}\n", "<>{/*</\nfunction*c(){`*/`}\n"],
   ["a keyword that looks ahead", "( ()=>{(/**/{})})\n", "import/* ()=>{(/**/{})})\n"],
   ["an error after a loose await", "await (a);\nb;\n", "await (a);\n)b;\n"],
   ["an error far from a loose await", "await\nt;\nu;\nv;\n", "await\nt;\nu;\nv;\ncase\n"],

@@ -46,7 +46,7 @@ export function attempt(plan: Attempt, dialect: Dialect, elides: boolean = true)
     const { file, problem } = parseAll(excerpt.text, dialect);
     if (problem) {
       const isGuess = excerpt.elisions.length > 0;
-      if (isGuess && (UNCLOSED_JSX.has(problem.code) || !excerpt.isFaithfulUpTo(problem, file))) {
+      if (isGuess && (readsToEnd(problem) || !excerpt.isFaithfulUpTo(problem, file))) {
         return attempt(plan, dialect, false);
       }
       if (!plan.isCertain(problem, excerpt, file)) return undefined;
@@ -97,6 +97,14 @@ function parseAll(text: string, dialect: Dialect): Parsed {
 
 /** JSX errors that are found at the end of the text, and reported at the opening tag. */
 const UNCLOSED_JSX = new Set([17008, 17014]);
+
+/** A comment or a template that is never closed. */
+const UNTERMINATED = new Set([1010, 1160]);
+
+/** Whether any later character could have changed this error, even one in a body that was left out. */
+function readsToEnd({ code }: ParseProblem): boolean {
+  return UNCLOSED_JSX.has(code) || UNTERMINATED.has(code);
+}
 
 /**
  * Whether the text after `end` cannot mend this error. Strings and regular expressions run to the

@@ -16,6 +16,7 @@ const PLAIN = [
   `import * as lib from "./lib.js"\nfunction viaLib() { return lib.log(lib.BASE) }`,
   `export { log as write } from "./lib.js";\nexport * from "./lib.js";`,
   `function check(value: unknown, at = callerSrc()) { return at; }\nconst checked = () => check(1);`,
+  `class Log { warn(text, at = callerSrc()) { return at; } }\nconst warned = (to) => to.warn(1) ?? to?.warn?.(2);`,
   `function outer<T>(a: T, b = () => a): T {\n  const inner = (c) => { return [c].map((d) => src()); };\n  return inner(b)\n}`,
   `export async function load(url: string) {\n  for await (const part of url) await (async () => part)();\n}`,
   `function* count(n) {\n  while (n--) yield function* () { yield* count(n); };\n}`,
