@@ -16,6 +16,11 @@ export const relative = (from: string, to: string): string => slashes(path.relat
 
 export const folderOf = (file: string): string => slashes(path.dirname(file));
 
+/** Whether a specifier names a file by its path, and not through a package or an alias. */
+export function isPath(specifier: string): boolean {
+  return /^\.\.?(?:\/|$)/.test(specifier) || path.isAbsolute(specifier);
+}
+
 /** Whether `file` is `folder` itself or lies below it. */
 export function isWithin(folder: string, file: string): boolean {
   return file === folder || file.startsWith(folder.endsWith("/") ? folder : `${folder}/`);

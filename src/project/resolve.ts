@@ -1,8 +1,8 @@
-import { extname, isAbsolute } from "node:path";
+import { extname } from "node:path";
 import { disk, type Files } from "./files.js";
 import { Inputs, isDeclaration } from "./inputs.js";
 import { Packages } from "./packages.js";
-import { absolute, folderOf, isWithin, relative } from "./paths.js";
+import { absolute, folderOf, isPath, isWithin, relative } from "./paths.js";
 import { formatOf } from "./placement.js";
 import type { Project } from "./project.js";
 import { foldCase, spelled } from "./spelling.js";
@@ -140,10 +140,6 @@ export class Resolver {
     }
     yield* withExtensions(absolute(path, "index"));
   }
-}
-
-export function isPath(specifier: string): boolean {
-  return /^\.\.?(?:\/|$)/.test(specifier) || isAbsolute(specifier);
 }
 
 function* withExtensions(path: string): Generator<string> {

@@ -1,9 +1,8 @@
 import Module, { createRequire } from "node:module";
 import { basename, isAbsolute, join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { slashes } from "../project/paths.js";
+import { isPath, slashes } from "../project/paths.js";
 import { TABLE_QUERY } from "../project/placement.js";
-import { isPath } from "../project/resolve.js";
 import { conditionsFor } from "./conditions.js";
 import type { Hooks } from "./hooks.js";
 

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { pathToFileURL } from "node:url";
 import { conditionsFor } from "./conditions.js";
@@ -5,31 +6,43 @@ import type { Hooks } from "./hooks.js";
 
 const require = createRequire(import.meta.url);
 
-export interface ExportNames {
-  names: Set<string>;
-  /** The paths of the re-exported modules that srcd does not compile. */
-  foreign: Set<string>;
-}
-
-/** The names that Node would find in compiled CommonJS, through re-exports of other sources too. */
-export function exportNames(hooks: Hooks, url: string, code: string): ExportNames {
-  // Loaded late, since most programs have no need of it.
-  const { parse } = require("cjs-module-lexer") as typeof import("cjs-module-lexer");
-  const found: ExportNames = { names: new Set(), foreign: new Set() };
+/** The names that Node would find in compiled CommonJS, through its re-exports too. */
+export function exportNames(hooks: Hooks, url: string, code: string): Set<string> {
+  const names = new Set<string>();
   const sources = new Map([[url, code]]);
   for (const [parentURL, source] of sources) {
-    const { exports, reexports } = parse(source);
-    for (const name of exports) found.names.add(name);
+    const { exports, reexports } = lex(source);
+    for (const name of exports) names.add(name);
     for (const specifier of reexports) {
       const file = locate(hooks, specifier, parentURL);
       const target = file && pathToFileURL(file).href;
       if (!target || sources.has(target)) continue;
       const loaded = hooks.load(target);
       if (loaded?.format === "commonjs") sources.set(target, loaded.source);
-      else if (!loaded) found.foreign.add(file);
+      else if (!loaded && /\.c?js$/.test(file)) sources.set(target, readFileSync(file, "utf8"));
     }
   }
-  return found;
+  return names;
+}
+
+/** An ES module that runs a CommonJS file, and has its exports. */
+export function facade(file: string, names: Set<string>): string {
+  const exports = [...names]
+    .filter((name) => name !== "default")
+    .map((name) => JSON.stringify(name))
+    .map((name, i) => `const _${i} = all[${name}]; export { _${i} as ${name} };`);
+  const load = `process.getBuiltinModule("module")._load(${JSON.stringify(file)})`;
+  return `const all = ${load}; export default all; ${exports.join(" ")}`;
+}
+
+function lex(source: string): { exports: string[]; reexports: string[] } {
+  // Loaded late, since most programs have no need of it.
+  const { parse } = require("cjs-module-lexer") as typeof import("cjs-module-lexer");
+  try {
+    return parse(source);
+  } catch {
+    return { exports: [], reexports: [] }; // A package's ES module, in which Node finds none either.
+  }
 }
 
 function locate(hooks: Hooks, specifier: string, parentURL: string): string | undefined {

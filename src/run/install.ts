@@ -3,7 +3,7 @@ import type { LoadHookContext, ResolveHookContext } from "node:module";
 import { withholdSourcesFromAssert } from "./assert-quotes.js";
 import { hookRequire } from "./commonjs.js";
 import { Hooks } from "./hooks.js";
-import { loadImport, withJsonType } from "./importing.js";
+import { finishResolving, loadImport } from "./importing.js";
 import { openProvider, type ProviderSource } from "./provider.js";
 
 type Hook<Context, Result> = (
@@ -51,8 +51,11 @@ export async function installHooks(source: ProviderSource): Promise<void> {
       if (context.conditions.includes("require")) return next(specifier, context);
       const url = hooks.shortcut(specifier, context);
       if (url) return { url, shortCircuit: true };
-      return withJsonType(next(hooks.resolve(specifier, context) ?? specifier, context), context);
+      return finishResolving(
+        next(hooks.resolve(specifier, context) ?? specifier, context),
+        context,
+      );
     },
-    load: (url, context, next) => loadImport(hooks, url) ?? next(url, context),
+    load: (url, context, next) => loadImport(hooks, url, context) ?? next(url, context),
   });
 }

@@ -1,7 +1,7 @@
 // The hooks for `import` where Node has no sound `registerHooks`. They run on a thread of their own.
 import type { InitializeHook, LoadHook, ResolveHook } from "node:module";
 import { Hooks } from "./hooks.js";
-import { loadImport, withJsonType } from "./importing.js";
+import { finishResolving, loadImport } from "./importing.js";
 import { openProvider, type ProviderSource } from "./provider.js";
 
 /** Absent while the provider's own modules are imported, which already pass through here. */
@@ -14,11 +14,11 @@ export const initialize: InitializeHook<ProviderSource> = async (source) => {
 export const resolve: ResolveHook = async (specifier, context, next) => {
   const url = hooks?.shortcut(specifier, context);
   if (url) return { url, shortCircuit: true };
-  return withJsonType(
+  return finishResolving(
     await next(hooks?.resolve(specifier, context) ?? specifier, context),
     context,
   );
 };
 
 export const load: LoadHook = (url, context, next) =>
-  (hooks && loadImport(hooks, url)) ?? next(url, context);
+  (hooks && loadImport(hooks, url, context)) ?? next(url, context);

@@ -5,7 +5,7 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { parse } from "es-module-lexer";
 import { realPath } from "../project/paths.js";
 import type { Compilable } from "./commonjs.js";
-import { exportNames } from "./export-names.js";
+import { exportNames, facade } from "./export-names.js";
 import type { Hooks } from "./hooks.js";
 
 /** The modules whose imports are being loaded, outermost first. */
@@ -62,7 +62,7 @@ function preload(hooks: Hooks, specifier: string, parentURL: string, conditions:
   require(file);
   return loaded.format === "module"
     ? url
-    : facade(file, exportNames(hooks, url, loaded.source).names);
+    : dataUrl(facade(file, exportNames(hooks, url, loaded.source)));
 }
 
 /** A workspace package may export its sources. */
@@ -79,16 +79,6 @@ function linkedFile(specifier: string, require: NodeJS.Require): string | undefi
 function runImport(specifier: string, parentURL: string): void {
   const name = `${fileURLToPath(parentURL)}?import-${standIns++}`;
   (new Module(name) as Compilable)._compile(`import ${JSON.stringify(specifier)};`, name, "module");
-}
-
-/** An ES module with the exports of a CommonJS file that has run. */
-function facade(file: string, names: Set<string>): string {
-  const exports = [...names]
-    .filter((name) => name !== "default")
-    .map((name) => JSON.stringify(name))
-    .map((name, i) => `const _${i} = all[${name}]; export { _${i} as ${name} };`);
-  const load = `process.getBuiltinModule("module")._load(${JSON.stringify(file)})`;
-  return dataUrl(`const all = ${load}; export default all; ${exports.join(" ")}`);
 }
 
 function dataUrl(code: string): string {

@@ -1,5 +1,6 @@
 // srcd in one process with other tools that hook into Node.
 import { describe, expect, test } from "vitest";
+import { hasSoundHooks } from "../../dist/run/install.js";
 import { PADDING, traced, withPackages } from "../support/neighbours.js";
 import { FORMATS, Runnable } from "../support/running.js";
 
@@ -21,6 +22,32 @@ import { sign } from "./sign.js";
 ${PADDING}it("passes", () => assert.equal(sign(1), "positive"));
 it("fails", () => assert.equal(sign(2), "negative"));
 `;
+
+const WRAPPERS = {
+  "on its own thread": `(await import("node:module")).register("import-in-the-middle/hook.mjs", import.meta.url);`,
+  ...(hasSoundHooks() && {
+    "in this thread": `(await import("import-in-the-middle/register-hooks.mjs")).register();`,
+  }),
+};
+
+test.each(Object.entries(WRAPPERS))(
+  "import-in-the-middle, %s, wraps CommonJS sources and leaves the entry the main module",
+  async (_, hook) => {
+    const tree = {
+      "hook.mjs": hook,
+      "main.cts": `import("./a.js").then(({ text }) => console.log(text, require.main === module));`,
+      "a.ts": `import all, { line, packaged } from "./b.cjs";
+        import data from "./data.json";
+        export const text = [line(), all.line === line, packaged, data].join();`,
+      "b.cts": `import { src } from "srcd";\nexport * from "pkg";\nexport const line = () => src().line;`,
+      "data.json": "7",
+      "node_modules/pkg/index.js": "exports.packaged = 1;",
+    };
+    const project = withPackages("module", tree, "import-in-the-middle");
+    const flags = ["--no-deprecation", "--import", "./hook.mjs"];
+    expect(await project.run(...flags, "main.cts")).toBe("3,true,1,7 true");
+  },
+);
 
 describe.each(FORMATS)("%s", (type) => {
   test.each([
