@@ -2,6 +2,7 @@ import type TS from "typescript";
 import { isInPackage } from "../project/host.js";
 import { Inputs, isDeclaration, isJavaScript, isTypeScript } from "../project/inputs.js";
 import { findOwner, type ReadProject, withReferences } from "../project/load.js";
+import { realPath } from "../project/paths.js";
 import { ConfigError } from "../project/problems.js";
 import type { Project } from "../project/project.js";
 
@@ -58,10 +59,15 @@ export class Owners {
   #find(file: string): Project | undefined {
     try {
       const chosen = this.#chosen === undefined ? [] : withReferences(this.#chosen, this.read);
-      const includer = chosen.find((project) => this.#inputsOf(project).matches(file));
+      if (chosen.length === 0) return findOwner(file, this.read);
+      // `--project` is a real path. Node's is not, on a mapped drive or with `--preserve-symlinks`.
+      const paths = [file, realPath(file)];
+      const includer = chosen.find((project) =>
+        paths.some((path) => this.#inputsOf(project).matches(path)),
+      );
       if (includer) return includer;
       const owner = findOwner(file, this.read);
-      return owner.root === chosen.at(-1)?.root ? chosen.at(-1) : owner;
+      return realPath(owner.root) === chosen.at(-1)!.root ? chosen.at(-1) : owner;
     } catch (error) {
       if (error instanceof ConfigError && !isTypeScript(file)) return undefined;
       throw error;

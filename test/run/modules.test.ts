@@ -259,6 +259,9 @@ test("--project stands in for the tsconfig beside it", async () => {
   });
   expect(await project.run("main.ts")).toBe("live");
   expect(await project.run("-p", "tsconfig.test.json", "main.ts")).toBe("fake");
+  fs.symlinkSync(project.root, project.path("../link"), "junction");
+  const flags = ["--preserve-symlinks", "--preserve-symlinks-main"];
+  expect(await project.run("-p", "tsconfig.test.json", ...flags, "../link/main.ts")).toBe("fake");
 });
 
 test("JavaScript may import srcd while the compiler is being loaded", async () => {
