@@ -11,7 +11,10 @@ const HEAP_FLAGS = ["--expose-gc", "--min-semi-space-size=64", "--max-semi-space
 const ROUTES = {
   own: { calls: CHEAP, input: "`src()`" },
   passed: { calls: CHEAP, input: "`callerSrc()`, callee known" },
-  looked: { calls: DEAR, input: "`callerSrc()`, method on a value" },
+  offered: { calls: CHEAP, input: "`callerSrc()`, method on a value" },
+  sameName: { calls: CHEAP, input: "a method of that name that takes no location" },
+  otherName: { calls: CHEAP },
+  looked: { calls: DEAR, input: "`callerSrc()`, function held in a variable" },
   captured: { calls: DEAR },
 };
 
@@ -29,16 +32,19 @@ export default async function* () {
   child.process.stdin.end();
   await child.succeeded();
 
-  const row = (measure, route, key) => ({
+  const row = (measure, route, key, [peer, peerRoute] = ["one stack frame", "captured"]) => ({
     measure,
     input: ROUTES[route].input,
     srcd: batches[route].map((batch) => batch[key]),
-    against: { "one stack frame": batches.captured.map((batch) => batch[key]) },
+    against: { [peer]: batches[peerRoute].map((batch) => batch[key]) },
   });
   for (const route of ["own", "passed"]) {
     yield row("staticTime", route, "ns");
     yield row("staticBytes", route, "bytes");
   }
+  yield row("methodTime", "offered", "ns");
+  yield row("methodBytes", "offered", "bytes");
+  yield row("sameNameTime", "sameName", "ns", ["the same call with no offer", "otherName"]);
   yield row("stackTime", "looked", "ns");
   yield row("stackBytes", "looked", "bytes");
 }

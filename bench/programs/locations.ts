@@ -11,7 +11,26 @@ function log(at: SourceLocation = callerSrc()): SourceLocation {
   return at;
 }
 
-const logger = { log: (at: SourceLocation = callerSrc()): SourceLocation => at };
+class Logger {
+  info(_message: unknown, at: SourceLocation = callerSrc()): SourceLocation {
+    return at;
+  }
+}
+
+/** Its `info` is offered a location, for the name's sake, and takes none. Its `note` is not. */
+class Bystander {
+  info(message: unknown): unknown {
+    return message;
+  }
+  note(message: unknown): unknown {
+    return message;
+  }
+}
+
+const [logger, bystander, message] = [new Logger(), new Bystander(), {}];
+
+/** The compiler cannot see what a `let` holds, so its callers are found from the stack. */
+let held = log;
 
 const asFrames = (_: Error, frames: NodeJS.CallSite[]): NodeJS.CallSite[] => frames;
 
@@ -36,7 +55,16 @@ const routes: Record<string, (calls: number) => void> = {
     for (let n = 0; n < calls; n++) results[n & 255] = log();
   },
   looked(calls) {
-    for (let n = 0; n < calls; n++) results[n & 255] = logger.log();
+    for (let n = 0; n < calls; n++) results[n & 255] = held();
+  },
+  offered(calls) {
+    for (let n = 0; n < calls; n++) results[n & 255] = logger.info(message);
+  },
+  sameName(calls) {
+    for (let n = 0; n < calls; n++) results[n & 255] = bystander.info(message);
+  },
+  otherName(calls) {
+    for (let n = 0; n < calls; n++) results[n & 255] = bystander.note(message);
   },
   captured(calls) {
     for (let n = 0; n < calls; n++) results[n & 255] = captureLine();
@@ -56,6 +84,7 @@ createInterface({ input: process.stdin }).on("line", (line) => {
   const bytes = getHeapStatistics().used_heap_size - before;
   assert.deepEqual(collections.stop().statistics, [], "a collection hid what was allocated");
   if (route === "captured") assert.equal(typeof results[0], "number");
+  else if (route.endsWith("Name")) assert.equal(results[0], message);
   else assert.deepEqual({ ...results[0]! }, { ...results[0]!, fnName: route, lineInFunction: 1 });
   console.log(JSON.stringify({ ns: (ms * 1e6) / calls, bytes: bytes / calls }));
 });

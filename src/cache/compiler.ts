@@ -68,6 +68,10 @@ export class CachedCompiler {
     return this.#results.get(file)?.output;
   }
 
+  surface(file: string): Surface | undefined {
+    return this.#surfaces.get(file)?.surface;
+  }
+
   release(file: string): void {
     this.#results.delete(file);
   }

@@ -15,9 +15,17 @@ export type Mark = (typeof Mark)[keyof typeof Mark];
 
 export const MARK_BITS: number = 2;
 
+/** A name under which some function takes a location, with the positions joined by commas. */
+export type Method = [name: string, positions: string];
+
 /** Something that the file must provide at its top. */
 export type Need =
-  "stack" | "ordinal" | `import ${string}` | `helper ${string}` | `jsx ${string} ${string}`;
+  | "stack"
+  | "methods"
+  | "ordinal"
+  | `import ${string}`
+  | `helper ${string}`
+  | `jsx ${string} ${string}`;
 
 /**
  * A unit's compiled code. It holds no position, no file name and no number that depends on which
@@ -32,6 +40,8 @@ export interface Body {
   needs: Need[];
   /** The free names in `code`, which keep the imports among them. */
   uses: string[];
+  /** The methods that it marks. */
+  methods: Method[];
   /** The `Surroundings.key` that it was compiled under. */
   key: string;
 }

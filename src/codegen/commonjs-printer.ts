@@ -108,7 +108,7 @@ export class CommonJsPrinter implements ModulePrinter {
   }
 
   private specifier({ specifier }: From): string {
-    return outputSpecifier(specifier, this.settings);
+    return this.names.pathOf(specifier) || outputSpecifier(specifier, this.settings);
   }
 
   private require(from: From, isForEffect: boolean = false): string {

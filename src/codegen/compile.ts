@@ -10,8 +10,10 @@ import { Edits, Rank } from "./edits.js";
 import type { Emission } from "./emission.js";
 import { eraseTypes } from "./erase.js";
 import { lower, type Printable } from "./lower.js";
+import { markMembers } from "./marks.js";
 import { maskForeign } from "./masks.js";
 import { reportMisplaced } from "./misplaced.js";
+import { offerLocations } from "./offers.js";
 import { Printer } from "./print.js";
 import { rewriteReferences } from "./references.js";
 import type { Settings } from "./settings.js";
@@ -40,7 +42,15 @@ export function compileUnit(
   } catch (error) {
     // TypeScript parses more than it can transform. That must stop one file, and not its watcher.
     const message = `This code could not be compiled: ${(error as Error).message}`;
-    const body = { code: "", marks: NONE, sites: NONE, needs: NONE, uses: NONE, key: "" };
+    const body = {
+      code: "",
+      marks: NONE,
+      sites: NONE,
+      needs: NONE,
+      uses: NONE,
+      methods: NONE,
+      key: "",
+    };
     return { body, problems: [{ start: 0, end: 1, message }] };
   }
 }
@@ -53,6 +63,7 @@ function compile(draft: Draft, surroundings: Surroundings, settings: Settings): 
     settings,
     edits: new Edits(draft.text),
     ownOffset: ownOffsets(draft),
+    lowers: unit.facts!.lowers,
     sites: [],
     needs: new Set(),
     problems: [],
@@ -62,11 +73,14 @@ function compile(draft: Draft, surroundings: Surroundings, settings: Settings): 
     emission.edits.add(start, end, end > start ? Rank.Replace : Rank.Open, "", Mark.Child, child);
   });
   reportMisplaced(emission);
+  // Edits of one rank at one offset keep this order.
+  offerLocations(emission);
+  const methods = markMembers(emission);
   compileSites(emission);
   rewriteImportCalls(emission);
   const locals = rewriteExports(emission);
 
-  const printable = unit.facts!.lowers ? lower(emission) : erase(emission, locals);
+  const printable = emission.lowers ? lower(emission) : erase(emission, locals);
   const { edits, literals, uses, start, end, sourceOffset } = printable;
   for (const node of literals) {
     edits.add(ts.isJsxText(node) ? node.pos : edits.startOf(node), node.end, Rank.Literal, "");
@@ -88,12 +102,16 @@ function compile(draft: Draft, surroundings: Surroundings, settings: Settings): 
     sites,
     needs,
     uses: withFactories(uses, emission),
+    methods,
     key: surroundings.key,
   };
   return {
     body,
     problems: emission.problems,
-    specimen: specimenOf(maskForeign(printable, settings.commonjs) ? print() : body, emission),
+    specimen: specimenOf(
+      maskForeign(printable, code, settings.commonjs) ? print() : body,
+      emission,
+    ),
   };
 }
 

@@ -26,6 +26,8 @@ export interface Edit {
   /** Follows `text`. */
   mark: Mark | undefined;
   argument: number;
+  /** The offset that `text` maps to, if not that of what it replaces. */
+  origin?: number;
 }
 
 /** Changes to one text, collected in any order. An edit inside a replaced range has no effect. */
@@ -62,6 +64,11 @@ export class Edits {
 
   replace(start: number, end: number, text: string): void {
     this.add(start, end, Rank.Replace, text);
+  }
+
+  /** Adds text that stack traces will place at `origin`. */
+  addFrom(origin: number, start: number, end: number, rank: Rank, text: string): void {
+    this.list.push({ start, end, rank, text, mark: undefined, argument: 0, origin });
   }
 
   replaceNode(node: TS.Node, text: string, mark?: Mark, argument?: number): void {

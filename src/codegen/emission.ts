@@ -13,6 +13,8 @@ export interface Emission {
   /** To the draft's text. */
   edits: Edits;
   ownOffset(position: number): number;
+  /** Whether the unit, as edited, needs TypeScript's transformers. */
+  lowers: boolean;
   sites: number[];
   needs: Set<Need>;
   problems: BodyProblem[];

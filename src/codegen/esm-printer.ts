@@ -1,7 +1,7 @@
 import { TABLE } from "../loctable/table.js";
 import { ts } from "../syntax/typescript.js";
 import type { Alias, From, Link, TopLevel } from "../syntax/top-level.js";
-import { isIdentifierName, moduleVariable } from "./commonjs.js";
+import { isIdentifierName, member, moduleVariable } from "./commonjs.js";
 import { jsxVariable } from "./lower.js";
 import {
   emptyWiring,
@@ -12,6 +12,7 @@ import {
 } from "./module-printer.js";
 import type { Settings } from "./settings.js";
 import { outputSpecifier } from "./specifiers.js";
+import { asUrl } from "./url.js";
 
 function exportName(name: string): string {
   return isIdentifierName(name) ? name : JSON.stringify(name);
@@ -42,9 +43,14 @@ export class EsmPrinter implements ModulePrinter {
 
   jsxImport(imported: string, from: string): string {
     const local = jsxVariable(imported);
-    this.wiring.imports.push({ local, specifier: from, name: imported, attributes: "" });
-    const source = this.from({ specifier: from, attributes: "" });
-    return this.line(`import { ${imported} as ${local} } from ${source}`);
+    const source = { specifier: from, attributes: "" };
+    this.wiring.imports.push({
+      local,
+      specifier: this.specifier(source),
+      name: imported,
+      attributes: "",
+    });
+    return this.line(`import { ${imported} as ${local} } from ${this.from(source)}`);
   }
 
   link(link: Link): string {
@@ -57,7 +63,10 @@ export class EsmPrinter implements ModulePrinter {
         if (!this.isUsed(link.local)) return "";
         this.needsRequire = this.settings.createsRequire;
         const require = this.needsRequire ? "__require" : "require";
-        return this.other(`const ${link.local} = ${require}(${this.from(link.from)});\n`);
+        const { specifier: written } = link.from;
+        const specifier = this.names.pathOf(written) || outputSpecifier(written, this.settings);
+        this.wiring.loads.push({ specifier, isForEffect: false, statement: -1 });
+        return this.other(`const ${link.local} = ${require}(${JSON.stringify(specifier)});\n`);
       }
       case "alias":
         return this.isUsed(link.local) ? this.other(`var ${link.local} = ${link.path};\n`) : "";
@@ -103,21 +112,52 @@ export class EsmPrinter implements ModulePrinter {
   }
 
   private specifier({ specifier }: From): string {
-    return outputSpecifier(specifier, this.settings);
+    return asUrl(this.names.pathOf(specifier)) || outputSpecifier(specifier, this.settings);
+  }
+
+  private isJson({ specifier }: From): boolean {
+    return this.names.pathOf(specifier).endsWith(".json");
+  }
+
+  private attributes(from: From): string {
+    return this.isJson(from) ? ' with { type: "json" }' : from.attributes;
+  }
+
+  /** Node gives a JSON module only a default export, so any other name is read from that. */
+  private fromJson(local: string, name: string, from: From): string {
+    const data = moduleVariable(from.specifier, true);
+    let load = "";
+    if (!this.wiring.imports.some((each) => each.local === data)) {
+      const [specifier, attributes] = [this.specifier(from), this.attributes(from)];
+      this.wiring.imports.push({ local: data, specifier, name: "default", attributes });
+      load = this.line(`import ${data} from ${this.from(from)}`);
+    }
+    const whole = `Object.assign({}, ${data}, { default: ${data} })`;
+    const value = name === "*" ? whole : name === "default" ? data : member(data, name);
+    return load + this.other(`const ${local} = ${value};\n`);
+  }
+
+  private reexportJson({ local: taken, name }: Omit<Alias, "typeOnly">, from: From): string {
+    const local = moduleVariable(`${from.specifier} ${name}`, false);
+    this.wiring.exports.push({ name, local });
+    return this.fromJson(local, taken, from) + this.line(`export { ${renamed(local, name)} }`);
   }
 
   private from(from: From, isForEffect: boolean = false): string {
     const specifier = this.specifier(from);
     this.wiring.loads.push({ specifier, isForEffect, statement: -1 });
-    return JSON.stringify(specifier) + from.attributes;
+    return JSON.stringify(specifier) + this.attributes(from);
   }
 
   private import({ names, from, typeOnly, deferred }: Link & { kind: "import" }): string {
     const kept = names.filter((alias) => !alias.typeOnly && this.isUsed(alias.local));
     if (typeOnly || (kept.length === 0 && !this.settings.keepsImports)) return "";
+    if (kept.some(({ name }) => name !== "default") && this.isJson(from)) {
+      return kept.map(({ local, name }) => this.fromJson(local, name, from)).join("");
+    }
     const clauses: string[] = [];
     const listed: string[] = [];
-    const { attributes } = from;
+    const attributes = this.attributes(from);
     for (const { name, local } of kept) {
       this.wiring.imports.push({ local, specifier: this.specifier(from), name, attributes });
       if (name === "*") clauses.push(`* as ${local}`);
@@ -133,6 +173,9 @@ export class EsmPrinter implements ModulePrinter {
   private export(names: Alias[], from: From | undefined): string {
     const kept = names.filter((alias) => !this.names.isTypeExport(alias, from?.specifier));
     if (kept.length === 0 && !(from && this.settings.keepsImports)) return "";
+    if (from && kept.some(({ local }) => local !== "default") && this.isJson(from)) {
+      return kept.map((alias) => this.reexportJson(alias, from)).join("");
+    }
     for (const { local, name } of kept) {
       this.wiring.exports.push(
         from ? { name, from: { specifier: this.specifier(from), name: local } } : { name, local },
@@ -148,6 +191,7 @@ export class EsmPrinter implements ModulePrinter {
       this.wiring.stars.push(specifier);
       return this.line(`export * from ${this.from(from)}`);
     }
+    if (this.isJson(from)) return this.reexportJson({ local: "*", name }, from);
     this.wiring.exports.push({ name, from: { specifier, name: "*" } });
     if (this.settings.dialect.target >= ts.ScriptTarget.ES2020) {
       return this.line(`export * as ${exportName(name)} from ${this.from(from)}`);

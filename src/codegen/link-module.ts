@@ -23,6 +23,7 @@ export interface LinkedModule {
   /** The format in which the code loads its table, if it has one. */
   table: "esm" | "cjs" | undefined;
   needsStack: boolean;
+  needsMethods: boolean;
   frame: Frame;
   /** The index in `code` of the frame's head, and of each row's statement or -1. */
   headPiece: number;
@@ -43,7 +44,8 @@ export function linkModule(
 ): LinkedModule {
   const { statements, sites, functions, needs } = linkStatements(root);
   const needsStack = needs.has("stack");
-  const hasTable = needsStack || sites.length > 0;
+  const needsMethods = needs.has("methods");
+  const hasTable = needsStack || needsMethods || sites.length > 0;
   const frame = frameFor(names, needs, settings, hasTable ? tableSpecifier : undefined);
 
   const code: string[] = [];
@@ -94,6 +96,7 @@ export function linkModule(
     sites,
     table,
     needsStack,
+    needsMethods,
     frame,
     headPiece,
     statementPieces,

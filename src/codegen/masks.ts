@@ -8,7 +8,8 @@ import type { Printable } from "./lower.js";
 
 /** Adds the edits that do so. Returns whether there were any. */
 export function maskForeign(
-  { edits, foreign, literals, statements, start }: Printable,
+  { edits, foreign, literals, statements }: Printable,
+  code: string,
   commonjs: boolean,
 ): boolean {
   const count = edits.count;
@@ -39,11 +40,7 @@ export function maskForeign(
   for (const node of statements) {
     if (ts.isExportDeclaration(node)) mask(node, ";");
     // The specimen itself takes an `export` off the start of the code, with no second printing.
-    else if (
-      node === statements[0] &&
-      edits.text.startsWith("export", edits.startOf({ pos: Math.max(node.pos, start) }))
-    )
-      continue;
+    else if (node === statements[0] && code.startsWith("export")) continue;
     else if (ts.isExportAssignment(node)) replace(edits.startOf(node), node.expression.pos, "0,");
     else if (hasModifier(node, Kind.ExportKeyword)) {
       for (const modifier of (node as TS.ClassDeclaration).modifiers!) {

@@ -8,6 +8,8 @@ export interface ModuleNames {
   binding(name: string): Binding | undefined;
   /** Whether an export of a local name, or of one from `specifier`, leaves nothing at run time. */
   isTypeExport(alias: Alias, specifier: string | undefined): boolean;
+  /** What a specifier becomes under `rewritePaths`, or `""`. */
+  pathOf(specifier: string): string;
   /** The names under which `export { … }` lists and modifiers export a local name. */
   exportsOf(local: string): string[];
 }

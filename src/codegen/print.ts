@@ -85,11 +85,12 @@ export class Printer {
     return { code: compact(this.code), marks: this.marks.slice() };
   }
 
-  private apply({ start, end, rank, text, mark, argument }: Edit): void {
+  private apply({ start, end, rank, text, mark, argument, origin }: Edit): void {
     const written = rank === Rank.Literal ? withUnixLines(this.text.slice(start, end)) : text;
     if (written === "" && mark === undefined) return;
     if (rank >= Rank.Open) this.flush(written === "" ? Char.Word : classOf(written.charCodeAt(0)));
-    if (end > start && mark !== Mark.Child) this.markSource(start, this.code.length);
+    if (origin !== undefined) this.markSource(origin, this.code.length);
+    else if (end > start && mark !== Mark.Child) this.markSource(start, this.code.length);
     this.code += written;
     if (mark !== undefined) this.mark(mark, argument, this.code.length);
     const isName = rank === Rank.Replace && mark !== Mark.Child && !/[\s=(]$/.test(written);

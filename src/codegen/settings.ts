@@ -20,6 +20,8 @@ export interface Settings {
   rewritesTsxTo: ".js" | ".jsx" | undefined;
   emitsHelpers: boolean;
   allowsTopLevelSites: boolean;
+  /** Whether specifiers become paths that Node can follow. */
+  rewritesPaths: boolean;
   /** For TypeScript's transformers. */
   lowering: TS.CompilerOptions;
 }
@@ -42,7 +44,7 @@ export function settingsFor(
   file: string,
   format: "esm" | "cjs",
   options: TS.CompilerOptions,
-  allowsTopLevelSites: boolean,
+  own: Pick<Settings, "allowsTopLevelSites" | "rewritesPaths">,
 ): Settings {
   const { jsx, jsxFactory, jsxFragmentFactory, jsxImportSource, reactNamespace } = options;
   const { experimentalDecorators, emitDecoratorMetadata } = options;
@@ -79,7 +81,7 @@ export function settingsFor(
         ? ".jsx"
         : ".js",
     emitsHelpers: !options.noEmitHelpers || !!options.importHelpers,
-    allowsTopLevelSites,
+    ...own,
     lowering: {
       target,
       module: ts.ModuleKind.ESNext,

@@ -1,8 +1,9 @@
-import { requiredBy } from "../syntax/expressions.js";
+import { loadedBy, requiredBy } from "../syntax/expressions.js";
 import { Kind, ts } from "../syntax/typescript.js";
 import { Rank } from "./edits.js";
 import type { Emission } from "./emission.js";
 import type { Settings } from "./settings.js";
+import { asUrl } from "./url.js";
 
 /** A specifier as the output has it, under `rewriteRelativeImportExtensions` if that is on. */
 export function outputSpecifier(specifier: string, { rewritesTsxTo }: Settings): string {
@@ -13,17 +14,29 @@ export function outputSpecifier(specifier: string, { rewritesTsxTo }: Settings):
     : specifier;
 }
 
-/** Rewrites `import()` for CommonJS, and the extensions that it and `require()` are given. */
-export function rewriteImportCalls({ draft, settings, edits, needs }: Emission): void {
+/** Rewrites `import()` for CommonJS, and the specifiers that it and `require()` are given. */
+export function rewriteImportCalls({
+  draft,
+  settings,
+  surroundings,
+  edits,
+  needs,
+}: Emission): void {
   const { lowersImportCall, rewritesTsxTo, interop, dialect } = settings;
-  if (!lowersImportCall && !rewritesTsxTo) return;
+  if (!lowersImportCall && !rewritesTsxTo && surroundings.paths.size === 0) return;
   for (const call of draft.analysis.calls) {
     const isImport = call.expression.kind === Kind.ImportKeyword;
     const isRequire = dialect.scriptKind === ts.ScriptKind.JSX && requiredBy(call) !== undefined;
     const argument = call.arguments?.[0];
-    if (!argument || !(isImport || isRequire)) continue;
+    const path = ts.isCallExpression(call) && surroundings.paths.get(loadedBy(call) ?? "");
+    if (!argument || !(isImport || isRequire || path)) continue;
     let [open, close] = ["", ""];
-    if (rewritesTsxTo && ts.isStringLiteralLike(argument)) {
+    if (path) {
+      const isUrl = isImport && !lowersImportCall;
+      edits.replaceNode(argument, JSON.stringify(isUrl ? asUrl(path) : path));
+      const lacksType = isUrl && path.endsWith(".json") && call.arguments!.length === 1;
+      if (lacksType) close = ', { with: { type: "json" } }';
+    } else if (rewritesTsxTo && ts.isStringLiteralLike(argument)) {
       edits.replaceNode(argument, JSON.stringify(outputSpecifier(argument.text, settings)));
     } else if (rewritesTsxTo) {
       needs.add("helper __rewriteRelativeImportExtension");

@@ -49,7 +49,11 @@ export function standInFor(emission: Emission): StandIn {
   for (const edit of edits.within(draft.start, draft.end)) {
     copy(edit.start);
     const isMapped = edit.end > edit.start && edit.mark !== Mark.Child;
-    pieces.push({ at: text.length, from: isMapped ? edit.start : -1, isCopy: false });
+    pieces.push({
+      at: text.length,
+      from: edit.origin ?? (isMapped ? edit.start : -1),
+      isCopy: false,
+    });
     text += edit.text;
     if (edit.mark === Mark.Site) text += `${TABLE}[${edit.argument}]`;
     if (edit.mark === Mark.Child) text += stubFor(draft.holes[edit.argument]!, edit.argument);

@@ -1,5 +1,5 @@
 import type { Borrowed } from "../syntax/borrowed.js";
-import type { Call } from "../syntax/facts.js";
+import type { Call, Member } from "../syntax/facts.js";
 
 /** What a name from outside a unit means, where that changes the unit's code or its file's. */
 export interface Binding {
@@ -24,6 +24,12 @@ export interface Surroundings {
   bindings: ReadonlyMap<string, Binding>;
   /** The positions at which each known callee takes a location. */
   locations: ReadonlyMap<Call, number[]>;
+  /** For each name that it calls on a value, the lists of positions that some function takes. */
+  methods: ReadonlyMap<string, number[][]>;
+  /** The positions at which each of its members takes a location. */
+  members: ReadonlyMap<Member, number[]>;
+  /** Under `rewritePaths`, the path that takes each specifier's place. */
+  paths: ReadonlyMap<string, string>;
   /** Pragmas and declarations that a lowering must see before the unit, and after it. */
   before: string;
   after: string;

@@ -73,6 +73,8 @@ export class BodyUpdate {
   private readonly names: FileNames;
   private readonly drafts: Map<Unit, Draft>;
   private readonly journal: [Unit, Body | undefined, Need[] | undefined][] = [];
+  /** Whether any unit that was visited marks a method, or did. */
+  touchedMethods: boolean = false;
   private hasModule: boolean = false;
 
   constructor(names: FileNames, drafts: Map<Unit, Draft>) {
@@ -142,6 +144,7 @@ export class BodyUpdate {
       this.report(unit, place);
     }
     this.drafts.delete(unit);
+    this.touchedMethods ||= !!body?.methods.length || unit.body!.methods.length > 0;
     const used = importsAmong(unit.body!.uses, surroundings);
     let changed = unit.body !== body || used.join() !== imports?.join();
     if (changed) {

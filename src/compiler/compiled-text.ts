@@ -1,4 +1,5 @@
 import { PACKAGE } from "../syntax/declare.js";
+import type { Method } from "../codegen/body.js";
 import type { Settings } from "../codegen/settings.js";
 import { type Change, growth } from "../syntax/change.js";
 import type { SyntaxProblem } from "../syntax/parse.js";
@@ -25,6 +26,8 @@ export interface Work {
 export class CompiledText {
   readonly root: Unit = emptyModule();
   names: FileNames;
+  /** The methods that take a location anywhere in the file. */
+  methods: Method[] = [];
   private readonly settings: Settings;
   private readonly ask: Ask;
   /** Collected when first needed, which is only where some function takes a location. */
@@ -70,6 +73,11 @@ export class CompiledText {
       return problems
         .sort((a, b) => a.start - b.start)
         .filter(({ start }, index) => start !== problems[index - 1]?.start);
+    }
+    if (update.touchedMethods || (this.methods.length > 0 && methodsIn(removed).length > 0)) {
+      const methods = methodsIn(this.root.children);
+      touchedSurface ||= methods.join() !== this.methods.join();
+      this.methods = methods;
     }
     if (growth(change) !== 0) moved += functionsAfter(path, units.length);
     return { compiled: update.compiled, moved, touchedSurface, added: units };
@@ -136,6 +144,12 @@ function assignedIn(units: Unit[]): string {
     if (facts!.assigned.length > 0) names += `${facts!.assigned.join()},`;
   });
   return names;
+}
+
+function methodsIn(units: Unit[]): Method[] {
+  const methods = new Map<string, Method>();
+  forEachIn(units, ({ body }) => body!.methods.forEach((each) => methods.set(each.join(), each)));
+  return [...methods.values()];
 }
 
 function differ(before: Unit[], after: Unit[], describe: (statement: Unit) => unknown): boolean {

@@ -58,6 +58,8 @@ export class Compiler {
     this.#srcd = srcd;
     this.#index = new SignatureIndex(host, {
       holds: (file) => this.#entries.has(file),
+      files: () => this.#entries.keys(),
+      methods: (file) => this.#entries.get(file)!.state.good.methods,
       held: (file) => this.surface(file),
       ofText: (file, text) => this.#surfaceOfText(file, text),
     });
@@ -170,9 +172,7 @@ export class Compiler {
   /** @internal What other files may ask of this one. */
   surface(file: string): Surface | undefined {
     const entry = this.#entries.get(normalize(file));
-    return entry?.state.hasOutput
-      ? (entry.surface ??= surfaceOf(entry.state.good.names))
-      : undefined;
+    return entry?.state.hasOutput ? (entry.surface ??= surfaceOf(entry.state.good)) : undefined;
   }
 
   /** @internal What a file's output assumes of other files. It holds while these answers do. */
@@ -182,7 +182,10 @@ export class Compiler {
   }
 
   #settings(file: string, { format }: Placement): Settings {
-    return settingsFor(file, format, this.#options, !!this.#srcd.topLevel);
+    return settingsFor(file, format, this.#options, {
+      allowsTopLevelSites: !!this.#srcd.topLevel,
+      rewritesPaths: this.#host.runnablePath !== undefined,
+    });
   }
 
   #surfaceOfText(file: string, text: string): Surface | undefined {
@@ -190,7 +193,7 @@ export class Compiler {
     if (!text.includes("callerSrc")) return plainSurfaceOf(text, settings);
     // Whether such a function is ever reassigned takes the whole file to tell.
     const state = new FileState(file, settings, () => "", undefined);
-    return state.update(text) && surfaceOf(state.good.names);
+    return state.update(text) && surfaceOf(state.good);
   }
 
   #finish(entry: Entry, work: Work | undefined, stale?: string[]): Update {

@@ -1,7 +1,7 @@
 import { type Binding, namespaceVariable, selfVariable } from "../codegen/surroundings.js";
 import { type Borrowed, isLent } from "../syntax/borrowed.js";
 import { PACKAGE } from "../syntax/declare.js";
-import type { Call } from "../syntax/facts.js";
+import type { Call, Member } from "../syntax/facts.js";
 import type { Declaration, Default, Scope } from "../syntax/scope.js";
 import { calleeKey, importedPath } from "./look-up.js";
 import type { ModuleScope } from "./module-scope.js";
@@ -115,11 +115,36 @@ export function positionsOf(
   environment: Environment | undefined,
   { module, isAssigned }: Names,
 ): number[] {
-  const positions = (defaults ?? []).filter(({ callee }) => {
+  const positions = locationDefaults(defaults ?? NONE, environment, module);
+  return positions.length === 0 || isAssigned(name) || isAssigned(name + key) ? NONE : positions;
+}
+
+/** The positions at which a function that becomes a member takes a location. */
+export function memberPositions(
+  member: Member,
+  environment: Environment | undefined,
+  names: Names,
+): number[] {
+  const { module } = names;
+  if ("defaults" in member) {
+    return locationDefaults(member.defaults, { scope: member.scope, outer: environment }, module);
+  }
+  // What a file shows to the others must turn on its own text alone.
+  const { name, declaration } = member.call;
+  const isOwn =
+    declaration || module.declarations.has(name) || findLocal(name, environment, module);
+  return isOwn ? locationsOf(member.call, environment, names) : NONE;
+}
+
+function locationDefaults(
+  defaults: Default[],
+  environment: Environment | undefined,
+  module: ModuleScope,
+): number[] {
+  const positions = defaults.filter(({ callee }) => {
     const [root, ...rest] = callee.split(".") as [string, ...string[]];
     const intrinsic = bindingOf(root, environment, module)?.intrinsic;
     return [intrinsic, ...rest].join(".").replace(/^\*\./, "") === "callerSrc";
   });
-  if (positions.length === 0 || isAssigned(name) || isAssigned(name + key)) return [];
   return positions.map(({ position }) => position);
 }

@@ -1,4 +1,5 @@
 import type TS from "typescript";
+import type { Method } from "../codegen/body.js";
 import type { Settings } from "../codegen/settings.js";
 import { declareStatement, declareVariables, PACKAGE } from "../syntax/declare.js";
 import { isTypeOnly } from "../syntax/dialect.js";
@@ -12,7 +13,7 @@ import { type Names, positionsOf } from "./environment.js";
 import { ModuleScope } from "./module-scope.js";
 import type { Exported, Summarized, Surface } from "./surface.js";
 
-export function surfaceOf(names: Names): Surface {
+export function surfaceOf({ names, methods }: { names: Names; methods: Method[] }): Surface {
   const { module } = names;
   const exports = new Map<string, Exported>();
   const stars: string[] = [];
@@ -62,7 +63,12 @@ export function surfaceOf(names: Names): Surface {
       }
     }
   }
-  return { exports: [...exports], stars, summaries: summariesOf(module, exports.values()) };
+  return {
+    exports: [...exports],
+    stars,
+    methods,
+    summaries: summariesOf(module, exports.values()),
+  };
 }
 
 function summariesOf(module: ModuleScope, exports: Iterable<Exported>): [string, Summarized][] {
@@ -99,10 +105,8 @@ export function plainSurfaceOf(text: string, settings: Settings): Surface | unde
     }
     return topLevelOf([node], scope, settings.dialect, file);
   });
-  return surfaceOf({
-    module: new ModuleScope(statements, settings, () => ""),
-    isAssigned: () => false,
-  });
+  const module = new ModuleScope(statements, settings, () => "");
+  return surfaceOf({ names: { module, isAssigned: () => false }, methods: [] });
 }
 
 function parseOrNothing(text: string, { dialect }: Settings): TS.SourceFile | undefined {

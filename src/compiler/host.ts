@@ -1,3 +1,6 @@
+import type { Method } from "../codegen/body.js";
+import type { Surface } from "./exported.js";
+
 /**
  * All that the compiler needs from the world. It does no I/O of its own.
  *
@@ -18,6 +21,30 @@ export interface Host {
     isGiven?: (file: string) => boolean,
   ): string | undefined;
   placement(file: string): Placement;
+  /**
+   * The project's sources that may mention `callerSrc`, given to the compiler or not. Their methods
+   * are offered a location in every file. A source that `isKnown` is listed without being read.
+   */
+  locators?(isKnown: (file: string) => boolean): string[];
+  /** What the installed packages declare, if any does. */
+  libraries?(): Libraries | undefined;
+  /**
+   * Under `rewritePaths`, the path by which the importer's output reaches what a specifier means.
+   * Nothing for one that is to stay as it is. `isGiven` is as for `resolve`.
+   */
+  runnablePath?(
+    specifier: string,
+    importer: string,
+    isGiven?: (file: string) => boolean,
+  ): string | undefined;
+}
+
+/** Which of the installed packages' functions take a location. */
+export interface Libraries {
+  methods: Method[];
+  surfaceOf(specifier: string, importer: string): Surface | undefined;
+  /** Whether what they were read from is unchanged. */
+  isCurrent(): boolean;
 }
 
 /** Where a file and its outputs sit. Every path is relative, with forward slashes. */

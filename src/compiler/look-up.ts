@@ -1,4 +1,4 @@
-import type { Exported, Surface, Surfaces } from "./surface.js";
+import type { Exported, Surface, Surfaces } from "./exported.js";
 
 export interface Found {
   file: string;
@@ -22,11 +22,14 @@ export function lookUp(
   const seen = new Set<string>();
 
   function find(from: string, specifier: string, name: string): Found | undefined {
-    const file = surfaces.resolve(specifier, from);
+    const source = surfaces.resolve(specifier, from);
+    const library =
+      forCall && source === undefined ? surfaces.library?.(specifier, from) : undefined;
+    const file = library ? specifier : source;
     const key = `${file}\0${name}`;
     if (file === undefined || seen.has(key)) return undefined;
     seen.add(key);
-    const surface = surfaces.surfaceOf(file, forCall);
+    const surface = library ?? surfaces.surfaceOf(file, forCall);
     if (!surface) return undefined;
     if (!indexes.has(surface)) indexes.set(surface, new Map(surface.exports));
     const exported = indexes.get(surface)!.get(name);

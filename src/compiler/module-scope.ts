@@ -98,6 +98,11 @@ export class ModuleScope implements ModuleNames {
     return this.exported.get(local) ?? [];
   }
 
+  pathOf(specifier: string): string {
+    const isAsked = this.settings.rewritesPaths && specifier !== PACKAGE;
+    return isAsked ? this.ask(["path", specifier]) : "";
+  }
+
   /** Whether the name is declared in any way. */
   declares(name: string): boolean {
     return this.defines(name) || this.types.has(name) || this.ambient.has(name);

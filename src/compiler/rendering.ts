@@ -47,7 +47,15 @@ export class Rendering {
 
   private print(): Output {
     const { module, file, output, root, source, mapUrl } = this.placement;
-    const { code, digest, mappings, functions, table: format, needsStack } = this.linked;
+    const {
+      code,
+      digest,
+      mappings,
+      functions,
+      table: format,
+      needsStack,
+      needsMethods,
+    } = this.linked;
     const id = hex(digest).slice(0, ID_LENGTH);
     const map = printMap({
       file: posix.basename(output),
@@ -68,7 +76,14 @@ export class Rendering {
     if (!format) return files;
     return {
       ...files,
-      table: printTable({ format, module, root, locations: this.locations, needsStack }),
+      table: printTable({
+        format,
+        module,
+        root,
+        locations: this.locations,
+        needsStack,
+        needsMethods,
+      }),
     };
   }
 }

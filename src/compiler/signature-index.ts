@@ -1,5 +1,7 @@
+import type { Method } from "../codegen/body.js";
 import { hash } from "../syntax/hash.js";
 import type { Host } from "./host.js";
+import { MethodIndex } from "./method-index.js";
 import { mayForward, Scout } from "./scout.js";
 import { answer, type Question, type Surface, type Surfaces } from "./surface.js";
 
@@ -7,7 +9,9 @@ import { answer, type Question, type Surface, type Surfaces } from "./surface.js
 export interface SurfaceReader {
   /** Whether the compiler was given this file. */
   holds(file: string): boolean;
+  files(): Iterable<string>;
   /** Of a file that it holds. */
+  methods(file: string): Method[];
   held(file: string): Surface | undefined;
   /** Of a file that it does not. */
   ofText(file: string, text: string): Surface | undefined;
@@ -28,6 +32,7 @@ export class SignatureIndex {
   private readonly host: Host;
   private readonly reader: SurfaceReader;
   private readonly scout: Scout;
+  private readonly methods: MethodIndex;
   private readonly answers: Map<string, Map<string, string>> = new Map();
   /** For a file that was read, or looked for and missing, those whose answers turn on it. */
   private readonly askers: Map<string, Set<string>> = new Map();
@@ -39,6 +44,12 @@ export class SignatureIndex {
   constructor(host: Host, reader: SurfaceReader) {
     this.host = host;
     this.reader = reader;
+    this.methods = new MethodIndex(host, {
+      given: () => reader.files(),
+      isGiven: (file) => reader.holds(file),
+      methodsOf: (file) =>
+        reader.holds(file) ? reader.methods(file) : (this.surfaceOf(file, false)?.methods ?? []),
+    });
     this.scout = new Scout({
       read: (file) => host.read(file),
       resolve: (specifier, importer) => this.resolve(specifier, importer).file,
@@ -70,14 +81,17 @@ export class SignatureIndex {
   /** The files with an answer that no longer holds, now that `file` has another surface. */
   changed(file: string): string[] {
     const isFirstFind = this.scout.revisit(file);
-    return this.staleAmong(isFirstFind ? this.answers.keys() : (this.askers.get(file) ?? []));
+    const isEveryones = this.noteMethods(file) || isFirstFind;
+    return this.staleAmong(isEveryones ? this.answers.keys() : (this.askers.get(file) ?? []));
   }
 
   /** The same, now that the compiler holds `file`, with this text. */
   opened(file: string, text: string): string[] {
     const peeked = this.peeked.get(file);
     this.peeked.delete(file);
-    if (peeked?.hash === hash(text)) return [];
+    if (peeked?.hash === hash(text)) {
+      return this.noteMethods(file) ? this.staleAmong(this.answers.keys()) : [];
+    }
     if (peeked?.hash === undefined) this.unresolve(file);
     return this.changed(file);
   }
@@ -93,6 +107,7 @@ export class SignatureIndex {
   refreshed(): string[] {
     this.peeked.clear();
     this.scout.reset();
+    this.methods.reset();
     this.resolved.clear();
     return this.staleAmong(this.answers.keys());
   }
@@ -100,11 +115,21 @@ export class SignatureIndex {
   /** Keeps the surface of a file that the compiler lets go of, and that is the same on disk. */
   keep(file: string, text: string, surface: Surface | undefined): void {
     this.forget(file);
+    if (!this.methods.isListed(file)) this.methods.set(file, []);
     this.peeked.set(file, {
       hash: hash(text),
       mayTakeLocations: true,
       surface: { value: surface },
     });
+  }
+
+  /** Returns whether some name may have come to take a location, or stopped. */
+  private noteMethods(file: string): boolean {
+    if (this.reader.holds(file)) return this.methods.set(file, this.reader.methods(file));
+    if (!this.methods.set(file, [])) return false;
+    // The compiler has let go of it, but the project may still have it.
+    this.methods.reset();
+    return true;
   }
 
   /** Forgets the resolutions that turn on whether this file exists. */
@@ -128,6 +153,13 @@ export class SignatureIndex {
     return {
       read: (file) => this.host.read(file),
       surfaceOf: (file, forCall) => this.surfaceOf(file, forCall),
+      library: (specifier, importer) => this.methods.libraries?.surfaceOf(specifier, importer),
+      methods: () => this.methods.table,
+      runnablePath: (specifier, importer) =>
+        this.host.runnablePath?.(specifier, importer, (file) => {
+          addTo(this.askers, file, asker);
+          return this.reader.holds(file);
+        }),
       resolve: (specifier, importer) => {
         const { file, tried } = this.resolve(specifier, importer);
         for (const each of tried) addTo(this.askers, each, asker);
@@ -167,7 +199,9 @@ export class SignatureIndex {
         (peeked = { hash: text === undefined ? undefined : hash(text), mayTakeLocations }),
       );
     }
-    if (forCall && !(peeked.mayTakeLocations && this.scout.mayReach(file))) return undefined;
+    // The scout knows nothing of packages, to which any re-export may lead.
+    const mayReach = (): boolean => !!this.methods.libraries || this.scout.mayReach(file);
+    if (forCall && !(peeked.mayTakeLocations && mayReach())) return undefined;
     peeked.surface ??= { value: this.reader.ofText(file, text ?? this.host.read(file) ?? "") };
     return peeked.surface.value;
   }

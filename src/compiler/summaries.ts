@@ -1,7 +1,7 @@
 // Gathers an imported declaration, and all that it names in any file, into one piece of TypeScript.
 // The transformers then fold constants and work out metadata from it, just as `tsc` would.
 import { importedPath, lookUp } from "./look-up.js";
-import type { Summarized, Surface, Surfaces } from "./surface.js";
+import type { Summarized, Surface, Surfaces } from "./exported.js";
 
 export interface ImportSummary {
   /** A namespace for each file, numbered so that the text holds no file's name. */

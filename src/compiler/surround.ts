@@ -4,7 +4,14 @@ import type { Binding, Surroundings } from "../codegen/surroundings.js";
 import { firstName, wordsIn } from "../syntax/expressions.js";
 import type { Call, Facts } from "../syntax/facts.js";
 import type { Unit } from "../syntax/unit.js";
-import { bindingOf, type Environment, isLentBy, locationsOf, type Names } from "./environment.js";
+import {
+  bindingOf,
+  type Environment,
+  isLentBy,
+  locationsOf,
+  memberPositions,
+  type Names,
+} from "./environment.js";
 import { summariesFor } from "./mentions.js";
 
 export interface FileNames extends Names {
@@ -49,6 +56,31 @@ export function surroundingsOf(
     key += `${index}(${positions.join()});`;
   });
 
+  const methods = known(
+    facts.methods,
+    (name) => module.ask(["method", name]),
+    (answer, name) => {
+      key += `.${name}(${answer});`;
+      return answer.split(";").map((list) => list.split(",").map(Number));
+    },
+  );
+  const paths = known(
+    facts.specifiers,
+    (each) => module.pathOf(each),
+    (path, specifier) => {
+      key += `${JSON.stringify([specifier, path])};`;
+      return path;
+    },
+  );
+  const members = known(
+    facts.members,
+    (each) => memberPositions(each, environment, names).join(),
+    (answer, member) => {
+      key += `member ${facts.members.indexOf(member)}(${answer});`;
+      return answer.split(",").map(Number);
+    },
+  );
+
   const keepsExport = !module.settings.commonjs && (scope === undefined || scope.kind === "module");
   if (!keepsExport && shape.stub.startsWith("export ")) key += "local;";
   if (before || after) key += `${before}\0${after}`;
@@ -59,10 +91,38 @@ export function surroundingsOf(
   if (unlent.length > 0) key += `unlent ${unlent.join()};`;
   const isStrict = module.settings.isStrict || module.isModule;
   if (!isStrict) key += "sloppy;";
-  return { bindings, locations, before, after, jsxNames, keepsExport, unlent, isStrict, key };
+  return {
+    bindings,
+    locations,
+    methods,
+    members,
+    paths,
+    before,
+    after,
+    jsxNames,
+    keepsExport,
+    unlent,
+    isStrict,
+    key,
+  };
 }
 
 const NONE: never[] = [];
+const EMPTY = new Map<never, never>();
+
+/** The items that have an answer, each with what `read` makes of it. Most units have none. */
+function known<Item, Value>(
+  items: Item[],
+  ask: (item: Item) => string,
+  read: (answer: string, item: Item) => Value,
+): ReadonlyMap<Item, Value> {
+  let found: Map<Item, Value> | undefined;
+  for (const item of items) {
+    const answer = ask(item);
+    if (answer !== "") (found ??= new Map()).set(item, read(answer, item));
+  }
+  return found ?? EMPTY;
+}
 
 /** The imports among the names that a body uses. */
 export function importsAmong(uses: string[], { bindings }: Surroundings): Need[] {

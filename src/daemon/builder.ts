@@ -1,9 +1,7 @@
 import type { Cache } from "../cache/cache.js";
 import type { Compiler } from "../compiler/compiler.js";
-import type { Host } from "../compiler/host.js";
 import type { Update } from "../compiler/results.js";
 import { codeOf, type Contents, type Files } from "../project/files.js";
-import { createHost } from "../project/host.js";
 import { isJson } from "../project/inputs.js";
 import { checkJson } from "../project/json.js";
 import type { Packages } from "../project/packages.js";
@@ -12,13 +10,15 @@ import type { OutputPaths } from "../project/placement.js";
 import { problemsOf, problemWith, reasonOf } from "../project/problems.js";
 import type { Project } from "../project/project.js";
 import { WriteError } from "./atomic.js";
+import { BuildHost } from "./build-host.js";
+import { Declarer } from "./declarer.js";
 import { msSince, type Emit } from "./events.js";
 import { pathsIn, type Plan } from "./plan.js";
 import { unrunnableImport } from "./unrunnable.js";
 import { Writer, type Parts } from "./writer.js";
 
 /** What a build needs of the compiler, which a cache can also give, and what only a watcher does. */
-type Compiling = Pick<Compiler, "update" | "output" | "release"> &
+type Compiling = Pick<Compiler, "update" | "output" | "release" | "surface"> &
   Partial<Pick<Compiler, "remove" | "refresh">>;
 
 interface Source {
@@ -44,53 +44,49 @@ export class Builder {
   readonly #files: Files;
   readonly #writer: Writer;
   readonly #sources = new Map<string, Source>();
-  /** The files that the compiler read for itself: input maps, and callees in other projects. */
-  readonly #consulted: Set<string>;
+  readonly #world: BuildHost;
+  readonly #declarer: Declarer | undefined;
   /** The reasons for failed writes that were reported since the last time that all was well. */
   readonly #writeFaults = new Set<string>();
-
-  readonly #host: Host;
+  /** What the package's declarations were last written as. Absent during the first build. */
+  #declared: Parts | undefined;
   /** One setting cures every import that cannot run, so only the first is reported. */
   #hasWarnedOfImport = false;
 
-  private constructor(
-    plan: Plan,
-    host: Host,
-    compiler: Compiling,
-    files: Files,
-    consulted: Set<string>,
-  ) {
-    this.#host = host;
-    this.project = plan.project;
-    this.rootDir = plan.rootDir;
+  private constructor(world: BuildHost, compiler: Compiling, files: Files) {
+    const { project, rootDir } = world.plan;
+    this.project = project;
+    this.rootDir = rootDir;
+    this.#world = world;
     this.#compiler = compiler;
     this.#files = files;
-    this.#consulted = consulted;
-    this.#writer = new Writer(plan.project);
+    this.#writer = new Writer(project);
+    this.#declarer = Declarer.of(project, world.host);
   }
 
+  /** `plans` are those of all the projects that are built together. */
   static async create(
     plan: Plan,
     files: Files,
     packages: Packages,
     cache?: Cache,
+    plans: Plan[] = [plan],
   ): Promise<Builder> {
-    const { project, rootDir } = plan;
-    const host = createHost(project, { to: "disk", rootDir }, files, packages);
-    const consulted = new Set<string>();
-    if (cache) return new Builder(plan, host, cache.compiler(host, project), files, consulted);
-    const read = (name: string): string | undefined => {
-      consulted.add(absolute(project.root, name));
-      return host.read(name);
-    };
+    const { project } = plan;
+    const world = new BuildHost(plan, plans, files, packages);
+    if (cache) return new Builder(world, cache.compiler(world.host, project), files);
     const { Compiler } = await import("../compiler/compiler.js");
-    const compiler = await Compiler.create({ ...host, read }, project.options, project.srcd);
-    return new Builder(plan, host, compiler, files, consulted);
+    return new Builder(
+      world,
+      await Compiler.create(world.host, project.options, project.srcd),
+      files,
+    );
   }
 
   /** Deletes what earlier runs wrote and this plan does not. */
   prune(plan: Plan, isSource: (file: string) => boolean, emit: Emit): void {
     const wanted = new Set([...plan.outputs.values()].flatMap(pathsIn));
+    if (this.#declarer) wanted.add(this.#declarer.file);
     this.#guard(this.project.outDir, emit, () => this.#writer.prune(wanted, isSource));
   }
 
@@ -116,14 +112,18 @@ export class Builder {
       return this.#publish(source, { compiled: [], moved: 0 }, start, emit);
     }
     this.#compile(file, emit, start, () => [this.#compiler.update(source.name, contents.text)]);
+    // Another project of this build may be about to read them.
+    if (this.#declared) this.#declare(emit);
   }
 
   /** Deletes the outputs of the sources that a new plan lacks. */
   retain(plan: Plan, emit: Emit): void {
+    this.#world.plan = plan;
     for (const [file, { name, paths }] of this.#sources) {
       if (plan.outputs.has(file)) continue;
       this.#sources.delete(file);
       this.unwritten.delete(file);
+      this.#declarer?.note(name, paths.code, undefined);
       this.#guard(file, emit, () => this.#writer.remove(pathsIn(paths)));
       emit({ event: "remove", file });
       if (!isJson(file))
@@ -140,7 +140,7 @@ export class Builder {
 
   /** Whether output depends on a file that is not one of the sources. */
   consults(file: string): boolean {
-    return this.#consulted.has(file) && !this.#sources.has(file);
+    return this.#world.consults(file);
   }
 
   /** Call it when imports may resolve differently, or a consulted file has changed. */
@@ -163,7 +163,17 @@ export class Builder {
   }
 
   settle(emit: Emit): void {
+    this.#declare(emit);
     this.#guard(this.project.outDir, emit, () => this.#writer.settle());
+  }
+
+  #declare(emit: Emit): void {
+    if (!this.#declarer) return;
+    const { file, text } = this.#declarer;
+    this.#guard(file, emit, () => {
+      this.#writer.write({ code: file }, { code: text }, this.#declared);
+      this.#declared = { code: text };
+    });
   }
 
   #compile(file: string, emit: Emit, start: number, compile: () => Update[]): void {
@@ -194,9 +204,10 @@ export class Builder {
     }
     if (diagnostics.length > 0) emit({ event: "warning", file, diagnostics });
     this.#publish(source, update, start, emit);
+    this.#declarer?.note(source.name, source.paths.code, this.#compiler.surface(source.name));
     if (this.#hasWarnedOfImport || !source.written) return;
     const text = source.contents?.text ?? "";
-    const warning = unrunnableImport({ ...source, text }, source.written.code, this.#host);
+    const warning = unrunnableImport({ ...source, text }, source.written.code, this.#world.host);
     if (!warning) return;
     this.#hasWarnedOfImport = true;
     emit({ event: "warning", file, diagnostics: [warning] });

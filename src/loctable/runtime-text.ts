@@ -6,6 +6,7 @@ import * as capture from "../runtime/capture.js";
 import * as frames from "../runtime/frames.js";
 import { announceHome, knownHomes, resolveSource } from "../runtime/homes.js";
 import { createLocation } from "../runtime/location.js";
+import * as methods from "../runtime/methods.js";
 import * as node from "../runtime/node.js";
 import * as scripts from "../runtime/scripts.js";
 import * as segments from "../runtime/segments.js";
@@ -13,10 +14,11 @@ import * as stack from "../runtime/stack.js";
 import * as stamp from "../runtime/stamp.js";
 import * as uncompiled from "../runtime/uncompiled.js";
 
-/** Each part is a run of function declarations. `stack` needs the other two. */
+/** Each part is a run of function declarations. `stack` needs the first two. */
 const PARTS = {
   location: [{ createLocation }],
   homes: [{ knownHomes, announceHome }],
+  methods: [methods],
   stack: [
     { resolveSource },
     address,

@@ -37,13 +37,16 @@ export interface TableParts {
   locations: SourceLocation[];
   /** Whether the code calls an intrinsic that is answered at run time. */
   needsStack: boolean;
+  /** Whether it marks a method, or offers one a location. */
+  needsMethods: boolean;
 }
 
 /**
  * The table is a module that imports nothing, so it has run before any function that reads it,
  * even in an import cycle. It carries its own copy of the runtime, so nothing need be installed.
  */
-export function printTable({ format, module, root, locations, needsStack }: TableParts): string {
+export function printTable(parts: TableParts): string {
+  const { format, module, root, locations, needsStack, needsMethods } = parts;
   const name = JSON.stringify(module);
   const here = format === "esm" ? "import.meta.url" : "__filename";
   const isBundled = root === undefined;
@@ -55,9 +58,11 @@ export function printTable({ format, module, root, locations, needsStack }: Tabl
   return [
     `const home = ${home};\nconst at = createLocation;\nconst table = [\n${rows.join("")}];\n`,
     needsStack ? `Object.assign(table, ${stack});\n` : "",
+    needsMethods ? "Object.assign(table, methodRuntime());\n" : "",
     format === "esm" ? "export default table;\n" : "module.exports = table;\n",
     runtimeText("location"),
     needsStack || !isBundled ? runtimeText("homes") : "",
     needsStack ? runtimeText("stack") : "",
+    needsMethods ? runtimeText("methods") : "",
   ].join("");
 }

@@ -1,27 +1,48 @@
 import type { Host } from "../compiler/host.js";
+import { readLibraries } from "./declarations.js";
 import { disk, type Files } from "./files.js";
 import { isJson, isSource } from "./inputs.js";
+import { mayMentionCaller, sourcesOnDisk } from "./locators.js";
 import { Packages } from "./packages.js";
 import { absolute, relative } from "./paths.js";
 import { placementOf, type Delivery } from "./placement.js";
 import type { Project } from "./project.js";
 import { Resolver } from "./resolve.js";
+import { type Mirror, RunnablePaths } from "./runnable.js";
+
+/** What a build knows already. */
+interface Planned {
+  /** Every source, by its absolute path. */
+  sources?(): string[];
+  /** The projects that are built together with this one. */
+  others?: Mirror[];
+}
 
 /** What the compiler sees of a project. Its paths are relative to `project.root`. */
 export function createHost(
   project: Project,
-  delivery: Delivery,
+  delivery: Delivery & Planned,
   files: Files = disk,
   packages: Packages = new Packages(files),
 ): Host {
   const { root } = project;
   const resolver = new Resolver(project, files, packages);
+  const byName = (isGiven?: (file: string) => boolean): typeof isGiven =>
+    isGiven && ((path) => isGiven(relative(root, path)));
+  const runnable =
+    delivery.to === "disk" &&
+    project.srcd.rewritePaths &&
+    new RunnablePaths(
+      { project, rootDir: delivery.rootDir },
+      delivery.others ?? [],
+      files,
+      packages,
+    );
   return {
     root,
     read: (file) => files.read(absolute(root, file))?.text,
     resolve(specifier, importer, isGiven) {
-      const inMemory = isGiven && ((path: string): boolean => isGiven(relative(root, path)));
-      const found = resolver.resolve(specifier, absolute(root, importer), inMemory);
+      const found = resolver.resolve(specifier, absolute(root, importer), byName(isGiven));
       if (found === undefined || isJson(found) || !isSource(project, found)) return undefined;
       const file = relative(root, found);
       return isInPackage(file) ? undefined : file;
@@ -30,6 +51,22 @@ export function createHost(
       const path = absolute(root, file);
       return placementOf(project, delivery, path, packages.nearest(path));
     },
+    locators(isKnown) {
+      const sources = delivery.sources?.() ?? sourcesOnDisk(project);
+      return sources.flatMap((path) => {
+        const file = relative(root, path);
+        return isKnown(file) || mayMentionCaller(path) ? file : [];
+      });
+    },
+    libraries: () =>
+      readLibraries(
+        root,
+        (importer, folder) => packages.nearest(absolute(root, importer))?.folder === folder,
+      ),
+    ...(runnable && {
+      runnablePath: (specifier, importer, isGiven) =>
+        runnable.pathOf(specifier, absolute(root, importer), byName(isGiven)),
+    }),
   };
 }
 

@@ -1,4 +1,5 @@
 import { basename, extname } from "node:path";
+import { asUrl } from "../codegen/url.js";
 import type { Placement } from "../compiler/host.js";
 import { isJson } from "./inputs.js";
 import type { Package } from "./packages.js";
@@ -51,7 +52,7 @@ export function placementOf(
   const sourceBase =
     delivery.to === "disk" && project.options.sourceRoot ? delivery.rootDir : folderOf(code);
   const sibling = (path: string): string =>
-    `./${format === "esm" ? escapeSpecifier(basename(path)) : basename(path)}`;
+    `./${format === "esm" ? asUrl(basename(path)) : basename(path)}`;
   return {
     format,
     module: scope?.name ?? "",
@@ -65,11 +66,6 @@ export function placementOf(
         ? encodeURIComponent(basename(paths.map))
         : undefined,
   };
-}
-
-/** An ES module's specifier is a URL. Only what would change its meaning is escaped, for bundlers. */
-function escapeSpecifier(name: string): string {
-  return name.replace(/[%#?\\\t\n\r]/g, encodeURIComponent);
 }
 
 /**

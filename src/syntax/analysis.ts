@@ -7,6 +7,7 @@ import {
   hasPrivateName,
   isDecorated,
   isNewerThanTarget,
+  isReplacedByDecorator,
   isTypeOnly,
   isUsing,
 } from "./dialect.js";
@@ -69,6 +70,8 @@ export class Analysis {
   /** Tokens that a simple lexer cannot delimit: regular expressions, templates and JSX text. */
   readonly literals: TS.Node[] = [];
   readonly functions: InlineFunction[] = [];
+  /** The functions with a default, holes or not, and the scope around each. */
+  readonly defaulted: { node: TS.Node; scope: Scope }[] = [];
   readonly namespaces: TS.ModuleDeclaration[] = [];
   readonly enums: TS.EnumDeclaration[] = [];
   readonly awaits: TS.Node[] = [];
@@ -287,6 +290,9 @@ export class Analysis {
 
   private function(node: TS.Node): void {
     if (isTypeOnly(node)) return;
+    const { parameters } = node as Partial<TS.MethodDeclaration>;
+    if (parameters?.some(({ initializer }) => initializer))
+      this.defaulted.push({ node, scope: this.scope });
     const isOwn = isFunctionNode(node);
     const boundary = isOwn ? this.findBoundary(node, this.context) : undefined;
     if (boundary && boundary.shape.form !== "body") return this.hole(boundary, node);
@@ -344,9 +350,7 @@ export class Analysis {
   private class(node: TS.ClassLikeDeclaration): void {
     const { name, members } = node;
     node.modifiers?.forEach(this.visit);
-    const isReplaced =
-      this.dialect.legacyDecorators &&
-      (isDecorated(node) || members.some((m) => m.kind === Kind.Constructor && isDecorated(m)));
+    const isReplaced = isReplacedByDecorator(node, this.dialect);
     if (name && ts.isClassExpression(node)) {
       this.open("block").declare(name.text, "variable", signaturesOf(node));
     } else if (name && isReplaced) {
@@ -356,7 +360,11 @@ export class Analysis {
     const privates = members.filter((member) => hasPrivateName(member) && !isTypeOnly(member));
     if (privates.length > 0) this.open("block");
     for (const member of privates) {
-      this.scope.declare((member.name as TS.PrivateIdentifier).text, "variable");
+      this.scope.declare(
+        (member.name as TS.PrivateIdentifier).text,
+        "variable",
+        signaturesOf(member),
+      );
     }
     this.context |= classContext(node, this.dialect);
     if (this.context & Context.LoweredClass) this.lowers = true;

@@ -1,7 +1,7 @@
 // Some syntax is legal only where the code around it lends something: a class its private names, a
 // method its `super`. That code may be another unit, so a unit's facts list what it borrows.
 import type TS from "typescript";
-import type { Scope } from "./scope.js";
+import type { Lent, Scope } from "./scope.js";
 import { Kind } from "./typescript.js";
 
 /**
@@ -9,9 +9,6 @@ import { Kind } from "./typescript.js";
  * at the top of a body whose parameters are its holder's.
  */
 export type Borrowed = Lent | "return" | "await" | `#${string}` | `let ${string}`;
-
-/** What a function other than an arrow lends, or withholds, whatever is around it. */
-export type Lent = "super" | "super()" | "new.target" | "arguments";
 
 export interface Borrowing {
   what: Borrowed;

@@ -68,6 +68,15 @@ export function isDecorated(node: TS.Node): boolean {
   );
 }
 
+/** Whether legacy decorators may put another class in this one's place. */
+export function isReplacedByDecorator(node: TS.ClassLikeDeclaration, dialect: Dialect): boolean {
+  return (
+    dialect.legacyDecorators &&
+    (isDecorated(node) ||
+      node.members.some((each) => each.kind === Kind.Constructor && isDecorated(each)))
+  );
+}
+
 function hasParameterProperties(node: TS.Node): boolean {
   return (
     ts.isConstructorDeclaration(node) &&

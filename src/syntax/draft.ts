@@ -3,10 +3,12 @@ import type { Analysis, Hole } from "./analysis.js";
 import { type Borrowed, type Borrowing, isLent } from "./borrowed.js";
 import { boundIdentifiers, isLexical } from "./declare.js";
 import { compact, detach } from "./strings.js";
-import { isTypeOnly } from "./dialect.js";
-import { dottedPath, isAssigned, withWrappers } from "./expressions.js";
-import type { Call, Facts, Region } from "./facts.js";
+import { type Dialect, isTypeOnly } from "./dialect.js";
+import { dottedPath, isAssigned, loadedBy, withWrappers } from "./expressions.js";
+import type { Call, Facts, Member, Region } from "./facts.js";
+import { membershipOf } from "./members.js";
 import { nameOf } from "./names.js";
+import { defaultsOf } from "./scope.js";
 import { firstIndex } from "./search.js";
 import { skipTrivia } from "./trivia.js";
 import { Kind, ts } from "./typescript.js";
@@ -25,6 +27,8 @@ export interface Draft {
   analysis: Analysis;
   /** The node of every call that `Facts.calls` lists. */
   callSites: { node: TS.CallExpression | TS.NewExpression; call: Call }[];
+  /** The same for `Facts.members`. */
+  memberSites: { node: TS.Node; holder: TS.Node; member: Member }[];
 }
 
 /** Makes the function from an offset in a draft's text to one in its unit's own text. */
@@ -44,8 +48,8 @@ function listOf(names: Set<string>): string[] {
   return names.size === 0 ? NONE : [...names].map(detach);
 }
 
-/** Also fills in `draft.callSites`. */
-export function factsOf(draft: Draft): Facts {
+/** Also fills in `draft.callSites` and `draft.memberSites`. */
+export function factsOf(draft: Draft, dialect: Dialect): Facts {
   const { references, mentions, lowers, hasJsx } = draft.analysis;
   const free = new Set<string>();
   const assigned = new Set<string>();
@@ -75,11 +79,24 @@ export function factsOf(draft: Draft): Facts {
     } else {
       const target = propertyAssigned(node);
       if (target !== undefined) assigned.add(target);
+      const membership = membershipOf(node, dialect);
+      if (!membership) continue;
+      const name = detach(node.text);
+      const member = {
+        name: detach(membership.name),
+        call: { path: name, name, isNew: false, declaration },
+      };
+      draft.memberSites.push({ node, holder: membership.holder, member });
     }
   }
+  addDefinedMembers(draft, dialect);
+  const { methods, specifiers } = calledNames(draft, localCalls);
   return {
     free: listOf(free),
     calls: calls.size + localCalls.length === 0 ? NONE : [...calls.values(), ...localCalls],
+    methods: listOf(methods),
+    members: draft.memberSites.length === 0 ? NONE : draft.memberSites.map(({ member }) => member),
+    specifiers: listOf(specifiers),
     assigned: listOf(assigned),
     mentions: mentions.length === 0 ? NONE : listOf(new Set(mentions)),
     borrowed: borrowedFromOutside(draft),
@@ -88,6 +105,43 @@ export function factsOf(draft: Draft): Facts {
     hasJsx,
     topLevel: undefined,
   };
+}
+
+function addDefinedMembers({ analysis, memberSites }: Draft, dialect: Dialect): void {
+  for (const { node, scope } of analysis.defaulted) {
+    const defaults = defaultsOf(node as TS.SignatureDeclaration);
+    const membership = defaults.length > 0 && membershipOf(node, dialect);
+    if (!membership) continue;
+    const member = { name: detach(membership.name), defaults, scope };
+    memberSites.push({ node, holder: membership.holder, member });
+  }
+}
+
+/** A call of a private method is added to `calls`, since its callee is known. */
+function calledNames(
+  { analysis, callSites }: Draft,
+  calls: Call[],
+): Record<"methods" | "specifiers", Set<string>> {
+  const [methods, specifiers] = [new Set<string>(), new Set<string>()];
+  for (const node of analysis.calls) {
+    if (node.kind === Kind.NewExpression) continue;
+    const { expression } = node;
+    if (!ts.isPropertyAccessExpression(expression)) {
+      const specifier = loadedBy(node);
+      if (specifier !== undefined) specifiers.add(specifier);
+    } else if (expression.name.kind === Kind.Identifier) {
+      methods.add(expression.name.text);
+    }
+  }
+  for (const { what, node, scope } of analysis.borrowings) {
+    const call = node.parent.parent;
+    if (!what.startsWith("#") || !call || !ts.isCallExpression(call)) continue;
+    if (call.expression !== node.parent || call.questionDotToken) continue;
+    const name = detach(what);
+    calls.push({ path: name, name, isNew: false, declaration: scope!.lookUp(name) });
+    callSites.push({ node: call, call: calls.at(-1)! });
+  }
+  return { methods, specifiers };
 }
 
 export function borrowingsOf({ unit, roots, analysis }: Draft): Borrowing[] {

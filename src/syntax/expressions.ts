@@ -108,6 +108,17 @@ export function requiredBy(node: TS.Node): string | undefined {
   return specifier && ts.isStringLiteralLike(specifier) ? specifier.text : undefined;
 }
 
+/** The specifier, if a call is `import("…")` or `require("…")`. */
+export function loadedBy({
+  expression,
+  arguments: [specifier],
+}: TS.CallExpression): string | undefined {
+  const loads =
+    expression.kind === Kind.ImportKeyword ||
+    (ts.isIdentifier(expression) && expression.escapedText === "require");
+  return loads && specifier && ts.isStringLiteralLike(specifier) ? specifier.text : undefined;
+}
+
 /** Searches `node`'s descendants, but not those of a node that `stopsAt` accepts. */
 export function contains(
   node: TS.Node,

@@ -1,12 +1,17 @@
 import type { Borrowed } from "./borrowed.js";
 import type { TopLevel } from "./top-level.js";
-import type { Declaration } from "./scope.js";
+import type { Declaration, Default, Scope } from "./scope.js";
 
 /** What is kept of a unit's syntax tree: enough to tell, without parsing, if its body is stale. */
 export interface Facts {
   /** The names that it uses and does not declare. Module-level names count as not declared. */
   free: string[];
   calls: Call[];
+  /** The names that it calls on a value, as in `a.name()`. */
+  methods: string[];
+  members: Member[];
+  /** Those that it gives to `import()` and `require()` as literals. */
+  specifiers: string[];
   /** Names and dotted paths that it assigns, other than its own plain variables. */
   assigned: string[];
   /** Paths whose declarations a lowering reads: in enums, merged namespaces and metadata. */
@@ -23,7 +28,7 @@ export interface Facts {
 
 /** A call of a name or a dotted path, which might be known to take a location. */
 export interface Call {
-  /** `log`, or `logger.Log.info`. */
+  /** `log`, `logger.Log.info`, or a private method's `#name`. */
   path: string;
   /** Its first name. */
   name: string;
@@ -31,6 +36,13 @@ export interface Call {
   /** Of the path's first name, if the unit declares that. */
   declaration: Declaration | undefined;
 }
+
+/** A function that becomes a member of something, and might take a location. */
+export type Member = { name: string } & (
+  | { defaults: Default[]; scope: Scope }
+  /** It is given by name, and is what a call of that name would reach. */
+  | { call: Call }
+);
 
 /** A function that is not a unit, or whose unit is only its body. */
 export interface Region {

@@ -1,5 +1,4 @@
 import type TS from "typescript";
-import type { Lent } from "./borrowed.js";
 import { detach } from "./strings.js";
 import { hasModifier, isDecorated } from "./dialect.js";
 import { dottedPath, firstName, unwrap } from "./expressions.js";
@@ -25,6 +24,9 @@ export interface Declaration {
   /** The export that it takes from `require("srcd")`, or `*`. */
   intrinsic: string | undefined;
 }
+
+/** What a function other than an arrow lends, or withholds, whatever is around it. */
+export type Lent = "super" | "super()" | "new.target" | "arguments";
 
 /** A block or function in one unit's own text. The chain ends at the edge of the unit. */
 export class Scope {
@@ -105,6 +107,9 @@ export function signaturesOf(value: TS.Node): Signatures | undefined {
   };
   const node = unwrap(value);
   if (ts.isFunctionDeclaration(node) || ts.isFunctionExpression(node) || ts.isArrowFunction(node)) {
+    add("", node);
+  } else if (ts.isMethodDeclaration(node) && !isDecorated(node)) {
+    // Only a private method is declared as a name. Nothing can replace one.
     add("", node);
   } else if (ts.isClassLike(node) && !isDecorated(node)) {
     // A decorator may put another function in the place of the one that it decorates.

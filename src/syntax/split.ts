@@ -140,9 +140,19 @@ export class Splitter {
     }
     const children = holes.map((hole) => this.child(hole));
     const unit = new Unit(shape, chunks, children);
-    const draft: Draft = { unit, text, start, end, roots, holes, analysis, callSites: [] };
+    const draft: Draft = {
+      unit,
+      text,
+      start,
+      end,
+      roots,
+      holes,
+      analysis,
+      callSites: [],
+      memberSites: [],
+    };
     unit.hash = hash(`${shape.context}${key}`);
-    unit.facts = factsOf(draft);
+    unit.facts = factsOf(draft, this.dialect);
     this.drafts.set(unit, draft);
     return unit;
   }

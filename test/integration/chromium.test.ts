@@ -22,7 +22,8 @@ const button = document.querySelector("button")!;
 let clicks: number = 0;
 button.onclick = () => (button.textContent = String(++clicks));
 const first = where();
-Object.assign(window, { isSame: () => first === where(), fromStack: () => String(logger.info()) });
+Object.assign(window, { isSame: () => first === where(), fromStack: () => String(logger.info.call(logger)) });
+Object.assign(window, { fromMethod: () => String(logger.info()) });
 setInterval(() => (document.querySelector("output")!.textContent = String(where())), 10);
 `,
 };
@@ -130,11 +131,19 @@ test("a table that was on its way during a move catches up", async () => {
   await shows("src/where.ts:4:10");
 });
 
-test("a production build runs in the browser", async () => {
+test("a minified build runs in the browser, and a method knows its caller", async () => {
   const scratch = project(PAGE);
   const config = { root: scratch.root, configFile: false, logLevel: "silent" } as const;
   await vite.build({ ...config, plugins: [srcd()] });
   const server = await vite.preview({ ...config, preview: { host: "127.0.0.1", port: 0 } });
   onTestFinished(() => server.close());
-  await (await visit(server.resolvedUrls!.local[0]!)).shows("src/where.ts:3:10");
+  const { page, shows } = await visit(server.resolvedUrls!.local[0]!);
+  await shows("src/where.ts:3:10");
+  const bundle = Object.entries(scratch.snapshot()).filter(([file]) => file.startsWith("assets/"));
+  expect(bundle.map(([file]) => path.extname(file))).toEqual([".js"]);
+  expect(bundle[0][1]).not.toMatch(/__srcd|logger =/);
+  expect(await page.evaluate("[fromMethod(), fromStack()]")).toEqual([
+    "src/main.ts:7:57",
+    "<unknown>:0:0",
+  ]);
 });

@@ -19,10 +19,13 @@ test("assert names its caller with no maps present", async () => {
   ]);
 });
 
-test("each pino record has its file, line and function", async () => {
+test("each pino record has its file, line and function, with no maps present", async () => {
   const scratch = copyOf("logging");
   scratch.link("pino");
-  const records = await linesOf(scratch.srcd("run", "src/main.ts"));
+  await linesOf(scratch.srcd("build"));
+  expect(fs.readdirSync(scratch.path("dist")).join()).not.toContain(".map");
+  expect(scratch.read("dist/main.js")).not.toContain("sourceMappingURL");
+  const records = await linesOf(scratch.node("dist/main.js"));
   const file = "src/main.ts";
   expect(records.map((line) => JSON.parse(line))).toMatchObject([
     { level: 30, file, line: 4, function: "checkOut", msg: "checking out 2 items" },

@@ -18,18 +18,27 @@ export class Thing«<T>» {
   static make(id, at = callerSrc()) { ${REPORT} }
   method(id, at = callerSrc()) { ${REPORT} }
   async later(id, at = callerSrc()) { ${REPORT} }
+  field = (id, at = callerSrc()) => { ${REPORT} };
+  chain(id, at = callerSrc()) { if (id !== undefined) ${REPORT} return this; }
 }
+export const literal = {
+  method(id, skipped«?», at = callerSrc()) { ${REPORT} },
+  property: function (id, at = callerSrc()) { ${REPORT} },
+  plain,
+};
+literal.assigned = (id, at = callerSrc()) => { ${REPORT} };
 export default function (id, at = callerSrc()) { ${REPORT} }
 `;
 const BARREL = `export * from "./library.js";
 export { plain as renamed } from "./library.js";
 export * as inner from "./library.js";
 `;
-const PRELUDE = `${HEAD}import unnamed, { plain, late, arrow, promised, Thing } from "./library.js";
+const PRELUDE = `${HEAD}import unnamed, { plain, late, arrow, promised, Thing, literal } from "./library.js";
 import { renamed as alias, inner } from "./barrel.js";
 import * as all from "./barrel.js";
 function local(id, at = callerSrc()) { ${REPORT} }
 const thing = new Thing(), held = plain, make = () => plain, list = [plain];
+const box = { thing, Thing, get got() { return thing; }, bound: { method: thing.method.bind(thing) } };
 `;
 
 const STATIC = [
@@ -49,12 +58,31 @@ const STATIC = [
   "all.Thing.make(ID)",
   "new ·Thing·(ID)",
   "new ·all·.·Thing«<number>»(ID)",
-];
-const DYNAMIC = [
-  "thing·.·method·(ID)",
+  "thing·.·method·(·ID·,·)",
   "thing«!»·.·later(ID)",
   "thing·?.·method(ID)",
+  "thing·.·method·?.·(ID)",
+  "box·?.·thing·.·method(ID)",
+  'box·?.·["thing"]·?.·field«<number>»(ID)',
+  "box?.thing«!».chain()·.·chain(ID)·.·chain",
+  "box.thing?.chain?.()·?.·method(ID)",
+  "box·.·got·.·field(ID)",
+  "box.Thing·.·make(ID)",
   "new Thing()·.·method(ID)",
+  "(thing« as any»)·.·method(ID)",
+  "literal·.·method(ID)",
+  "literal.method(ID,·() => {})",
+  "literal·.·property(ID)",
+  "literal·.·plain(ID)",
+  "literal·.·assigned(ID)",
+  "all?.literal.plain(ID)",
+  "new (class extends Thing { run() {·super·.·method(ID);·} })().run()",
+  "new (class extends Thing { run() {·this·.·method(ID);·} })().run()",
+];
+const DYNAMIC = [
+  "box.bound·.·method(ID)",
+  "thing·.·method(...[ID])",
+  "thing.method·.·call(thing, ID)",
   "held·(ID)",
   "plain·.·call(null,·ID)",
   "plain.apply(null, [ID])",
@@ -63,7 +91,7 @@ const DYNAMIC = [
   "Reflect·.·apply(plain, null, [ID])",
   "Reflect.construct(Thing, [ID])",
   "new Map([[undefined, ID]]).forEach(plain)",
-  "all?.plain(ID)",
+  "all?.arrow(ID)",
   "plain«!»(ID)",
 ];
 /** V8 points at the `(`. In lowered code TypeScript's map has only the end of the callee. */
@@ -131,7 +159,9 @@ function randomProgram(random: Random, isLowered: boolean) {
   for (let n = 0; shapes.length > 0; n++) {
     const [around, fnName] = random.pick(FUNCTIONS).map((each) => each.replaceAll(/N\b/g, `${n}`));
     const body = shapes.splice(random.below(shapes.length), 1 + random.below(3)).map((shape) => {
-      let call = shape.replace("ID", String(calls.push({ shape, fnName }) - 1));
+      const own = shape.includes("run() {") ? "<anonymous>.run" : fnName;
+      const id = calls.push({ shape, fnName: own }) - 1;
+      let call = shape.replace("ID", String(id));
       if (isLowered && NAMELESS.includes(shape)) call = call.replaceAll("·", "");
       return random.pick(STATEMENTS).replace("CALL", () => call);
     });

@@ -14,7 +14,7 @@ import { Scratch } from "../support/project.js";
 
 const IMPORT = 'import { callerSrc, resolveSource, returnAddress, src } from "srcd";\n';
 const UNKNOWN = "<unknown>:0:0";
-const METHOD = `${IMPORT}const logger = { where: (at = callerSrc()) => at };
+const METHOD = `${IMPORT}const logger = { where: () => callerSrc() };
 
 console.log(String(logger.where()));`;
 const METHOD_AT = "src/main.ts:4:27";

@@ -1,16 +1,17 @@
 import { pino } from "pino";
 import { callerSrc, type SourceLocation } from "srcd";
 
-const logger = pino({ base: null });
+const sink = pino({ base: null });
 
-function write(level: "info" | "warn", message: string, at: SourceLocation): void {
-  logger[level]({ file: at.file, line: at.line, function: at.fnName }, message);
+function fieldsOf(at: SourceLocation): object {
+  return { file: at.file, line: at.line, function: at.fnName };
 }
 
-export function info(message: string, at: SourceLocation = callerSrc()): void {
-  write("info", message, at);
-}
-
-export function warn(message: string, at: SourceLocation = callerSrc()): void {
-  write("warn", message, at);
-}
+export const logger = {
+  info(message: string, at: SourceLocation = callerSrc()): void {
+    sink.info(fieldsOf(at), message);
+  },
+  warn(message: string, at: SourceLocation = callerSrc()): void {
+    sink.warn(fieldsOf(at), message);
+  },
+};
