@@ -27,7 +27,8 @@ export function compilerFactory({ topLevel, ...json }) {
       specifier === "./lib.js" && (isGiven("lib.ts") || disk["lib.ts"] !== undefined)
         ? "lib.ts"
         : undefined;
-    const host = { root: "/project", read: (file) => disk[file], resolve, placement };
+    const locators = () => Object.keys(disk);
+    const host = { root: "/project", read: (file) => disk[file], resolve, locators, placement };
     return new Compiler(host, options, { topLevel });
   };
 }
@@ -74,8 +75,8 @@ export class Trial {
 
   /** Other files count as their last text that compiled. */
   #clean(file, text) {
-    const disk = file === "lib.ts" ? {} : { "lib.ts": this.good["lib.ts"] };
-    const key = `${file}\0${disk["lib.ts"]}\0${text}`;
+    const { [file]: _own, ...disk } = this.good;
+    const key = [file, text, ...Object.values(disk)].join("\0");
     if (!this.#builds.has(key)) {
       const compiler = this.#create(disk);
       const { diagnostics } = compiler.update(file, text);
