@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { closeSync, openSync, readSync } from "node:fs";
 import { disk } from "./files.js";
 import { findMentions } from "./imports.js";
 import { Inputs, isJson, isSource } from "./inputs.js";
@@ -39,15 +39,28 @@ function withImported(files: string[], project: Project, packages: Packages): st
 }
 
 const WORD = Buffer.from("callerSrc");
+const CHUNK_BYTES = 256 * 1024;
+
+/** One for all files: allocating one for each took two thirds of the search. */
+let chunk: Buffer | undefined;
 
 /** It looks at the bytes, since most files are asked this and nothing else. */
 export function mayMentionCaller(file: string): boolean {
   if (isJson(file)) return false;
+  chunk ??= Buffer.allocUnsafeSlow(CHUNK_BYTES);
+  let descriptor: number | undefined;
   try {
-    const bytes = readFileSync(file);
-    const isUtf16 = bytes[0]! >= 0xfe;
-    return isUtf16 || bytes.includes(WORD);
+    descriptor = openSync(file, "r");
+    // Chunks overlap, so that the word cannot fall between two.
+    for (let offset = 0; ; offset += CHUNK_BYTES - WORD.length) {
+      const bytes = chunk.subarray(0, readSync(descriptor, chunk, 0, CHUNK_BYTES, offset));
+      const isUtf16 = offset === 0 && bytes[0]! >= 0xfe;
+      if (isUtf16 || bytes.includes(WORD)) return true;
+      if (bytes.length < CHUNK_BYTES) return false;
+    }
   } catch {
     return false;
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
   }
 }

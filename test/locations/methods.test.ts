@@ -1,9 +1,12 @@
 // Offers must change nothing but the location. The oracle is the same program on plain Node, with
 // the `srcd` package answering from V8's stack.
+import { once } from "node:events";
 import fs from "node:fs";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { build } from "../../dist/daemon/build.js";
+import { watch } from "../../dist/daemon/watch.js";
 import { appTree, builtApp, linesOf, printedBy, VARIANTS } from "../support/built.js";
+import { settles } from "../support/daemon.js";
 import { Scratch } from "../support/project.js";
 
 const PROGRAM = `import { callerSrc } from "srcd";
@@ -151,6 +154,36 @@ import { forwarded } from "./barrel.js";
 console.log(check(), all.check(), deep(), forwarded(), new all.Checker().line, new Checker().verify());
 `,
 };
+
+test("a method is found wherever its file first mentions the intrinsic, and in UTF-16", async () => {
+  const padding = " ".repeat(256 * 1024 - TAKING.indexOf("callerSrc") - 4);
+  const renamed = TAKING.replace("callerSrc }", "callerSrc as c }").replace("callerSrc()", "c()");
+  for (const contents of [padding + renamed, Buffer.from(`\uFEFF${TAKING}`, "utf16le")]) {
+    const scratch = new Scratch(appTree({ ...APART, "src/z.ts": contents }));
+    await build({ root: scratch.root }, () => {});
+    expect(await linesOf(scratch.node("dist/main.js"))).toEqual(["2,1"]);
+  }
+});
+
+test("a watcher keeps callers and declarations equal to a clean build's", async () => {
+  const manifest = { type: "module", main: "dist/z.js", srcd: { locations: "dist/a.srcd.json" } };
+  const scratch = new Scratch(appTree({ ...APART, "package.json": manifest }));
+  const daemon = watch({ root: scratch.root });
+  onTestFinished(() => daemon.close());
+  await once(daemon, "ready");
+  const methodsAfter = async (save: () => void) => {
+    save();
+    const outputs = await settles(scratch);
+    return [JSON.parse(outputs["a.srcd.json"]).methods, "work.srcd.js" in outputs];
+  };
+  const [taking, plain] = [
+    [{ info: [[0]] }, true],
+    [{}, false],
+  ];
+  expect(await methodsAfter(() => scratch.write({ "src/z.ts": TAKING }))).toEqual(taking);
+  expect(await methodsAfter(() => scratch.remove("src/z.ts"))).toEqual(plain);
+  expect(await methodsAfter(() => scratch.write({ "src/new.ts": TAKING }))).toEqual(taking);
+});
 
 async function installed(srcd: object | undefined, options: object) {
   const manifest = {
