@@ -156,7 +156,19 @@ test.each([
   expect(compiler.update("a.tsx", after).diagnostics).toEqual(diagnostics);
 });
 
-test("an error before the first statement is not lost to a top-level await", async () => {
-  const { diagnostics } = (await memoryCompiler()).update("a.ts", "#!node\n) await (a);\n");
-  expect(diagnostics).toMatchObject([{ line: 2, column: 1, severity: "error" }]);
+test.each([
+  "#!node\n) await (a);\n",
+  'import "a\nawait (b);\n',
+  "use(1\ntry { await (a); } catch {}\n",
+  "class C { m() {}\ntry { await (a); } catch {}\n",
+])("a top-level await does not hide the error before it: %j", async (text) => {
+  const plain = ts.transpileModule(text.replace("await", "other"), { reportDiagnostics: true });
+  const { diagnostics } = (await memoryCompiler()).update("a.ts", text);
+  expect(diagnostics).toMatchObject([{ start: plain.diagnostics![0].start, severity: "error" }]);
+});
+
+test("a top-level await does not double the statements after it", async () => {
+  const compiler = await memoryCompiler();
+  compiler.update("a.ts", "await {};\nonce();\n");
+  expect(compiler.output("a.ts").code.match(/once/g)).toHaveLength(1);
 });

@@ -4,13 +4,8 @@ import type { Dialect } from "./dialect.js";
 import type { Draft } from "./draft.js";
 import { Excerpt, type Run } from "./excerpt.js";
 import { TooDeep } from "./limits.js";
-import {
-  parse,
-  type Parsed,
-  type ParseProblem,
-  type SyntaxProblem,
-  type Wrapper,
-} from "./parse.js";
+import type { ParseProblem, SyntaxProblem, Wrapper } from "./parse.js";
+import { parseMended } from "./reparse-await.js";
 import { Splitter } from "./split.js";
 import { hasLineBreak } from "./trivia.js";
 import type { Unit } from "./unit.js";
@@ -43,7 +38,7 @@ export function attempt(plan: Attempt, dialect: Dialect, elides: boolean = true)
     problem: { start: excerpt.toFile(start), end: excerpt.toFile(end), message },
   });
   try {
-    const { file, problem } = parseAll(excerpt.text, dialect);
+    const { file, problem } = parseMended(excerpt.text, dialect);
     if (problem) {
       const isGuess = excerpt.elisions.length > 0;
       if (isGuess && (readsToEnd(problem) || !excerpt.isFaithfulUpTo(problem, file))) {
@@ -78,21 +73,8 @@ function survives(
 ): boolean {
   const text = excerpt.restored(problem.end, LOOKAHEAD) + plan.following(LOOKAHEAD);
   if (text === excerpt.text) return true;
-  const { start, end, message } = parseAll(text, dialect).problem ?? {};
+  const { start, end, message } = parseMended(text, dialect).problem ?? {};
   return start === problem.start && end === problem.end && message === problem.message;
-}
-
-/**
- * Where it reads a top-level `await`, TypeScript forgets any error before the first statement. Which
- * statement is first depends on the excerpt, so one is put in front to bring that error back.
- */
-function parseAll(text: string, dialect: Dialect): Parsed {
-  const parsed = parse(text, dialect);
-  const first = parsed.file.statements[0]?.pos ?? 0;
-  if (first === 0 || (parsed.problem && parsed.problem.start < first)) return parsed;
-  const { problem } = parse(`;${text.replace(/^#!/, "//")}`, dialect);
-  if (!problem) return parsed;
-  return { ...parsed, problem: { ...problem, start: problem.start - 1, end: problem.end - 1 } };
 }
 
 /** JSX errors that are found at the end of the text, and reported at the opening tag. */

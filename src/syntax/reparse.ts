@@ -7,6 +7,7 @@ import type { Dialect } from "./dialect.js";
 import { LINE_DIRECTIVE } from "./directives.js";
 import type { Draft } from "./draft.js";
 import type { SyntaxProblem } from "./parse.js";
+import { hasLooseAwait } from "./reparse-await.js";
 import { functionAttempt } from "./reparse-function.js";
 import { firstGap, lastGap, statementsAttempt } from "./reparse-statements.js";
 import type { Step } from "./splice.js";
@@ -32,20 +33,6 @@ export function reparse(root: Unit, change: Change, dialect: Dialect): Result {
   const outcome = attempt(statementsAttempt(root, 0, count - 1, change), dialect, false)!;
   const path = [{ parent: root, index: 0, start: 0 }];
   return "problem" in outcome ? outcome : { path, count, ...outcome };
-}
-
-/** An `await` that could be a variable's name, as it could in `await (x)`. */
-const LOOSE_AWAIT = /(?<!\bfor\s+)\bawait\b(?![ \t]+[\w$"'])/;
-const looseAwaits = new WeakMap<Unit, boolean>();
-
-/**
- * TypeScript parses such a top-level statement twice, and the second time may run on to the end of
- * the file, with other words for the errors on its way. Only the whole text can tell.
- */
-function hasLooseAwait(unit: Unit): boolean {
-  if (unit.shape.form !== "statement") return false;
-  if (!looseAwaits.has(unit)) looseAwaits.set(unit, LOOSE_AWAIT.test(unit.chunks.join("()")));
-  return looseAwaits.get(unit)!;
 }
 
 function reparseLeast(root: Unit, change: Change, dialect: Dialect): Result {
