@@ -26,8 +26,12 @@ export interface Change {
 
 export interface WatcherOptions {
   poll?: boolean | undefined;
+  /** Whether a missing file gets notifications too. Trees that cover it make that needless. */
+  followsMissing?: boolean;
   /** By the time of the call, the watcher's own `read` gives the new contents. */
   onChange(changes: Change[]): void;
+  /** A file was looked at again and is as it was. It may have been saved, or only audited. */
+  onSame?(file: string): void;
   onWarning(message: string): void;
 }
 
@@ -120,8 +124,8 @@ export class Watcher implements Files {
   #load(file: string): Entry {
     const entry = { stamp: stampOf(file), contents: readContents(file) };
     this.#entries.set(file, entry);
-    // Most missing files are guesses at what an import means, too many to spend a watch on each.
-    if (entry.contents && !this.#isCovered(file)) this.#notifier?.follow(file);
+    const isWanted = entry.contents || this.#options.followsMissing;
+    if (isWanted && !this.#isCovered(file)) this.#notifier?.follow(file);
     return entry;
   }
 
@@ -212,7 +216,7 @@ export class Watcher implements Files {
     }
     this.#setWait(file, entry, undefined);
     if (!now) this.#listed.delete(file);
-    if (!changed) return undefined;
+    if (!changed) return void (now && this.#options.onSame?.(file));
     entry.contents = now;
     if (!before && !this.#isCovered(file)) this.#notifier?.follow(file);
     return !now ? "remove" : before ? "change" : "add";

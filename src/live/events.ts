@@ -1,10 +1,23 @@
 import type { DaemonEvent } from "../daemon/events.js";
+import type { Notice } from "./protocol.js";
 
 /** The running program has this file's new code and positions. A move patches no function. */
 export interface PatchEvent {
   event: "patch";
   file: string;
   functions: string[];
+}
+
+/** The patch is applied, but something that the old code made may still be in use. */
+export interface KeptEvent extends Notice {
+  event: "kept";
+}
+
+/** This file's save has not reached the program yet. */
+export interface WaitingEvent {
+  event: "waiting";
+  file: string;
+  reason: string;
 }
 
 export interface RestartEvent {
@@ -19,4 +32,5 @@ export interface ExitEvent {
   signal: string | null;
 }
 
-export type LiveEvent = DaemonEvent | PatchEvent | RestartEvent | ExitEvent;
+export type LiveEvent =
+  DaemonEvent | PatchEvent | KeptEvent | WaitingEvent | RestartEvent | ExitEvent;

@@ -1,8 +1,6 @@
 // Workers and forked processes get no patches. Each notes the files that it loads, so that an edit
 // to one of those restarts the program. A file reaches them all, where a pipe would not be inherited.
-import { appendFileSync, mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { appendFileSync } from "node:fs";
 import { readContents } from "../project/files.js";
 import { isInPackage } from "../project/host.js";
 import type { Provider } from "../run/provider.js";
@@ -21,17 +19,8 @@ export function noting(provider: Provider, notes: string): Provider {
   };
 }
 
-export class Notes {
-  private readonly folder: string = mkdtempSync(join(tmpdir(), "srcd-live-"));
-  readonly path: string = join(this.folder, "loaded");
-
-  read(): Set<string> {
-    const lines = (readContents(this.path)?.text ?? "").split("\n");
-    // The last line is empty, or still being written.
-    return new Set(lines.slice(0, -1).map((line) => JSON.parse(line) as string));
-  }
-
-  remove(): void {
-    rmSync(this.folder, { recursive: true, force: true });
-  }
+export function readNotes(notes: string): Set<string> {
+  const lines = (readContents(notes)?.text ?? "").split("\n");
+  // The last line is empty, or still being written.
+  return new Set(lines.slice(0, -1).map((line) => JSON.parse(line) as string));
 }

@@ -1,16 +1,21 @@
-import { createLocation, type SourceLocation } from "../../runtime/location.js";
+import { sep } from "node:path";
+import { pathToFileURL } from "node:url";
+import {
+  createLocation,
+  type LocationFields,
+  type SourceLocation,
+} from "../../runtime/location.js";
 import { type Frame, type FrameSource, unknownFields } from "../../runtime/stack.js";
 import { type FrameAnswer, type FramePosition, PATCH_URL } from "../protocol.js";
 import { ask } from "./ask.js";
-import { relocate } from "./module.js";
+import { AGENT_URL, positionOf } from "./traces.js";
 
-/** This folder's own frames stand between a shell and its patch. */
-const AGENT = new URL(".", import.meta.url).href;
+type Known = Exclude<FrameAnswer, string>;
 
-function positionOf(frame: Frame): FramePosition | undefined {
-  const name = frame.getScriptNameOrSourceURL();
-  if (!name || name.startsWith("node:")) return undefined;
-  return [name, frame.getLineNumber()!, frame.getColumnNumber()!];
+/** Changes a location that the program may hold. */
+export function relocate(location: SourceLocation, fields: LocationFields): void {
+  if (!fields.generated) Reflect.deleteProperty(location, "generated");
+  Object.assign(location, fields);
 }
 
 function askAbout(positions: FramePosition[]): FrameAnswer[] {
@@ -21,63 +26,151 @@ function askAbout(positions: FramePosition[]): FrameAnswer[] {
   }
 }
 
-/** Says where frames are in today's source. srcd works that out, and the answers are kept until a patch. */
-export class LiveFrames implements FrameSource {
-  private readonly answers: Map<string, FrameAnswer> = new Map();
-  /** The locations that the program has been given, which must follow later edits. */
-  private readonly held: Map<string, { position: FramePosition; location: SourceLocation }> =
-    new Map();
-  private readonly unknown: SourceLocation = createLocation(undefined, unknownFields());
+/** A frame of live code, as it would be if the source itself were running. */
+class SourceFrame {
+  readonly #frame: Frame;
+  /** Absent if the code has since been edited away. */
+  readonly #answer: Known | undefined;
+  readonly #file: string | undefined;
 
-  answer(frame: Frame): FrameAnswer {
-    const position = positionOf(frame);
-    if (!position) return "foreign";
-    if (position[0].startsWith(AGENT)) return "hidden";
-    const key = position.join();
-    if (!this.answers.has(key)) this.answers.set(key, askAbout([position])[0]!);
-    return this.answers.get(key)!;
+  constructor(frame: Frame, answer: Known | undefined, isUrl: boolean) {
+    this.#frame = frame;
+    this.#answer = answer;
+    this.#file =
+      answer && (isUrl ? pathToFileURL(answer.path).href : answer.path.replaceAll("/", sep));
   }
 
+  /** Libraries copy a frame by the names on its prototype, so each of V8's must be there. */
+  static inherit(frame: Frame): void {
+    for (const name of Object.getOwnPropertyNames(Object.getPrototypeOf(frame))) {
+      if (Object.hasOwn(SourceFrame.prototype, name)) continue;
+      const value = function (this: SourceFrame): unknown {
+        return (this.#frame as unknown as Record<string, () => unknown>)[name]!();
+      };
+      Object.defineProperty(SourceFrame.prototype, name, {
+        value,
+        writable: true,
+        configurable: true,
+      });
+    }
+  }
+
+  getFileName(): string | undefined {
+    return this.#file;
+  }
+
+  getScriptNameOrSourceURL(): string | undefined {
+    return this.#file;
+  }
+
+  getLineNumber(): number | null {
+    return this.#answer?.fields.line ?? null;
+  }
+
+  getColumnNumber(): number | null {
+    return this.#answer?.fields.column ?? null;
+  }
+
+  isEval(): boolean {
+    return false;
+  }
+
+  getEvalOrigin(): undefined {
+    return undefined;
+  }
+
+  toString(): string {
+    if (!this.#answer) return "<code that has since been edited>";
+    const { fnName, line, column } = this.#answer.fields;
+    return `${this.#frame.isAsync() ? "async " : ""}${fnName} (${this.#answer.path}:${line}:${column})`;
+  }
+}
+
+/** Says where frames are in today's source. srcd works that out, and the answers are kept until a patch. */
+export class LiveFrames implements FrameSource {
+  /** The names that V8 knows live modules by, and for each path whether that is a URL. */
+  readonly #scripts: Set<string> = new Set();
+  readonly #isUrl: Map<string, boolean> = new Map();
+  readonly #answers: Map<string, FrameAnswer> = new Map();
+  /** V8's frames, by the list that was made of them. */
+  readonly #originals: WeakMap<Frame[], Frame[]> = new WeakMap();
+  /** The locations that the program has been given, which must follow later edits. */
+  readonly #held: Map<string, { position: FramePosition; location: SourceLocation }> = new Map();
+  readonly #unknown: SourceLocation = createLocation(undefined, unknownFields());
+
+  addScript(path: string, url: string | undefined): void {
+    this.#scripts.add(url ?? path.replaceAll("/", sep));
+    this.#isUrl.set(path, url !== undefined);
+  }
+
+  #answer(frame: Frame): FrameAnswer {
+    const name = frame.getScriptNameOrSourceURL() ?? "";
+    if (name.startsWith(AGENT_URL)) return "hidden";
+    if (!this.#scripts.has(name) && !name.startsWith(PATCH_URL)) return "foreign";
+    const position = positionOf(frame)!;
+    const key = position.join();
+    if (!this.#answers.has(key)) this.#answers.set(key, askAbout([position])[0]!);
+    return this.#answers.get(key)!;
+  }
+
+  readonly translate = (frames: Frame[]): Frame[] => {
+    if (this.#originals.has(frames)) return frames;
+    const translated = frames.flatMap((frame) => {
+      const answer = frame instanceof SourceFrame ? "foreign" : this.#answer(frame);
+      if (answer === "hidden" || answer === "foreign") return answer === "hidden" ? [] : frame;
+      if (!("isAsync" in SourceFrame.prototype)) SourceFrame.inherit(frame);
+      const known = answer === "unknown" ? undefined : answer;
+      return new SourceFrame(
+        frame,
+        known,
+        !!this.#isUrl.get(known?.from ?? ""),
+      ) as unknown as Frame;
+    });
+    this.#originals.set(translated, frames);
+    return translated;
+  };
+
+  /** A table's runtime gets its frames through `prepareStackTrace` too, but it wants V8's. */
   visible(frames: Frame[]): Frame[] {
-    return frames.filter((frame) => this.answer(frame) !== "hidden");
+    // It goes by their number to tell whether the stack has ended.
+    frames.splice(0, frames.length, ...(this.#originals.get(frames) ?? frames));
+    return frames.filter((frame) => this.#answer(frame) !== "hidden");
   }
 
   locate(frame: Frame): SourceLocation | undefined {
-    const answer = this.answer(frame);
-    if (typeof answer === "string") return answer === "foreign" ? undefined : this.unknown;
+    const answer = this.#answer(frame);
+    if (typeof answer === "string") return answer === "foreign" ? undefined : this.#unknown;
     const position = positionOf(frame)!;
     const key = position.join();
-    if (!this.held.has(key)) {
+    if (!this.#held.has(key)) {
       // A newer version of a function has new frames for the same sites.
       const { fields, from, root } = answer;
       const same = JSON.stringify(fields);
       const twin =
         position[0].startsWith(PATCH_URL) &&
-        [...this.held.values()].find(({ location }) => JSON.stringify(location) === same);
-      this.held.set(key, {
-        position,
-        location: twin ? twin.location : createLocation({ from, root }, { ...fields }),
-      });
+        [...this.#held.values()].find(({ location }) => JSON.stringify(location) === same);
+      const location = twin ? twin.location : createLocation({ from, root }, { ...fields });
+      this.#held.set(key, { position, location });
     }
-    return this.held.get(key)!.location;
+    return this.#held.get(key)!.location;
   }
 
   address(frame: Frame): string | undefined {
-    const answer = this.answer(frame);
+    const answer = this.#answer(frame);
     if (typeof answer !== "string") return answer.address;
-    return answer === "foreign" ? undefined : this.unknown.file;
+    return answer === "foreign" ? undefined : this.#unknown.file;
   }
 
   /** After a patch. */
   refresh(): void {
-    this.answers.clear();
-    const entries = [...this.held];
+    this.#answers.clear();
+    const entries = [...this.#held];
     const answers = askAbout(entries.map(([, { position }]) => position));
     // A location is lost only if every frame that gave it is.
     for (const [, { location }] of entries) relocate(location, unknownFields());
     entries.forEach(([key, { location }], index) => {
       const answer = answers[index]!;
-      if (typeof answer === "string") this.held.delete(key);
+      if (typeof answer === "string") this.#held.delete(key);
       else relocate(location, answer.fields);
     });
   }

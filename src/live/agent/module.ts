@@ -1,169 +1,247 @@
+import { runInThisContext } from "node:vm";
 import { frameLocator } from "../../runtime/frames.js";
-import {
-  createLocation,
-  type Home,
-  type LocationFields,
-  type SourceLocation,
-} from "../../runtime/location.js";
+import { createLocation, type Home, type SourceLocation } from "../../runtime/location.js";
+import { methodRuntime } from "../../runtime/methods.js";
 import { stackRuntime, unknownFields } from "../../runtime/stack.js";
-import type { FilePatch, Objection, Questions } from "../protocol.js";
-import {
-  type Cause,
-  currentCause,
-  type Loop,
-  type LoopStats,
-  onceCauseChanges,
-  resumeAs,
-  setCause,
-} from "./start-up.js";
+import type {
+  FilePatch,
+  FunctionPatch,
+  ModuleFacts,
+  ModuleState,
+  Numbering,
+  Step,
+} from "../protocol.js";
+import { Cause, currentCause, reviewCauses, setCause, START_UP } from "./causes.js";
+import { follow, isFollowing } from "./following.js";
+import { relocate } from "./frames.js";
+import { ARMED, Calls } from "./history.js";
+import { type Evaluate, Station } from "./stations.js";
 
-type Factory = (this: unknown, captured: unknown) => (...args: unknown[]) => unknown;
+type Callable = (...args: unknown[]) => unknown;
+type Factory = (this: unknown, captured: unknown) => Callable;
 
-interface Patch {
-  version: number;
-  script: string;
-  factory?: Factory;
+interface Patch extends FunctionPatch {
+  factory?: Factory | undefined;
+  /** The new version itself, if it is the same for every shell. */
+  shared?: Callable;
 }
 
-/** No shell has this version, so the next call of the function is seen. */
-const WATCHED = -1;
-
-/** Changes a location that the program may hold. */
-export function relocate(location: SourceLocation, fields: LocationFields): void {
-  if (!fields.generated) Reflect.deleteProperty(location, "generated");
-  Object.assign(location, fields);
+/** One run of a loop that suspends. */
+interface Loop {
+  stats: { running: number; finished: number };
+  /** That of its turns, and the one to go back to. Neither if start-up did not begin it. */
+  cause: Cause | undefined;
+  outer: Cause | undefined;
 }
 
-/** One file's state in a live program. Its shells call the methods under "For shells". */
+const AsyncFunction = Object.getPrototypeOf(async () => {}) as object;
+
+/** One file's state in a live program. Live code knows it as `__srcd_live`. */
 export class LiveModule {
-  /** By function id: the version that a shell must have to run its own code with no more ado. */
+  readonly key: string;
+  /** By id: the version that a shell must have to run its own code with no more ado. */
   readonly versions: number[] = [];
   /** By site id. It also has the intrinsics that a built table has. */
   readonly table: SourceLocation[] = [];
-  /** The top-level functions that patches have added. */
+  /** The module-level names that patches have added. */
   readonly added: Record<string, unknown> = Object.create(null);
+  readonly stations: Station[] = [];
   meta: ImportMeta | undefined = undefined;
-  private readonly home: Home;
-  private readonly onOpen: () => void;
-  private readonly patches: (Patch | undefined)[] = [];
-  /** By function id: who has called it. A call that is not start-up's settles the matter. */
-  private readonly callers: (Set<Cause> | undefined)[] = [];
-  private readonly loops: Map<number, Map<number, LoopStats>> = new Map();
-  private evaluate!: (script: string) => unknown;
-  private opened: number = 0;
-  private outerCause: Cause = undefined;
+  state: ModuleState = "waiting";
+  readonly #onOpen: (isInert: boolean) => void;
+  readonly #patches: (Patch | undefined)[] = [];
+  readonly #calls: Calls[] = [];
+  readonly #writers: Set<number> = new Set();
+  /** Each brings a facade's variable up to date. */
+  readonly #mirrors: (() => void)[] = [];
+  readonly #addedMirrors: Map<string, ((value: unknown) => void)[]> = new Map();
+  /** Patches can come before the module has run. */
+  #early: Numbering[] | undefined = [];
+  #facts!: ModuleFacts;
+  #home!: Home;
+  #evaluate!: Evaluate;
+  #outerCause: Cause | undefined = undefined;
 
-  constructor({ module, from, root, ...table }: ReturnType<Questions["open"]>, onOpen: () => void) {
-    this.home = { from, root };
-    this.onOpen = onOpen;
-    Object.assign(this.table, stackRuntime(frameLocator, createLocation, this.home, module));
-    this.setTable(table);
+  constructor(key: string, onOpen: (isInert: boolean) => void) {
+    this.key = key;
+    this.#onOpen = onOpen;
   }
 
-  /** Why patching this function would leave the program behaving as before, if it would. */
-  objection(id: number): Objection["why"] | undefined {
-    if (this.opened > 1) return "loaded twice";
-    const loops = [...(this.loops.get(id)?.values() ?? [])];
-    if (loops.some(({ running, finished }) => running > 0 && finished === 0)) return "looping";
-    const callers = [...(this.callers[id] ?? [])];
-    const isOver = (cause: Cause): boolean => cause === "start-up" || cause?.isRunning === false;
-    return callers.length > 0 && callers.every(isOver) ? "start-up" : undefined;
+  link(facts: ModuleFacts, evaluate: Evaluate, meta: ImportMeta | undefined): this {
+    const early = this.#early;
+    this.#evaluate = evaluate;
+    this.meta = meta;
+    if (!early) return this;
+    this.#early = undefined;
+    this.#facts = facts;
+    this.#home = { from: facts.path, root: facts.root };
+    Object.assign(
+      this.table,
+      stackRuntime(frameLocator, createLocation, this.#home, facts.module),
+      methodRuntime(),
+    );
+    for (const each of [facts, ...early]) this.#number(each);
+    return this;
   }
 
-  /** Evaluates nothing, so it cannot fail half way. */
-  apply({ functions, added, ...table }: FilePatch): void {
-    this.setTable(table);
-    for (const { id, version, script } of functions) {
-      this.patches[id] = { version, script };
-      this.versions[id] = WATCHED;
+  callsOf(id: number): Calls {
+    if (!this.#calls[id]) {
+      this.#calls[id] = new Calls(this.key, id, this.versions);
+      this.#calls[id].writes = this.#writers.has(id);
     }
-    for (const { name, script } of added) {
+    return this.#calls[id];
+  }
+
+  run({ station, script }: Step): unknown {
+    return (station === undefined ? this.#evaluate : this.stations[station]!.evaluate)(script);
+  }
+
+  /** Gives the module a live variable for each export of an object. */
+  bind(exports: Record<string, unknown>): void {
+    for (const name of Object.keys(exports)) {
       const set = (value: unknown): unknown =>
-        Object.defineProperty(this.added, name, { value, writable: true, configurable: true })[
-          name
-        ];
+        Object.defineProperty(this.added, name, { value, writable: true });
       Object.defineProperty(this.added, name, {
-        get: () => set(this.evaluate(script)),
+        get: () => exports[name],
         set,
         configurable: true,
       });
     }
   }
 
-  private setTable({ sites, ids }: Pick<FilePatch, "sites" | "ids">): void {
-    while (this.versions.length < ids) this.versions.push(WATCHED);
+  /** The first half of a patch. No code runs in it. */
+  prepare(patch: FilePatch): void {
+    if (this.#early) this.#early.push(patch);
+    else this.#number(patch);
+    for (const each of patch.functions) {
+      this.#patches[each.id] = each;
+      this.versions[each.id] = ARMED;
+    }
+  }
+
+  /** The second half. If it throws, the program must not go on. */
+  apply({ functions, steps }: FilePatch): void {
+    for (const step of steps) this.run(step);
+    for (const patch of this.#early ? [] : (functions as Patch[])) {
+      // A debugger can bind its breakpoints only in a script that it has heard of.
+      if (patch.inPlace)
+        runInThisContext(patch.script.slice(patch.script.lastIndexOf("\n//# sourceURL=")));
+      else if (patch.station === undefined || this.stations[patch.station])
+        patch.factory = this.run(patch) as Factory;
+    }
+    for (const refresh of this.#mirrors) refresh();
+  }
+
+  #number({ ids, sites, writers }: Numbering): void {
+    while (this.versions.length < ids) this.versions.push(ARMED);
+    for (const id of writers) {
+      this.#writers.add(id);
+      if (this.#calls[id]) this.#calls[id].writes = true;
+    }
     for (const [id, fields] of sites) {
       const held = this.table[id];
       if (held) relocate(held, fields ?? unknownFields());
-      else this.table[id] = createLocation(this.home, { ...(fields ?? unknownFields()) });
+      else this.table[id] = createLocation(this.#home, { ...(fields ?? unknownFields()) });
     }
   }
 
   // For shells.
 
-  /** Top-level code is about to run. `evaluate` runs a script in its scope. */
-  open(evaluate: (script: string) => unknown, meta?: ImportMeta): void {
-    this.evaluate = evaluate;
-    this.meta = meta;
-    this.opened++;
-    this.outerCause = currentCause();
-    setCause("start-up");
-    // In case it throws, and never reaches `close`.
-    process.nextTick(setCause, undefined);
-    this.onOpen();
+  /** Top-level code is about to run. It counts as start-up, whenever that is. */
+  open(): void {
+    this.state = this.state === "waiting" ? "running" : "ran twice";
+    this.#outerCause = currentCause();
+    follow();
+    setCause(START_UP);
+    this.#onOpen(this.#facts.isInert);
   }
 
   close(): void {
-    setCause(this.outerCause);
+    if (this.state === "running") this.state = "ran";
+    setCause(this.#outerCause);
+  }
+
+  station(id: number, value: { prototype: object }, evaluate: Evaluate): void {
+    if (this.stations[id]) this.state = "ran twice";
+    this.stations[id] = new Station(value, evaluate);
   }
 
   /** Notes a call, and tells whether a shell of this version must hand it to a patch. */
   enter(id: number, version: number): boolean {
-    const latest = this.patches[id]?.version ?? version;
-    if (this.versions[id] === WATCHED) {
-      const cause = currentCause();
-      const callers = (this.callers[id] ??= new Set());
-      this.versions[id] = latest;
-      if (cause && !callers.has(undefined)) onceCauseChanges(() => (this.versions[id] = WATCHED));
-      callers.add(cause);
-    }
+    const latest = this.#patches[id]?.version ?? version;
+    if (this.versions[id] === ARMED) this.callsOf(id).note(latest);
     return latest !== version;
   }
 
-  script(id: number): string {
-    return this.patches[id]!.script;
+  /** The latest version of a function, for a shell to call. `self` is an arrow's `this`. */
+  patch(id: number, self: unknown, captured: object | 0): Callable {
+    const patch = this.#patches[id]!;
+    patch.factory ??= this.run(patch) as Factory;
+    if (self !== 0 || captured !== 0) return patch.factory.call(self, captured);
+    return (patch.shared ??= patch.factory(0));
   }
 
-  /** `factory` is given by a shell that evaluates its patches in place. */
-  call(
-    id: number,
-    self: unknown,
-    args: unknown[],
-    captured: (() => unknown) | 0,
-    factory?: Factory,
-  ): unknown {
-    const patch = this.patches[id]!;
-    factory ??= patch.factory ??= this.evaluate(patch.script) as Factory;
-    return factory.call(self, captured && captured()).apply(self, args);
+  /** For a shell that evaluates its patches in place. */
+  script(id: number): string {
+    return this.#patches[id]!.script;
   }
 
   begin(id: number, ordinal: number): Loop {
-    const loops = this.loops.get(id) ?? new Map<number, LoopStats>();
-    const stats = loops.get(ordinal) ?? { running: 0, finished: 0 };
-    this.loops.set(id, loops.set(ordinal, stats));
+    const loops = (this.callsOf(id).loops ??= new Map());
+    if (!loops.has(ordinal)) loops.set(ordinal, { running: 0, finished: 0, cause: undefined });
+    const stats = loops.get(ordinal)!;
+    const outer = currentCause();
     stats.running++;
-    return { isRunning: true, isAtStartUp: currentCause() === "start-up", stats };
+    // A loop inside a turn of another is only a part of that turn.
+    const isOwn = outer && (outer === stats.cause || !outer.isRepeating);
+    const cause = isOwn ? (stats.cause ??= new Cause(outer)) : undefined;
+    if (cause) cause.runs++;
+    return { stats, cause, outer };
   }
 
-  resume<T>(loop: Loop, value: T): T {
-    if (loop.isAtStartUp) resumeAs(loop);
+  resume<T>({ cause }: Loop, value: T): T {
+    if (cause && isFollowing()) setCause(cause);
     return value;
   }
 
-  end(loop: Loop): void {
-    loop.isRunning = false;
-    loop.stats.running--;
-    loop.stats.finished++;
-    if (currentCause() === loop) resumeAs("start-up");
+  end({ stats, cause, outer }: Loop): void {
+    stats.running--;
+    stats.finished++;
+    if (!cause) return;
+    if (currentCause() === cause) setCause(outer);
+    if (--cause.runs === 0) reviewCauses();
+  }
+
+  // For patches and facades.
+
+  reshape(target: object, length: number, isAsync: boolean): void {
+    Object.defineProperty(target, "length", { value: length });
+    if (isAsync) Object.setPrototypeOf(target, AsyncFunction);
+  }
+
+  /** As a CommonJS re-export does. */
+  forward(exports: object, name: string, from: Record<string, unknown>, taken: string): void {
+    Object.defineProperty(exports, name, { enumerable: true, get: () => from[taken] });
+  }
+
+  forwardAll(exports: object, from: Record<string, unknown>): void {
+    for (const name of Object.keys(from)) {
+      if (name !== "default" && !Object.hasOwn(exports, name))
+        this.forward(exports, name, from, name);
+    }
+  }
+
+  /** Keeps a facade's variable equal to one of the module's. */
+  mirror(name: string, isAdded: boolean, set: (value: unknown) => void): void {
+    if (!isAdded) {
+      this.#mirrors.push(() => set(this.#evaluate(name)));
+      return this.#mirrors.at(-1)!();
+    }
+    const setters = [...(this.#addedMirrors.get(name) ?? []), set];
+    this.#addedMirrors.set(name, setters);
+    let value = this.added[name];
+    const assign = (next: unknown): void => setters.forEach((each) => each((value = next)));
+    Object.defineProperty(this.added, name, { get: () => value, set: assign, configurable: true });
+    set(value);
   }
 }

@@ -1,0 +1,106 @@
+// A *station* is a class that was defined once, and that lets the agent evaluate code in its scope.
+// That is how a patch reaches its private names, and how it gains and loses members.
+import { observe } from "./wrap.js";
+import { currentCause } from "./causes.js";
+
+export type Evaluate = (script: string) => unknown;
+
+type Kind = "constructor" | "method" | "get" | "set";
+
+const { getOwnPropertyDescriptors } = Object;
+const { ownKeys } = Reflect;
+
+/** The objects whose properties start-up has listed. */
+const listed = new WeakSet<object>();
+
+/** Methods are not enumerable, so only these functions list them. */
+export function observeListings(): void {
+  const note = ([object]: unknown[]): void => {
+    if (currentCause() && Object(object) === object) listed.add(object as object);
+  };
+  observe(Object, "getOwnPropertyNames", note);
+  observe(Object, "getOwnPropertyDescriptors", note);
+  observe(Reflect, "ownKeys", note);
+}
+
+export class Station {
+  readonly evaluate: Evaluate;
+  readonly #class: { prototype: object };
+  readonly #keys: Map<string, symbol> = new Map();
+
+  constructor(value: { prototype: object }, evaluate: Evaluate) {
+    this.#class = value;
+    this.evaluate = evaluate;
+  }
+
+  get wasListed(): boolean {
+    return listed.has(this.#class) || listed.has(this.#class.prototype);
+  }
+
+  /** What `super` means. */
+  base(isStatic: boolean): object | null {
+    return Object.getPrototypeOf(this.#home(isStatic));
+  }
+
+  /** The functions that a member of this name would hide, leaving out those that all objects have. */
+  inherited(name: string, isStatic: boolean): unknown[] {
+    for (
+      let base = this.base(isStatic);
+      base && base !== Object.prototype && base !== Function.prototype;
+    ) {
+      const found = Object.getOwnPropertyDescriptor(base, name);
+      if (found) return [found.value, found.get, found.set].filter(Boolean);
+      base = Object.getPrototypeOf(base);
+    }
+    return [];
+  }
+
+  /** The symbol that stands in for a private name that a patch has added. */
+  key(name: string): symbol {
+    if (!this.#keys.has(name)) this.#keys.set(name, Symbol(name));
+    return this.#keys.get(name)!;
+  }
+
+  member(isStatic: boolean, name: string, kind: Kind): unknown {
+    if (kind === "constructor") return this.#class;
+    return Object.getOwnPropertyDescriptor(this.#home(isStatic), name)?.[
+      kind === "method" ? "value" : kind
+    ];
+  }
+
+  /** `literal` has the one member. Half of an accessor joins the other half. */
+  add(isStatic: boolean, literal: object): void {
+    const [key] = ownKeys(literal) as [string];
+    const { get, set, value } = getOwnPropertyDescriptors(literal)[key]!;
+    const parts = value ? { value, writable: true } : get ? { get } : { set };
+    Object.defineProperty(this.#home(isStatic), key, {
+      ...parts,
+      enumerable: false,
+      configurable: true,
+    });
+  }
+
+  remove(isStatic: boolean, name: string, kind: Kind): void {
+    const home = this.#home(isStatic);
+    const key = this.#keys.get(name) ?? name;
+    const hasOtherHalf =
+      kind !== "method" &&
+      Object.getOwnPropertyDescriptor(home, key)?.[kind === "get" ? "set" : "get"];
+    if (hasOtherHalf) Object.defineProperty(home, key, { [kind]: undefined });
+    else Reflect.deleteProperty(home, key);
+  }
+
+  /** Puts members in the order of the source, as a fresh start would list them. */
+  order(isStatic: boolean, names: string[]): void {
+    const home = this.#home(isStatic);
+    for (const name of new Set(names)) {
+      const descriptor = Object.getOwnPropertyDescriptor(home, name);
+      if (descriptor && Reflect.deleteProperty(home, name))
+        Object.defineProperty(home, name, descriptor);
+    }
+  }
+
+  #home(isStatic: boolean): object {
+    return isStatic ? this.#class : this.#class.prototype;
+  }
+}

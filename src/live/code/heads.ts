@@ -1,0 +1,203 @@
+// What the head of a function or class says of it, and of the place inside it.
+import type TS from "typescript";
+import type { InlineFunction } from "../../syntax/analysis.js";
+import { hasModifier, hasPrivateName } from "../../syntax/dialect.js";
+import { contains, dottedPath, isAssignment, withWrappers } from "../../syntax/expressions.js";
+import { boundNames, type Scope } from "../../syntax/scope.js";
+import { skipTrivia } from "../../syntax/trivia.js";
+import { Kind, ts } from "../../syntax/typescript.js";
+import {
+  type ClassUnit,
+  type FunctionUnit,
+  type Member,
+  newIdentity,
+  type Place,
+  type Unit,
+} from "./tree.js";
+
+/** Parsed text. `shift` takes an offset in it to one in the file's code. */
+export interface Source {
+  text: string;
+  shift: number;
+}
+
+const NO_IDENTITY = newIdentity();
+
+/** Where a declaration starts, leaving out the modifiers that say where it goes. */
+export function startOfOwn(node: TS.Node, text: string): number {
+  const outer = (node as TS.HasModifiers).modifiers?.findLast(
+    ({ kind }) => kind !== Kind.AsyncKeyword,
+  );
+  return skipTrivia(text, outer?.end ?? node.pos);
+}
+
+export function hasParentheses(
+  { parameters, pos }: TS.SignatureDeclaration,
+  text: string,
+): boolean {
+  return parameters.pos > pos && text[parameters.pos - 1] === "(";
+}
+
+export function hasSimpleParameters({ parameters }: TS.SignatureDeclaration): boolean {
+  return parameters.every(({ name, initializer }) => name.kind === Kind.Identifier && !initializer);
+}
+
+/** Parameters have a scope of their own. They can share the body's if no name is in both. */
+export function canMoveParameters(node: TS.SignatureDeclaration, body: Scope): boolean {
+  const { names } = body;
+  if (!names || (node as TS.FunctionDeclaration).body!.kind !== Kind.Block) return true;
+  const collides = (each: TS.Node): boolean => ts.isIdentifier(each) && names.has(each.text);
+  return !node.parameters.some(
+    ({ name, initializer }) =>
+      boundNames(name).some((each) => names.has(each)) ||
+      (initializer && (collides(initializer) || contains(initializer, collides))) ||
+      contains(
+        name,
+        (each) => collides(each) && (each.parent as TS.BindingElement).propertyName !== each,
+      ),
+  );
+}
+
+/** A default that can be evaluated twice, by a shell and by its patch, with no one the wiser. */
+function isRepeatable({ name, initializer }: TS.ParameterDeclaration): boolean {
+  const isActive = (node: TS.Node): boolean =>
+    ts.isCallLikeExpression(node) ||
+    ts.isBinaryExpression(node) ||
+    ts.isPrefixUnaryExpression(node) ||
+    ts.isPostfixUnaryExpression(node);
+  return (
+    ts.isIdentifier(name) &&
+    !(initializer && (isActive(initializer) || contains(initializer, isActive)))
+  );
+}
+
+/** The rest of the unit is filled in as its text is gone through. */
+export function functionUnit(
+  { node: each, around, inner }: InlineFunction,
+  { text, shift }: Source,
+  holder: Unit,
+  outer: Place,
+): FunctionUnit {
+  const node = each as TS.FunctionLikeDeclaration;
+  const { parameters, parent } = node;
+  const optional = parameters.findIndex((each) => each.initializer || each.dotDotDotToken);
+  const isArrow = node.kind === Kind.ArrowFunction;
+  const isMember = ts.isClassLike(parent);
+  const isConstructor = node.kind === Kind.Constructor;
+  const start = hasParentheses(node, text) ? parameters.pos - 1 : skipTrivia(text, parameters.pos);
+  const callee = withWrappers(node);
+  const isCalledOnTheSpot =
+    (callee.parent as TS.CallExpression).expression === callee &&
+    ts.isCallExpression(callee.parent);
+  const runsOnce = outer.runsOnce && isCalledOnTheSpot;
+  const home = isArrow || isMember ? outer.home : undefined;
+  const isSamePlace = runsOnce === outer.runsOnce && home === outer.home;
+  const isDerived = isMember && !!parent.heritageClauses;
+  return {
+    form: "function",
+    identity: NO_IDENTITY,
+    holder,
+    start: start + shift,
+    end: node.end + shift,
+    head: start - startOfOwn(node, text),
+    children: [],
+    isArrow,
+    isAsync: hasModifier(node, Kind.AsyncKeyword),
+    isGenerator: !!node.asteriskToken,
+    fields: isConstructor ? fieldsOf(node) : undefined,
+    place: isSamePlace ? outer : { ...outer, home, runsOnce },
+    scope: around,
+    inner,
+    length: optional < 0 ? parameters.length : optional,
+    arity: isArrow && !parameters.at(-1)?.dotDotDotToken ? parameters.length : Infinity,
+    captures: new Set(),
+    usesThis: false,
+    usesSuper: false,
+    needsPlace: undefined,
+    prefersPlace: outer.hidesPrivates || (isDerived && (isConstructor || !outer.station)),
+    // A generator's parameters are bound when it is called, and its first line runs only later.
+    isPatchable:
+      hasSimpleParameters(node) ||
+      (canMoveParameters(node, inner) && (!node.asteriskToken || parameters.every(isRepeatable))),
+    returnsValue: node.body!.kind !== Kind.Block,
+    writes: false,
+  };
+}
+
+/** Lowered fields and parameter properties are among these. */
+export function fieldsOf({ body }: TS.FunctionLikeDeclaration): string[] {
+  return (body as TS.Block).statements.flatMap((statement) => {
+    const { expression } = statement as TS.ExpressionStatement;
+    const target =
+      ts.isExpressionStatement(statement) && isAssignment(expression) && expression.left;
+    const isOwn =
+      target &&
+      ts.isPropertyAccessExpression(target) &&
+      target.expression.kind === Kind.ThisKeyword;
+    return isOwn ? target.name.text : [];
+  });
+}
+
+export function classUnit(
+  node: TS.ClassLikeDeclaration,
+  source: Source,
+  holder: Unit,
+  outer: Place,
+): ClassUnit {
+  const isRepeated = (each: TS.Node): boolean => ts.isIterationStatement(each, false);
+  const variable = (node.parent as TS.VariableDeclaration).name;
+  const start = startOfOwn(node, source.text) + source.shift;
+  const end = node.members.pos + source.shift;
+  const head: Member = { start, end, kind: "head", name: "", isComputed: false, isStatic: false };
+  const members = node.members.filter(({ kind }) => kind !== Kind.SemicolonClassElement);
+  return {
+    form: "class",
+    identity: NO_IDENTITY,
+    holder,
+    start,
+    end: node.end + source.shift,
+    children: [],
+    name: node.name?.text ?? (variable && dottedPath(variable)) ?? "class",
+    isStation: outer.runsOnce && !ts.findAncestor(node, isRepeated),
+    members: [head, ...members.map((member) => memberOf(member, source))],
+  };
+}
+
+export function placeOfMember(unit: ClassUnit, member: TS.ClassElement, outer: Place): Place {
+  const { members } = member.parent as TS.ClassLikeDeclaration;
+  const side = isStatic(member) ? "static" : "instance";
+  return {
+    station: unit.isStation ? unit : undefined,
+    home: unit.isStation ? side : undefined,
+    inClass: true,
+    hidesPrivates: !unit.isStation && (outer.hidesPrivates || members.some(hasPrivateName)),
+    runsOnce: false,
+  };
+}
+
+function isStatic(member: TS.ClassElement): boolean {
+  return (
+    member.kind === Kind.ClassStaticBlockDeclaration || hasModifier(member, Kind.StaticKeyword)
+  );
+}
+
+const MEMBER_KINDS: Partial<Record<TS.SyntaxKind, Member["kind"]>> = {
+  [Kind.MethodDeclaration]: "method",
+  [Kind.GetAccessor]: "get",
+  [Kind.SetAccessor]: "set",
+  [Kind.Constructor]: "constructor",
+};
+
+function memberOf(member: TS.ClassElement, { text, shift }: Source): Member {
+  const { name } = member;
+  const isComputed = !!name && ts.isComputedPropertyName(name);
+  const written = isComputed ? text.slice(skipTrivia(text, name.pos), name.end) : undefined;
+  return {
+    start: startOfOwn(member, text) + shift,
+    end: member.end + shift,
+    kind: MEMBER_KINDS[member.kind] ?? "field",
+    name: written ?? (name as TS.Identifier | undefined)?.text ?? "",
+    isComputed,
+    isStatic: isStatic(member),
+  };
+}

@@ -1,0 +1,92 @@
+// A whole file as a live program loads it. The result turns on nothing but that file's version, so
+// it can be cached, and its tree can be built again later with the same ids.
+import type { Layout } from "../../codegen/layout.js";
+import { Rank } from "../../codegen/edits.js";
+import { TABLE } from "../../loctable/table.js";
+import type { LocationFields } from "../../runtime/location.js";
+import { Kind } from "../../syntax/typescript.js";
+import { AGENT, type ModuleFacts } from "../protocol.js";
+import { EVALUATOR, LINK, LIVE, Printer, VERSIONS } from "./printer.js";
+import { type ModuleReading, numberAll, readModule } from "./read.js";
+import { addShells } from "./shells.js";
+import { forEachChild } from "./tree.js";
+import type { Loadable, ScriptIndex, VersionParts } from "./version.js";
+
+type Plain = Pick<VersionParts, "home" | "format" | "code" | "details">;
+
+export interface LiveCode {
+  loadable: Loadable;
+  index: ScriptIndex;
+}
+
+/** The tree of a version as it was loaded, and the printer that knows of its shells. */
+export function readLoaded({ home, code, details }: Plain): {
+  reading: ModuleReading;
+  printer: Printer;
+  ids: number;
+} {
+  const reading = readModule(code(), details().layout);
+  const ids = numberAll(reading.module);
+  const printer = new Printer(reading, reading.module);
+  addShells(printer, home.key, reading.module);
+  return { reading, printer, ids };
+}
+
+export function printModule(version: Plain): LiveCode {
+  const { layout, locations } = version.details();
+  const { reading, printer, ids } = readLoaded(version);
+  const { table, statements } = layout;
+  for (const offset of reading.constants)
+    printer.edits.replace(offset, offset + "const".length, "let");
+  printer.hide(table.start, table.end, `${VERSIONS} ?? ${LINK}();\n`, Rank.Complete);
+  // In CommonJS, what is required above the first statement loads before the user's code runs.
+  const first = statements[0]?.start ?? reading.module.end;
+  printer.hide(first, first, `${LIVE}.open();\n`);
+
+  const facts: ModuleFacts = {
+    ...version.home,
+    ...numberingOf(reading, locations),
+    ids,
+    isInert: reading.effects === "none",
+  };
+  const meta = version.format === "esm" ? ", import.meta" : "";
+  const { text, pieces } = printer.print(
+    "",
+    `;${LIVE}.close();\nvar ${TABLE}, ${LIVE}, ${VERSIONS};\nfunction ${LINK}() { ` +
+      `${LIVE} = ${AGENT}.link(${JSON.stringify(facts)}, ${EVALUATOR}${meta}); ` +
+      `${TABLE} = ${LIVE}.table; return (${VERSIONS} = ${LIVE}.versions); }\n`,
+  );
+  return {
+    loadable: { script: Buffer.from(text), effects: reading.effects },
+    index: { pieces, texts: textsOf(reading), bare: bareImports(reading, layout) },
+  };
+}
+
+function numberingOf(
+  { module }: ModuleReading,
+  locations: LocationFields[],
+): Pick<ModuleFacts, "sites" | "writers"> {
+  const sites: ModuleFacts["sites"] = [];
+  const writers: number[] = [];
+  forEachChild(module, (child) => {
+    if (child.form === "site") sites.push([child.id, locations[child.index]!]);
+    else if (child.form === "function" && child.writes) writers.push(child.identity.id);
+  });
+  return { sites, writers };
+}
+
+function textsOf({ module }: ModuleReading): ScriptIndex["texts"] {
+  const texts: ScriptIndex["texts"] = [[0, 0]];
+  forEachChild(module, (child) => {
+    texts.push([child.start - (child.form === "function" ? child.head : 0), child.end]);
+  });
+  return texts;
+}
+
+function bareImports({ references }: ModuleReading, { imports }: Layout): string[] {
+  const used = new Set<string>();
+  for (const { node, declaration } of references) {
+    if (!declaration && node.parent.kind !== Kind.PropertyAccessExpression) used.add(node.text);
+  }
+  return imports.map(({ local }) => local).filter((local) => used.has(local));
+}

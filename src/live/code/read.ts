@@ -1,0 +1,115 @@
+// Parses compiled code, with the compiler's own parser and analysis of scopes. The compiler's layout
+// says which statements are the source's; the rest is the linker's, and is never looked at.
+import type TS from "typescript";
+import type { Layout } from "../../codegen/layout.js";
+import { Analysis, type Reference } from "../../syntax/analysis.js";
+import type { Dialect } from "../../syntax/dialect.js";
+import { parse } from "../../syntax/parse.js";
+import { Scope } from "../../syntax/scope.js";
+import { ts } from "../../syntax/typescript.js";
+import { type Built, TreeBuilder } from "./builder.js";
+import { type Effects, TopLevelCode } from "./statements.js";
+import {
+  adopt,
+  forEachChild,
+  type FunctionUnit,
+  type ModuleUnit,
+  newIdentity,
+  type Place,
+} from "./tree.js";
+
+/** Parsed code. It is kept only until a save has been dealt with. */
+export interface Reading extends Built {
+  text: string;
+  /** Added to an offset in `text`, gives the one in the file's code. */
+  shift: number;
+  references: Reference[];
+}
+
+export interface ModuleReading extends Reading {
+  module: ModuleUnit;
+  /** The statements that come from the source. */
+  nodes: TS.Statement[];
+  effects: Effects;
+  /** Where a patch may have to assign a `const`: the offset of each such keyword. */
+  constants: number[];
+}
+
+const JAVASCRIPT: Dialect = {
+  scriptKind: ts.ScriptKind.JS,
+  target: ts.ScriptTarget.ESNext,
+  lowersFields: false,
+  lowersJsx: false,
+  legacyDecorators: false,
+  metadata: false,
+};
+
+const TOP: Place = {
+  station: undefined,
+  home: undefined,
+  inClass: false,
+  hidesPrivates: false,
+  runsOnce: true,
+};
+
+export function readModule(code: string, layout: Layout): ModuleReading {
+  const { file } = parse(code, JAVASCRIPT);
+  let next = 0;
+  const groups = layout.statements.map(({ start, end }) => {
+    while (file.statements[next] && file.statements[next]!.end <= start) next++;
+    const first = next;
+    while (file.statements[next] && file.statements[next]!.end <= end) next++;
+    return file.statements.slice(first, next);
+  });
+  const nodes = groups.flat();
+  const analysis = analyse(file, nodes, new Scope(undefined, "module"));
+  const module: ModuleUnit = {
+    form: "module",
+    identity: newIdentity(),
+    start: 0,
+    end: code.length,
+    children: [],
+    statements: [],
+    suspends: false,
+  };
+  const builder = new TreeBuilder(code, 0, analysis, module, TOP);
+  module.children = builder.visitAll(nodes);
+  const top = new TopLevelCode(code, layout, groups, builder.built.writes, module);
+  module.statements = top.statements;
+  const { effects, constants } = top;
+  const { references } = analysis;
+  return { ...builder.built, text: code, shift: 0, references, module, nodes, effects, constants };
+}
+
+/** Numbers a module that has no older version. The result is one more than the highest id. */
+export function numberAll(module: ModuleUnit): number {
+  let ids = 1;
+  Object.assign(module.identity, { id: 0, current: module });
+  forEachChild(module, (child) => adopt(child, ids++));
+  return ids;
+}
+
+/** Reads the function that now lies between `old.start` and `end`, if that is still one function. */
+export function readFunction(
+  code: string,
+  old: FunctionUnit,
+  end: number,
+): { unit: FunctionUnit; reading: Reading } | undefined {
+  const head = `${old.isAsync ? "async " : ""}${old.isGenerator ? "*" : ""}`;
+  const [prefix, suffix] = old.isArrow ? [`(${head}`, ")"] : [`({${head}m`, "})"];
+  const { file, problem } = parse(prefix + code.slice(old.start, end) + suffix, JAVASCRIPT);
+  if (problem) return undefined;
+  const analysis = analyse(file, file.statements, old.scope);
+  const shift = old.start - prefix.length;
+  const builder = new TreeBuilder(file.text, shift, analysis, old.holder, old.place, old);
+  const [unit] = builder.visitAll(file.statements);
+  const isWhole = unit?.form === "function" && unit.start === old.start && unit.end === end;
+  if (!isWhole || unit.isArrow !== old.isArrow) return undefined;
+  const { references } = analysis;
+  return { unit, reading: { ...builder.built, text: file.text, shift, references } };
+}
+
+function analyse(file: TS.SourceFile, nodes: readonly TS.Statement[], scope: Scope): Analysis {
+  const place = { scope, context: 0, depth: 0 };
+  return new Analysis(file, JAVASCRIPT, () => undefined, place).ofStatements(nodes, file);
+}

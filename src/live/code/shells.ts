@@ -1,0 +1,174 @@
+// Gives each function a first line that compares one number and, once the function has been
+// patched, hands over to the patch.
+//
+// A patch must reach the variables of the closure that it stands in for. A direct `eval` in every
+// shell would do that, but it slowed zod's parser by 30 to 40%. So a shell passes accessors for what
+// it captures, and only one that no module or station can speak for evaluates its patches in place.
+import type TS from "typescript";
+import { Rank } from "../../codegen/edits.js";
+import { TABLE } from "../../loctable/table.js";
+import { unwrap } from "../../syntax/expressions.js";
+import type { Scope } from "../../syntax/scope.js";
+import { Kind, ts } from "../../syntax/typescript.js";
+import { MARK } from "../protocol.js";
+import { canMoveParameters, hasParentheses, hasSimpleParameters } from "./heads.js";
+import { watchLoops } from "./loops.js";
+import { CAPTURED, EVALUATOR, LINK, LIVE, type Printer, VERSIONS } from "./printer.js";
+import { type ClassUnit, forEachChild, type FunctionUnit, type Section } from "./tree.js";
+
+const REST = "...__srcd_rest";
+
+/**
+ * Does every function, class and site in a section. `outer` has the scopes whose variables the
+ * section itself gets through `CAPTURED`.
+ */
+export function addShells(
+  printer: Printer,
+  key: string,
+  section: Section,
+  outer?: Set<Scope>,
+): void {
+  const { shift } = printer.reading;
+  forEachChild(section, (child) => {
+    if (child.form === "function") addShell(printer, key, child, outer);
+    else if (child.form === "class") addStation(printer, key, child);
+    else printer.edits.replace(child.start - shift, child.end - shift, `${TABLE}[${child.id}]`);
+  });
+  watchLoops(printer);
+}
+
+function addStation(printer: Printer, key: string, unit: ClassUnit): void {
+  const { id } = unit.identity;
+  const { classes, shift } = printer.reading;
+  printer.edits.insert(unit.start - shift + "class".length, Rank.End, `${MARK}${key}:${id}*/`);
+  if (!unit.isStation) return;
+  const { pos } = classes.get(unit)!.members;
+  printer.hide(pos, pos, ` static { ${LIVE}.station(${id}, this, ${EVALUATOR}); }`);
+}
+
+function addShell(printer: Printer, key: string, unit: FunctionUnit, outer?: Set<Scope>): void {
+  const { edits } = printer;
+  const node = printer.reading.functions.get(unit)!;
+  const { parameters } = node;
+  const body = node.body!;
+  const bodyStart = edits.startOf(body);
+  const moves =
+    !unit.isGenerator && !hasSimpleParameters(node) && canMoveParameters(node, unit.inner);
+  const directives = ts.isBlock(body) ? directivesOf(body) : [];
+  const takesRest = unit.arity < Infinity && directives.length === 0 && isNamedAtTop(node, unit);
+  const names = parameters.map(
+    ({ name, dotDotDotToken }, index) =>
+      (dotDotDotToken ? "..." : "") +
+      (moves ? `__srcd_given${index}` : (name as TS.Identifier).text),
+  );
+  if (takesRest) names.push(REST);
+  noteShell(unit, takesRest ? Infinity : unit.arity);
+  const first = firstLine(unit, node, names, outer);
+  const mark = `${MARK}${key}:${unit.identity.id}*/`;
+
+  if (moves) {
+    const plain = names.map((name, index) =>
+      index === unit.length && !name.startsWith("...") ? `${name} = void 0` : name,
+    );
+    const head = `(${mark}${plain.join(", ")})${unit.isArrow ? " =>" : ""} {${first}let `;
+    printer.hide(parameters.pos - 1, parameters.pos, head);
+    parameters.forEach((each, index) => moveParameter(printer, each, `__srcd_given${index}`));
+    const { end } = parameters.at(-1)!;
+    if (ts.isBlock(body)) return edits.replace(end, bodyStart + 1, ";");
+    edits.replace(end, bodyStart, "; return (");
+    return printer.wrap(parameters.pos, body.end, "", ");}");
+  }
+
+  const rest = takesRest
+    ? (parameters.length > 0 && !parameters.hasTrailingComma ? ", " : "") + REST
+    : "";
+  const isBare = !hasParentheses(node, edits.text);
+  const start = isBare ? edits.startOf(parameters) : parameters.pos;
+  printer.wrap(start, parameters.end, (isBare ? "(" : "") + mark, "", false);
+  if (rest || isBare) edits.insert(parameters.end, Rank.Open, rest + (isBare ? ")" : ""));
+  if (!ts.isBlock(body)) {
+    printer.wrap(bodyStart, body.end, `{${first}`, "}");
+    return printer.wrap(bodyStart, body.end, "return ", ";", false);
+  }
+  const at = directives.at(-1)?.end ?? bodyStart + 1;
+  printer.hide(at, at, first);
+}
+
+function directivesOf({ statements }: TS.Block): TS.Statement[] {
+  const count = statements.findIndex(
+    (each) => !ts.isExpressionStatement(each) || !ts.isStringLiteral(each.expression),
+  );
+  return statements.slice(0, count < 0 ? undefined : count);
+}
+
+/** An arrow has no `arguments`. One that a patch could give more parameters takes them all. */
+function isNamedAtTop(node: TS.Node, { holder }: FunctionUnit): boolean {
+  return holder.form === "module" && node.parent.kind === Kind.VariableDeclaration;
+}
+
+/** Defaults and patterns move below the first line, so that only the latest version's ever run. */
+function moveParameter(printer: Printer, parameter: TS.ParameterDeclaration, given: string): void {
+  const { edits } = printer;
+  const { name, initializer, dotDotDotToken } = parameter;
+  if (dotDotDotToken) edits.replaceNode(dotDotDotToken, "");
+  if (!initializer) return edits.insert(name.end, Rank.End, ` = ${given}`);
+  const value = unwrap(initializer);
+  if (ts.isFunctionLike(value) || ts.isClassLike(value)) {
+    // Only a default gives a function its variable's name.
+    printer.wrap(edits.startOf(name), initializer.end, "{ 0: ", ` } = { 0: ${given} }`);
+  } else {
+    edits.replace(name.end, initializer.pos, ` = ${given} !== void 0 ? ${given} :`);
+  }
+}
+
+function firstLine(
+  unit: FunctionUnit,
+  node: TS.Node,
+  parameters: string[],
+  outer?: Set<Scope>,
+): string {
+  const { id, version, inPlace } = unit.identity;
+  // A declaration can be called before its module has run, in a cycle of imports.
+  const isHoisted = node.kind === Kind.FunctionDeclaration && node.parent.kind === Kind.SourceFile;
+  const versions = isHoisted ? `(${VERSIONS} ?? ${LINK}())` : VERSIONS;
+  const isPatched = `${versions}[${id}] !== ${version} && ${LIVE}.enter(${id}, ${version})`;
+  if (!unit.isPatchable) return `${isPatched}; `;
+
+  let accessors = "";
+  for (const name of unit.captures) {
+    const variable = outer?.has(unit.scope.lookUp(name)!.scope) ? `${CAPTURED}.${name}` : name;
+    accessors += `get ${name}() { return ${variable}; }, set ${name}(__srcd_) { ${variable} = __srcd_; }, `;
+  }
+  const captured = accessors ? `{ ${accessors}}` : "0";
+  const patch = inPlace
+    ? `eval(${LIVE}.script(${id}))(${captured})`
+    : `${LIVE}.patch(${id}, ${unit.isArrow && unit.usesThis ? "this" : "0"}, ${captured})`;
+  // In place, `this` may not exist yet, and an arrow shares it anyway.
+  const self = inPlace && !unit.isGenerator ? "0" : "this";
+  const call = unit.isArrow
+    ? `${patch}(${parameters.join(", ")})`
+    : `${patch}.apply(${self}, arguments)`;
+  const result = unit.isGenerator ? `yield* ${call}` : unit.isAsync ? `await ${call}` : call;
+  return `if (${isPatched}) return ${result}; `;
+}
+
+/** A patch can count only on what every shell of its function provides. */
+function noteShell(unit: FunctionUnit, arity: number): void {
+  const { identity, captures, isArrow, isAsync, isGenerator, isPatchable } = unit;
+  const passesThis = !isArrow || unit.usesThis || identity.inPlace;
+  const earlier = identity.shells;
+  const hides = identity.inPlace ? (earlier?.hides ?? new Set<string>()) : undefined;
+  for (let scope: Scope | undefined = unit.inner; hides && scope?.parent; scope = scope.parent) {
+    for (const name of scope.names?.keys() ?? []) hides.add(name);
+  }
+  identity.shells = !earlier
+    ? { captures, arity, isArrow, isAsync, isGenerator, isPatchable, passesThis, hides }
+    : {
+        ...earlier,
+        captures: new Set([...captures].filter((name) => earlier.captures.has(name))),
+        arity: Math.min(arity, earlier.arity),
+        isAsync: isAsync || earlier.isAsync,
+        isPatchable: isPatchable && earlier.isPatchable,
+        passesThis: passesThis && earlier.passesThis,
+      };
+}

@@ -1,0 +1,228 @@
+// A file's compiled code as a tree of units: functions and classes inside one another. As in the
+// compiler's tree, a unit's own text has a hole where each child is. Offsets are into that code.
+import type { LaidStatement, Span } from "../../codegen/layout.js";
+import type { Scope } from "../../syntax/scope.js";
+import { firstIndex } from "../../syntax/search.js";
+import { detach } from "../../syntax/strings.js";
+
+export type Unit = ModuleUnit | FunctionUnit | ClassUnit;
+export type Child = FunctionUnit | ClassUnit | Site;
+
+/** A unit, or a statement or member of one. */
+export interface Section extends Span {
+  children: Child[];
+}
+
+/** `__srcd[index]`. The index changes as sites come and go, and the id does not. */
+export interface Site extends Span {
+  form: "site";
+  index: number;
+  id: number;
+}
+
+export interface ModuleUnit extends Section {
+  form: "module";
+  identity: Identity;
+  statements: Statement[];
+  /** Whether top-level code awaits. */
+  suspends: boolean;
+}
+
+/** It starts after any `export`, which is the linker's business. */
+export interface Statement extends LaidStatement {
+  /** Those of `declares` that are variables in the code, and not only properties of `exports`. */
+  variables: string[];
+  /** Whether it only declares, and would declare the same at any time. */
+  isInert: boolean;
+  /** Whether all that it declares is one function. */
+  isFunction: boolean;
+  /** Declared with `let` or `var` in the source. */
+  isMutable: boolean;
+  isDecorated: boolean;
+}
+
+/** Where a function stands, as far as that decides how its patches are evaluated. */
+export interface Place {
+  /** The class whose scope they are evaluated in, if not the module's. */
+  station: ClassUnit | undefined;
+  /** Which side of the station `super` means. */
+  home: "static" | "instance" | undefined;
+  /** Whether it is in any class, and whether in one that has private names and is no station. */
+  inClass: boolean;
+  hidesPrivates: boolean;
+  /** Whether code here runs once: at the top level, or in a function that is called on the spot. */
+  runsOnce: boolean;
+}
+
+/** A function, from its parameters on. Its name and modifiers are its holder's text. */
+export interface FunctionUnit extends Section {
+  form: "function";
+  identity: Identity;
+  holder: Unit;
+  /** How far before `start` its `toString()` begins. */
+  head: number;
+  isArrow: boolean;
+  isAsync: boolean;
+  isGenerator: boolean;
+  /** For a constructor, the properties of `this` that it starts with. */
+  fields: string[] | undefined;
+  /** The place of its body. */
+  place: Place;
+  /** The scope around it, and that of its body. */
+  scope: Scope;
+  inner: Scope;
+  /** `Function.length`. */
+  length: number;
+  /** How many arguments it can read. */
+  arity: number;
+  /** The variables of outer functions and blocks that it or a function in it uses. */
+  captures: Set<string>;
+  usesThis: boolean;
+  usesSuper: boolean;
+  /** What it uses that only code evaluated in its very place can, such as `new.target`. */
+  needsPlace: string | undefined;
+  /** Whether an edit is likely to want such a thing. */
+  prefersPlace: boolean;
+  /** Whether it hands over to a patch before anything of its own has had an effect. */
+  isPatchable: boolean;
+  returnsValue: boolean;
+  /** Whether its own text changes something that outlives its call. */
+  writes: boolean;
+}
+
+export interface ClassUnit extends Section {
+  form: "class";
+  identity: Identity;
+  holder: Unit;
+  name: string;
+  /** A class that is defined once is a *station*: code can be evaluated in its scope later. */
+  isStation: boolean;
+  members: Member[];
+}
+
+/** The first of a class is its `head`, up to the brace. A static block counts as a field. */
+export interface Member extends Span {
+  kind: "head" | "method" | "get" | "set" | "constructor" | "field";
+  /** The text of its key, if that is computed. */
+  name: string;
+  isComputed: boolean;
+  isStatic: boolean;
+}
+
+/**
+ * What stays the same of a unit through its versions. The program may hold a *shell* of any of
+ * them: the function as it was compiled, with a first line that hands over to the latest patch.
+ */
+export interface Identity {
+  id: number;
+  version: number;
+  /** Absent once the unit is removed. */
+  current: Unit | undefined;
+  /** Whether its patches are evaluated inside its shells. */
+  inPlace: boolean;
+  /** What every shell so far can do for a patch. Absent before the first. */
+  shells: Shells | undefined;
+}
+
+export interface Shells extends Pick<
+  FunctionUnit,
+  "isArrow" | "isAsync" | "isGenerator" | "isPatchable" | "arity"
+> {
+  captures: Set<string>;
+  passesThis: boolean;
+  /** Names that some shell would hide from a patch evaluated in place. */
+  hides: Set<string> | undefined;
+}
+
+/** Until the unit is matched with an older one, or given an id. */
+export function newIdentity(): Identity {
+  return { id: -1, version: 0, current: undefined, inPlace: false, shells: undefined };
+}
+
+/** Gives an id to a child that has no older version. */
+export function adopt(child: Child, id: number): void {
+  if (child.form === "site") return void (child.id = id);
+  const inPlace = child.form === "function" && (child.prefersPlace || !!child.needsPlace);
+  child.identity = { id, version: 0, current: child, inPlace, shells: undefined };
+}
+
+/** These keep a child's place, and its form, in an own text. */
+const HOLES = { site: "\u0001", function: "\u0002", class: "\u0003" } as const;
+
+/** A section with its own text, which stays as it is when the tree changes. */
+export interface Excerpt extends Section {
+  own: string;
+}
+
+export function excerptOf(code: string, holder: Section, { start, end }: Span = holder): Excerpt {
+  const children = holder.children.slice(firstFrom(holder, start), firstFrom(holder, end));
+  let own = "";
+  let position = start;
+  for (const child of children) {
+    own += code.slice(position, child.start) + HOLES[child.form];
+    position = child.end;
+  }
+  return { start, end, children, own: detach(own + code.slice(position, end)) };
+}
+
+function firstFrom({ children }: Section, offset: number): number {
+  return firstIndex(children.length, (index) => children[index]!.start >= offset);
+}
+
+/** The offset of each child's hole in a section's own text. */
+export function holeOffsets({ start, children }: Section): number[] {
+  let skipped = start;
+  return children.map((child) => {
+    const offset = child.start - skipped;
+    skipped += child.end - child.start - 1;
+    return offset;
+  });
+}
+
+/** The offset in the code of one in a section's own text. */
+export function codeOffset(section: Section, ownOffset: number): number {
+  let offset = section.start + ownOffset;
+  for (const child of section.children) {
+    if (child.start >= offset) break;
+    offset += child.end - child.start - 1;
+  }
+  return offset;
+}
+
+export function forEachChild(section: Section, visit: (child: Child) => void): void {
+  for (const child of section.children) {
+    visit(child);
+    if (child.form !== "site") forEachChild(child, visit);
+  }
+}
+
+/** The innermost unit around an offset. */
+export function unitAt(unit: Unit, offset: number): Unit {
+  const child = unit.children[firstFrom(unit, offset + 1) - 1];
+  return child && child.form !== "site" && offset < child.end ? unitAt(child, offset) : unit;
+}
+
+/** `unit`, then each unit around it. */
+export function* outwardFrom(unit: Unit): Generator<Unit> {
+  for (; unit.form !== "module"; unit = unit.holder) yield unit;
+  yield unit;
+}
+
+/** Puts a function in the place of its older version, and shifts what follows it. */
+export function splice(old: FunctionUnit, fresh: FunctionUnit): void {
+  const grown = fresh.end - old.end;
+  const shift = (span: Span): void => {
+    if (span.start >= old.end) span.start += grown;
+    if (span.end >= old.end) span.end += grown;
+  };
+  const move = (each: Unit | Site): void => {
+    if (each === old || each.end < old.end) return;
+    shift(each);
+    if (each.form === "class") each.members.forEach(shift);
+    if (each.form === "module") each.statements.forEach(shift);
+    if (each.form !== "site") each.children.forEach(move);
+  };
+  const holders = [...outwardFrom(old.holder)];
+  if (grown !== 0) move(holders.at(-1)!);
+  old.holder.children[old.holder.children.indexOf(old)] = fresh;
+}

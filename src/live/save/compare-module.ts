@@ -1,0 +1,177 @@
+// Top-level statements that do something must stay as they were, in the same order. Those that only
+// declare are known by their names, and may come, go, move and change.
+import { changeBetween } from "../../syntax/change.js";
+import {
+  type ClassUnit,
+  codeOffset,
+  type Excerpt,
+  excerptOf,
+  type FunctionUnit,
+  type ModuleUnit,
+  type Statement,
+} from "../code/tree.js";
+import type { Comparison } from "./compare.js";
+import { describeMember } from "./compare-class.js";
+import { type Obstacle, Refusal, refuse, type Remark } from "./refusal.js";
+
+/** A statement that a patch must run. */
+export interface Declaration {
+  statement: Statement;
+  /** What changed, if the program has an older one. */
+  change: Remark | undefined;
+}
+
+type Listed = Excerpt & { statement: Statement; key: string | undefined; place: number };
+
+function listOf(module: ModuleUnit, code: string): Listed[] {
+  const counts = new Map<string, number>();
+  for (const { declares } of module.statements) {
+    for (const name of declares) counts.set(name, (counts.get(name) ?? 0) + 1);
+  }
+  let place = 0;
+  return module.statements.map((statement) => {
+    const { isInert, declares } = statement;
+    const isKeyed =
+      isInert && declares.length > 0 && declares.every((name) => counts.get(name) === 1);
+    const key = isKeyed ? declares.join() : undefined;
+    return {
+      ...excerptOf(code, module, statement),
+      statement,
+      key,
+      place: isKeyed ? place : place++,
+    };
+  });
+}
+
+/** @throws {Refusal} */
+export function compareStatements(
+  comparison: Comparison,
+  before: ModuleUnit,
+  after: ModuleUnit,
+): Declaration[] {
+  after.identity = before.identity;
+  const old = listOf(before, comparison.old.code());
+  const fresh = listOf(after, comparison.version.code());
+  compareActions(comparison, old, fresh);
+
+  const unmatched = new Map(old.flatMap((each) => (each.key ? [[each.key, each] as const] : [])));
+  const declared: Declaration[] = [];
+  for (const now of fresh) {
+    if (now.key === undefined) continue;
+    const { statement } = now;
+    const was = unmatched.get(now.key);
+    unmatched.delete(now.key);
+    const change = was && compareDeclarations(comparison, was, now);
+    if (was && !change) continue;
+    if (!was) now.children.forEach((child) => comparison.adopt(child));
+    const earlier = before.statements.find(({ declares }) =>
+      declares.some((name) => statement.declares.includes(name)),
+    );
+    const remark =
+      change ?? (earlier && comparison.remark(`${subjectOf(statement)} changed`, statement.start));
+    const isNameless =
+      comparison.version.format === "esm" && statement.variables.length < statement.declares.length;
+    if (isNameless || (earlier && (earlier.isMutable || statement.isMutable))) {
+      throw new Refusal(remark ?? comparison.remark("a default export was added", statement.start));
+    }
+    declared.push({ statement, change: remark });
+  }
+  for (const was of unmatched.values()) {
+    if (was.statement.kind !== "enum") was.children.forEach((child) => comparison.retire(child));
+  }
+  return declared;
+}
+
+function subjectOf({ declares: [name] }: Statement): string {
+  return name === undefined ? "top-level code" : `\`${name}\``;
+}
+
+function firstDifference(was: Excerpt, now: Excerpt): number {
+  return codeOffset(now, changeBetween(was.own, now.own).start);
+}
+
+function compareDeclarations(comparison: Comparison, was: Listed, now: Listed): Obstacle {
+  const { statement } = now;
+  const { old, version } = comparison;
+  const changed = (offset: number): Remark =>
+    comparison.remark(`${subjectOf(statement)} changed`, offset);
+  // The program's variable may be one that can be assigned, where a fresh start's could not.
+  if (statement.isMutable !== was.statement.isMutable)
+    refuse(changed(now.start).message, version, now.start);
+  if (statement.isFunction && was.statement.isFunction) {
+    return comparison.function(
+      was.children[0] as FunctionUnit,
+      now.children[0] as FunctionUnit,
+      true,
+    );
+  }
+  if (statement.kind === "enum" || was.statement.kind === "enum") {
+    // The function that fills an enum is no function of the user's.
+    const [from, to] = [
+      old.code().slice(was.start, was.end),
+      version.code().slice(now.start, now.end),
+    ];
+    if (from !== to) {
+      now.children.forEach((child) => comparison.adopt(child));
+      return changed(now.start + changeBetween(from, to).start);
+    }
+  }
+  const inner = comparison.children(was, now);
+  if (was.own !== now.own) return changed(firstDifference(was, now));
+  // What it reads may have been different on the other side of an action.
+  const reads =
+    statement.kind === "variables" && comparison.freeIn(now).some((name) => name !== "exports");
+  if (was.place !== now.place && reads)
+    refuse(`${subjectOf(statement)} was moved`, version, now.start);
+  return inner;
+}
+
+function compareActions(comparison: Comparison, all: Listed[], allFresh: Listed[]): void {
+  const { version } = comparison;
+  const [old, fresh] = [all, allFresh].map((list) =>
+    list.filter(({ key }) => key === undefined),
+  ) as [Listed[], Listed[]];
+  const declaring = (list: Listed[], { statement }: Listed): Listed | undefined =>
+    list.find((each) => each.statement.declares.some((name) => statement.declares.includes(name)));
+  for (let index = 0; index < Math.max(old.length, fresh.length); index++) {
+    const [was, now] = [old[index], fresh[index]];
+    if (was && was.own === now?.own) {
+      const obstacle = comparison.children(was, now);
+      if (obstacle) throw new Refusal(obstacle);
+    } else if (
+      was &&
+      (!now || (old.length > fresh.length && old.slice(index).some(({ own }) => own === now.own)))
+    ) {
+      const heir = declaring(allFresh, was);
+      const offset = (heir ?? now)?.start ?? version.code().length;
+      refuse(`${subjectOf(was.statement)} ${heir ? "changed" : "was removed"}`, version, offset);
+    } else {
+      const isAdded =
+        !was ||
+        (fresh.length > old.length && fresh.slice(index).some(({ own }) => own === was.own));
+      const earlier = declaring(all, now!) ?? (isAdded ? undefined : was);
+      if (!earlier) refuse(`${subjectOf(now!.statement)} was added`, version, now!.start);
+      throw new Refusal(describeChange(comparison, earlier, now!));
+    }
+  }
+}
+
+/** A decorator's code is far from its member's, so a class's members have the first say. */
+function describeChange(comparison: Comparison, was: Listed, now: Listed): Remark {
+  const subject = subjectOf(now.statement);
+  const offset = firstDifference(was, now);
+  if (!now.statement.isDecorated && !was.statement.isDecorated)
+    return comparison.remark(`${subject} changed`, offset);
+  const obstacle = comparison.children(was, now);
+  const unit = now.children.find((child) => child.form === "class") as ClassUnit;
+  const { added = [], removed = [] } = comparison.members.get(unit) ?? {};
+  if (obstacle) return obstacle;
+  if (added[0])
+    return comparison.remark(`${describeMember(added[0])} was added to ${subject}`, added[0].start);
+  if (removed[0])
+    return comparison.remark(`${describeMember(removed[0])} was removed from ${subject}`, offset);
+  return comparison.remark(
+    `a decorator of ${subject}, or a type that it is given, changed`,
+    offset,
+  );
+}

@@ -1,0 +1,160 @@
+// Carries identities over from a file's old units to its new ones, and collects what differs. It
+// changes nothing that the running program's record depends on, so a plan can be dropped.
+import { matchChildren, type Side } from "../code/align.js";
+import type { Reading } from "../code/read.js";
+import {
+  adopt,
+  type Child,
+  type ClassUnit,
+  type Excerpt,
+  excerptOf,
+  forEachChild,
+  type FunctionUnit,
+  type Unit,
+} from "../code/tree.js";
+import type { Version } from "../code/version.js";
+import { compareMembers, type Comparing, type MemberChanges } from "./compare-class.js";
+import { nameOf, type Obstacle, type Remark } from "./refusal.js";
+
+export class Comparison implements Comparing {
+  /** The functions to patch, each with its last version. */
+  readonly patched: Map<FunctionUnit, FunctionUnit> = new Map();
+  /** Those of them whose own text differs. */
+  readonly edited: Set<FunctionUnit> = new Set();
+  /** Old units that have no successor. */
+  readonly retired: (FunctionUnit | ClassUnit)[] = [];
+  readonly members: Map<ClassUnit, MemberChanges> = new Map();
+  readonly old: Version;
+  readonly version: Version;
+  readonly reading: Reading;
+  readonly #nextId: () => number;
+
+  constructor(old: Version, version: Version, reading: Reading, nextId: () => number) {
+    this.old = old;
+    this.version = version;
+    this.reading = reading;
+    this.#nextId = nextId;
+  }
+
+  remark(message: string, offset: number): Remark {
+    return { message, version: this.version, offset };
+  }
+
+  /** `isReachable`: a patch can get at the function object, and so can change its `length`. */
+  function(before: FunctionUnit, after: FunctionUnit, isReachable: boolean): Obstacle {
+    const was = excerptOf(this.old.code(), before);
+    const now = excerptOf(this.version.code(), after);
+    after.identity = before.identity;
+    const inner = this.children(was, now);
+    const isEdited = was.own !== now.own || kindOf(before) !== kindOf(after);
+    if (!isEdited && !inner) return undefined;
+    const why = this.#obstacle(before, after, isReachable);
+    if (why) {
+      this.renew(before, after);
+      return inner ?? this.remark(why, after.start);
+    }
+    this.patched.set(after, before);
+    if (isEdited) this.edited.add(after);
+    return undefined;
+  }
+
+  /** Sends a function again though its text is the same, since a name in it now means more. */
+  resend(unit: FunctionUnit): boolean {
+    const old = unit.identity.current as FunctionUnit;
+    // One that has no shells yet is printed as a part of something else.
+    if (!unit.identity.shells || this.patched.has(unit)) return true;
+    if (this.#obstacle(old, unit, false)) return false;
+    this.patched.set(unit, old);
+    return true;
+  }
+
+  children(was: Excerpt, now: Excerpt): Obstacle {
+    const side = (holder: Excerpt, code: string): Side => ({
+      holder,
+      ownOf: (child) => (child.form === "site" ? "" : excerptOf(code, child).own),
+    });
+    const pairs = matchChildren(side(was, this.old.code()), side(now, this.version.code()));
+    let obstacle: Obstacle;
+    for (const child of now.children) {
+      const old = pairs.get(child);
+      const found = old ? this.#child(old, child) : void this.adopt(child);
+      obstacle ??= found;
+    }
+    const kept = new Set(pairs.values());
+    for (const child of was.children) if (!kept.has(child)) this.retire(child);
+    return obstacle;
+  }
+
+  /** Gives ids to code that has no older version. */
+  adopt(child: Child): void {
+    adopt(child, this.#nextId());
+    if (child.form !== "site") forEachChild(child, (each) => adopt(each, this.#nextId()));
+  }
+
+  retire(child: Child): void {
+    if (child.form === "site") return;
+    this.retired.push(child);
+    for (const each of child.children) this.retire(each);
+  }
+
+  /** Parts two versions of a unit. What is inside them stays matched. */
+  renew(before: FunctionUnit | ClassUnit, after: FunctionUnit | ClassUnit): void {
+    this.retired.push(before);
+    adopt(after, this.#nextId());
+  }
+
+  #child(old: Child, child: Child): Obstacle {
+    if (child.form === "function") return this.function(old as FunctionUnit, child, false);
+    if (child.form === "class") return this.#class(old as ClassUnit, child);
+    child.id = (old as typeof child).id;
+    return undefined;
+  }
+
+  #class(before: ClassUnit, after: ClassUnit): Obstacle {
+    after.identity = before.identity;
+    const obstacle = compareMembers(this, before, after);
+    if (obstacle) this.renew(before, after);
+    return obstacle;
+  }
+
+  /** Why the shells that the program may hold could not run this version. */
+  #obstacle(before: FunctionUnit, after: FunctionUnit, isReachable: boolean): string | undefined {
+    const { inPlace } = after.identity;
+    const shells = after.identity.shells!;
+    const about = (what: string): string => what.replace("%", () => nameOf(after, this.version));
+    if (!shells.isPatchable)
+      return about("% changed, and its old parameters would be bound first,");
+    const isOtherKind =
+      shells.isGenerator !== after.isGenerator ||
+      (shells.isAsync !== after.isAsync && (shells.isAsync || after.isGenerator)) ||
+      (shells.isArrow !== after.isArrow && (inPlace || after.usesThis));
+    if (isOtherKind) return about("% became another kind of function");
+    if (after.arity > shells.arity || (after.length !== before.length && !isReachable)) {
+      return about("the number of parameters of % changed");
+    }
+    const missing =
+      [...after.captures].find((name) => !shells.captures.has(name)) ??
+      (after.usesThis && !shells.passesThis ? "this" : undefined);
+    if (missing) return `a closure now needs \`${missing}\`, which it did not capture,`;
+    const isOutOfReach = !inPlace || (after.isGenerator && after.needsPlace !== "a private name");
+    if (after.needsPlace && isOutOfReach)
+      return about(`%, which uses ${after.needsPlace}, changed`);
+    const hidden = shells.hides && this.freeIn(after).find((name) => shells.hides!.has(name));
+    return hidden ? `\`${hidden}\` now means an outer variable` : undefined;
+  }
+
+  /** The module-level and global names in a unit. */
+  freeIn({ start, end }: Pick<Unit, "start" | "end">): string[] {
+    const { references, shift } = this.reading;
+    return references
+      .filter(
+        ({ node, declaration }) =>
+          !declaration && node.end + shift > start && node.end + shift <= end,
+      )
+      .map(({ node }) => node.text);
+  }
+}
+
+function kindOf({ isArrow, isAsync, isGenerator }: FunctionUnit): string {
+  return [isArrow, isAsync, isGenerator].join();
+}

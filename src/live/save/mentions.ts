@@ -1,0 +1,158 @@
+// Finds the code that names something, in any file of the program.
+import type TS from "typescript";
+import { isCalled } from "../../codegen/references.js";
+import { contains } from "../../syntax/expressions.js";
+import { Kind, ts } from "../../syntax/typescript.js";
+import { type Statement, type Unit, unitAt } from "../code/tree.js";
+import { pathFrom, writeThrough } from "../code/writes.js";
+import type { Draft } from "./draft.js";
+import { exportKey } from "./graph.js";
+import { Refusal, type Remark } from "./refusal.js";
+import type { ModuleRevision } from "./revision.js";
+
+export interface Mention {
+  revision: ModuleRevision;
+  /** The name, with the members that are taken from it by dots. */
+  node: TS.Node;
+  offset: number;
+  /** The innermost unit around it, and the top-level statement. */
+  unit: Unit;
+  statement: Statement;
+  /** The members that are then taken from the thing. */
+  rest: string[];
+  /** Whether the thing is called there, and so is not handed on or looked at. */
+  isCall: boolean;
+  /** Whether what is named is only a module object through which the thing can be reached. */
+  isWhole: boolean;
+  /** Whether the thing, or something in it, is changed there. */
+  isWrite: boolean;
+}
+
+function mention(
+  revision: ModuleRevision,
+  node: TS.Node,
+  rest: string[],
+  isCall: boolean,
+  isWhole: boolean = false,
+): Mention {
+  const { module } = revision.reading;
+  const offset = node.end - 1;
+  const statement = module.statements.find(({ end }) => end > offset)!;
+  const unit = unitAt(module, offset);
+  const isWrite = !!writeThrough(node);
+  return {
+    revision,
+    node: pathFrom(node).node,
+    offset,
+    unit,
+    statement,
+    rest,
+    isCall,
+    isWhole,
+    isWrite,
+  };
+}
+
+/** In one file, by the variable's own name. */
+export function mentionsOfVariable(revision: ModuleRevision, name: string): Mention[] {
+  return revision.reading.references
+    .filter(({ node, declaration }) => !declaration && node.text === name)
+    .map(({ node }) => mention(revision, node, [], isCalled(node)));
+}
+
+/**
+ * Of a file's own `locals`, and of its exports with these `names`, under whatever names they have
+ * elsewhere.
+ *
+ * @throws {Refusal} with `remark`, if code that srcd cannot read may have them.
+ */
+export function mentionsOf(
+  draft: Draft,
+  path: string,
+  { locals, names }: { locals: string[]; names: string[] },
+  remark: Remark,
+): Mention[] {
+  const { after: graph, run } = draft;
+  const exposing = graph.exposing(path, names, names.length > 0 ? draft.reachable : new Set());
+  const keys = names.map((name) => exportKey(path, name));
+  const { format } = graph.versionOf(path)!;
+  if ([...exposing.files].some((each) => run.opened.has(each))) throw new Refusal(remark);
+
+  const mentions: Mention[] = [];
+  for (const each of names.length > 0 ? new Set([path, ...draft.reachable]) : [path]) {
+    const file = run.files.get(each);
+    const version = graph.versionOf(each)!;
+    const imports = graph
+      .layoutOf(each)
+      .imports.filter(({ specifier }) => exposing.files.has(graph.fileOf(each, specifier)!));
+    if (imports.length > 0 && version.format !== format) throw new Refusal(remark);
+    const mayMention =
+      imports.length > 0 &&
+      ([...exposing.names].some((name) => name === "default" || version.code().includes(name)) ||
+        imports.some(({ local, name }) => name === "*" && version.index().bare.includes(local)));
+    if (!file || (each !== path && !mayMention)) continue;
+
+    const revision = draft.open(file);
+    const roots = new Set([
+      ...imports.map(({ local }) => local),
+      ...(each === path ? [...locals, "exports"] : []),
+    ]);
+    for (const { node: root, declaration } of revision.reading.references) {
+      if (declaration || !roots.has(root.text)) continue;
+      const { path: dotted, node } = pathFrom(root);
+      const { origin, rest, trail } = graph.follow(each, dotted);
+      const found = typeof origin === "object" ? origin : undefined;
+      const isWhole = !!found && "namespace" in found && exposing.files.has(found.namespace);
+      const isLocal =
+        !!found && "file" in found && found.file === path && locals.includes(found.local!);
+      if (!isWhole && !isLocal && !keys.some((key) => trail.has(key))) continue;
+      const isInvoked = rest.length === 0 || rest.join() === "call" || rest.join() === "apply";
+      mentions.push(
+        mention(revision, root, rest, isInvoked && isCalled(withoutComma(node)), isWhole),
+      );
+    }
+  }
+  return mentions;
+}
+
+/** CommonJS calls an import as `(0, module.name)()`. */
+function withoutComma(node: TS.Node): TS.Node {
+  const { parent } = node;
+  return ts.isBinaryExpression(parent) && parent.operatorToken.kind === Kind.CommaToken
+    ? parent
+    : node;
+}
+
+/** Where a member of this name, of any object, is taken or looked for and not simply called. */
+export function probesOf(draft: Draft, name: string): Mention[] {
+  const mentions: Mention[] = [];
+  const pattern = new RegExp(`[."'{,]\\s*${name.replaceAll("$", "\\$")}(?![\\w$(])`);
+  for (const file of draft.run.files.values()) {
+    if (!pattern.test(draft.after.versionOf(file.path)!.code())) continue;
+    const revision = draft.open(file);
+    const note = (node: TS.Node): boolean => {
+      if (isProbe(node, name)) mentions.push(mention(revision, node, [], false));
+      return false;
+    };
+    for (const statement of revision.reading.nodes) contains(statement, note);
+  }
+  return mentions;
+}
+
+function isProbe(node: TS.Node, name: string): boolean {
+  if ((node as TS.Identifier).text !== name) return false;
+  const { parent } = node;
+  if (ts.isStringLiteral(node)) {
+    return (
+      ts.isElementAccessExpression(parent) ||
+      (parent as TS.BinaryExpression).operatorToken?.kind === Kind.InKeyword
+    );
+  }
+  if (!parent || !ts.isIdentifier(node)) return false;
+  if (ts.isBindingElement(parent))
+    return (
+      ts.isObjectBindingPattern(parent.parent) && (parent.propertyName ?? parent.name) === node
+    );
+  if (!ts.isPropertyAccessExpression(parent) || parent.name !== node) return false;
+  return !isCalled(withoutComma(parent)) || !!(parent.parent as TS.CallExpression).questionDotToken;
+}

@@ -1,0 +1,83 @@
+// Turns a save into what the code alone says of it: a plan to offer the program, a reason to
+// restart, or errors to show.
+import { changeBetween } from "../../syntax/change.js";
+import type { LiveFile } from "../code/live-file.js";
+import { forEachChild, type FunctionUnit } from "../code/tree.js";
+import type { Version } from "../code/version.js";
+import { checkDeclarations } from "./declarations.js";
+import { Draft, type Run } from "./draft.js";
+import { checkExports, inventFacades } from "./exports.js";
+import { bindImports, checkLoads, isBehind } from "./imports.js";
+import { nameOf, refuse } from "./refusal.js";
+import { ledgerOf, type ModuleRevision, reviseBody, reviseModule } from "./revision.js";
+import { Verdict } from "./verdict.js";
+
+export { ledgerOf };
+export { placeOf, Refusal } from "./refusal.js";
+export { Unready } from "./draft.js";
+export { importProblem } from "./imports.js";
+
+/** @throws {Refusal | Unready} */
+export function planFor(edited: Map<LiveFile, Version>, run: Run, isDebugged: boolean): Verdict {
+  const draft = new Draft(run, edited);
+  for (const [file, version] of edited) {
+    checkMarks(file.version, version);
+    const isStale = (): boolean =>
+      [...ledgerOf(file).bound.keys()].some((local) => isBehind(draft, file, local));
+    const revision = isDebugged || isStale() ? undefined : reviseBody(file, version);
+    draft.revisions.set(file, revision ?? reviseModule(file, version));
+  }
+  if (wholeOf(draft).length > 0) {
+    // A rule may look into any file, and must find the same units there as the patch is made from.
+    const revisions = [...edited.keys()].map((file) => draft.open(file));
+    for (const revision of revisions) checkLoads(draft, revision);
+    for (const revision of revisions) checkDeclarations(draft, revision);
+    for (const revision of revisions) checkExports(draft, revision);
+    inventFacades(draft);
+    for (const revision of wholeOf(draft)) {
+      if (edited.has(revision.file) || revision.comparison.patched.size > 0)
+        bindImports(draft, revision);
+    }
+  }
+  for (const revision of draft.revisions.values()) {
+    if (revision.extent === "none") continue;
+    const { comparison, file, version } = revision;
+    for (const [unit, old] of comparison.patched) {
+      const field = unit.fields?.find((name) => !old.fields!.includes(name));
+      if (field === undefined) continue;
+      const message = `field \`${field}\` was added by ${nameOf(unit, version)}, which has made objects without it,`;
+      draft.conditions.push({
+        file,
+        unit,
+        when: "ever",
+        remark: comparison.remark(message, unit.start),
+      });
+    }
+  }
+  return new Verdict(draft, edited, new Set(isDebugged ? wholeOf(draft).flatMap(resendMoved) : []));
+}
+
+/** An object that exists keeps the mark which says where its method takes a location. */
+function checkMarks(old: Version, version: Version): void {
+  const lost = old.methods.find((was) => !version.methods.some((now) => now.join() === was.join()));
+  if (!lost) return;
+  const { start } = changeBetween(old.code(), version.code());
+  refuse(`the parameters of method \`${lost[0]}\` that take a location changed`, version, start);
+}
+
+function wholeOf({ revisions }: Draft): ModuleRevision[] {
+  return [...revisions.values()].filter((revision) => revision.extent === "module");
+}
+
+/** A script's map cannot change, so for a debugger a function that has moved needs a new script. */
+function resendMoved({ file, version, comparison, reading }: ModuleRevision): FunctionUnit[] {
+  const resent: FunctionUnit[] = [];
+  if (file.version === version) return resent;
+  const { start } = changeBetween(file.version.source, version.source);
+  const line = version.source.slice(0, start).split("\n").length;
+  forEachChild(reading.module, (child) => {
+    if (child.form !== "function" || comparison.patched.has(child) || child.place.runsOnce) return;
+    if (version.near(child.end - 1).line >= line && comparison.resend(child)) resent.push(child);
+  });
+  return resent;
+}

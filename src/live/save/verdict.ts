@@ -1,0 +1,264 @@
+// The rule of docs/live.md: given what the program has done so far, whether a plan leaves it
+// behaving as a fresh start would.
+import { changeBetween } from "../../syntax/change.js";
+import { MODULE_NAME } from "../../syntax/names.js";
+import type { LiveFile } from "../code/live-file.js";
+import type { Debugging } from "../code/print-patch.js";
+import { codeOffset, excerptOf, forEachChild, type FunctionUnit } from "../code/tree.js";
+import type { Version } from "../code/version.js";
+import type { History, Notice, Offer, Patch, Suspicion, Testimony, UnitId } from "../protocol.js";
+import { commit } from "./commit.js";
+import type { Comparison } from "./compare.js";
+import type { Draft } from "./draft.js";
+import { Keepers, type Located } from "./keepers.js";
+import { nameOf, placeOf, Refusal, refuse } from "./refusal.js";
+import { type BodyRevision, ledgerOf, type ModuleRevision, type Revision } from "./revision.js";
+
+export interface Ruling {
+  patch: Patch;
+  /** For each file, the functions that now have new code. */
+  patched: { path: string; functions: string[] }[];
+  kept: Notice[];
+}
+
+type CodeRevision = BodyRevision | ModuleRevision;
+
+const idOf = ({ file, unit }: Located): UnitId => [file.key, unit.identity.id];
+
+export class Verdict {
+  readonly draft: Draft;
+  readonly offer: Offer;
+  readonly #revisions: Revision[];
+  /** Those in which any code changes. */
+  readonly #changing: CodeRevision[];
+  /** Functions that are sent only so that a debugger gets their new positions. */
+  readonly #moved: Set<FunctionUnit>;
+  #histories: Map<string, History> = new Map();
+
+  constructor(draft: Draft, edited: Map<LiveFile, Version>, moved: Set<FunctionUnit>) {
+    this.draft = draft;
+    this.#moved = moved;
+    const revisions = [...draft.revisions.values()];
+    this.#changing = revisions.filter(
+      (each): each is CodeRevision =>
+        each.extent !== "none" &&
+        (each.version.code() !== each.file.version.code() ||
+          this.#patchedIn(each.comparison).length > 0),
+    );
+    this.#revisions = revisions.filter(
+      (each) => edited.has(each.file) || this.#changing.includes(each as CodeRevision),
+    );
+    const units = this.#changing.flatMap(({ file, comparison }) =>
+      [...this.#patchedIn(comparison), ...retiredIn(comparison)].map((unit) => ({ file, unit })),
+    );
+    this.offer = {
+      imports: draft.imports.map(({ key, source, isUrl }) => ({ key, source, isUrl })),
+      modules: this.#changing.map(({ file }) => file.key),
+      units: [...units, ...draft.conditions].map(idOf),
+      classes: draft.classes.map(({ revision, unit, added }) => ({
+        unit: [revision.file.key, unit.identity.id],
+        added: added.map(({ name, isStatic }) => [name, isStatic]),
+      })),
+    };
+  }
+
+  /**
+   * Either changes nothing, or takes the whole plan into the ledgers.
+   *
+   * @throws {Refusal}
+   */
+  reach(testimony: Testimony, debugging: Debugging): Ruling {
+    const { draft } = this;
+    this.#histories = new Map(
+      this.offer.units.map((id, index) => [id.join(), testimony.units[index]!]),
+    );
+    this.#checkModules(testimony);
+    for (const revision of this.#changing) this.#checkFunctions(revision);
+    for (const condition of draft.conditions) {
+      const { duringStartUp, later } = this.#historyOf(condition);
+      if (duringStartUp || (later && condition.when === "ever"))
+        throw new Refusal(condition.remark);
+    }
+    draft.classes.forEach(({ remark, isDecorated }, index) => {
+      const { wasListed, overridden } = testimony.classes[index]!;
+      const object = (why: string): never =>
+        refuse(`${remark.message}, ${why},`, remark.version, remark.offset);
+      // A framework lists a decorated class's methods to find the decorated ones.
+      if (wasListed && !isDecorated) object("whose members start-up has listed");
+      if (overridden) object(`and start-up may have used the \`${overridden}\` that it inherited`);
+    });
+
+    const epoch = Math.max(0, ...draft.run.facades.values(), ...draft.facades.values());
+    const files = this.#revisions.map((revision) => commit(revision, epoch, debugging));
+    for (const { file, script } of draft.forwards) {
+      files.push({
+        key: file.key,
+        functions: [],
+        steps: [{ script }],
+        ids: 0,
+        sites: [],
+        writers: [],
+      });
+    }
+    const { kept, suspicions } = this.#doubts();
+    const patched = this.#revisions.map((revision) => ({
+      path: revision.file.path,
+      functions: this.#namesIn(revision),
+    }));
+    return { patch: { files, suspicions }, patched, kept };
+  }
+
+  #patchedIn({ patched }: Comparison): FunctionUnit[] {
+    return [...patched.keys()]
+      .filter((unit) => !this.#moved.has(unit))
+      .sort((a, b) => a.start - b.start);
+  }
+
+  #historyOf(located: Located): History {
+    return this.#histories.get(idOf(located).join())!;
+  }
+
+  #checkModules({ modules, disturbed }: Testimony): void {
+    this.#changing.forEach(({ file, version, comparison }, index) => {
+      const state = modules[index];
+      const offset =
+        this.#patchedIn(comparison)[0]?.start ??
+        changeBetween(file.version.code(), version.code()).start;
+      if (state === "ran twice")
+        refuse("a module that was loaded more than once changed", version, offset);
+      const hasFailed =
+        state === "waiting" || (state === "running" && !file.ledger!.module.suspends);
+      if (hasFailed) refuse("a module that did not finish loading changed", version, offset);
+    });
+    if (!disturbed) return;
+    const file = [...this.draft.run.files.values()].find(({ key }) => key === disturbed[0])!;
+    ledgerOf(file);
+    const unit = file.unit(disturbed[1]) as FunctionUnit;
+    refuse(
+      `a new import called ${nameOf(unit, file.version)} as it loaded, which has effects,`,
+      file.version,
+      unit.start,
+    );
+  }
+
+  #checkFunctions({ file, version, comparison }: CodeRevision): void {
+    for (const unit of this.#patchedIn(comparison)) {
+      const { duringStartUp, later, isLooping } = this.#historyOf({ file, unit });
+      const object = (why: string): never =>
+        refuse(`${nameOf(unit, version)} ${why}, and changed`, version, unit.start);
+      if (isLooping) object("is still in the loop of its first call");
+      if (duringStartUp && !later) object("has run only during start-up");
+      const leavesValue = [unit, comparison.patched.get(unit)!].some(
+        (each) => each.returnsValue || each.isGenerator || each.fields,
+      );
+      if (duringStartUp && leavesValue) object("made a value during start-up");
+    }
+    for (const unit of retiredIn(comparison)) {
+      const { duringStartUp, isLooping } = this.#historyOf({ file, unit });
+      const why = isLooping ? "is still in a loop" : duringStartUp && "ran during start-up";
+      if (why)
+        refuse(
+          `${nameOf(unit, file.version)} ${why}, and was removed or replaced`,
+          file.version,
+          unit.start,
+        );
+    }
+  }
+
+  /** What the old code may have left behind. It needs the ledgers as they are after the patch. */
+  #doubts(): { kept: Notice[]; suspicions: Suspicion[] } {
+    const { run, readers, notices } = this.draft;
+    const keepers = new Keepers(run);
+    const kept = [...notices];
+    const suspicions: Suspicion[] = [];
+    const about =
+      (unit: FunctionUnit, version: Version): ((what: string) => Notice) =>
+      (what) => {
+        const name = nameOf(unit, version);
+        const reason = `${name} at ${placeOf({ version, offset: unit.start }, run.name)} ${what}`;
+        return { file: version.home.path, functions: [name], reason };
+      };
+    const suspectKeepers = (located: Located, notice: (what: string) => Notice): void => {
+      for (const keeper of keepers.of(located, this.#historyOf(located).callers)) {
+        const suspends = [keeper.unit, ...keeper.unit.children].some(
+          (each) => each.form === "function" && each.isAsync,
+        );
+        const what = `was not called again: ${nameOf(keeper.unit, keeper.file.version)} still uses what it made before`;
+        suspicions.push({
+          when: "passed over",
+          unit: idOf(located),
+          keeper: idOf(keeper),
+          suspends,
+          notice: notice(what),
+        });
+      }
+    };
+
+    for (const { file, version, comparison } of this.#changing) {
+      for (const unit of this.#patchedIn(comparison)) {
+        const located = { file, unit };
+        const { duringStartUp, later, isInLoop } = this.#historyOf(located);
+        const notice = about(unit, version);
+        const startedOld = "also ran during start-up, and what it did then stays done";
+        if (!later) continue;
+        if (duringStartUp) kept.push(notice(startedOld));
+        else if (comparison.edited.has(unit) && keepers.stores(located, editIn(unit, comparison))) {
+          kept.push(notice("has stored what its old code made, and does not make it again"));
+        } else suspectKeepers(located, notice);
+        if (isInLoop && !duringStartUp)
+          suspicions.push({ when: "loop ends", unit: idOf(located), notice: notice(startedOld) });
+      }
+      for (const unit of retiredIn(comparison)) {
+        const notice = about(
+          unit,
+          comparison.old,
+        )("was removed or replaced, and the program still calls the old one");
+        suspicions.push({ when: "called", unit: idOf({ file, unit }), notice });
+      }
+    }
+    for (const { file, unit: read, offset, name } of readers) {
+      // A file that was only looked into keeps the units that it had.
+      const located = { file, unit: read.identity.current as FunctionUnit };
+      if (!this.#historyOf(located).later) continue;
+      const notice = about(located.unit, file.version);
+      if (keepers.stores(located, { start: offset, end: offset }))
+        kept.push(notice(`has stored what it made of the old \`${name}\``));
+      else suspectKeepers(located, (what) => notice(`reads \`${name}\`, and ${what}`));
+    }
+    return { kept, suspicions };
+  }
+
+  #namesIn(revision: Revision): string[] {
+    if (revision.extent === "none") return [];
+    const { comparison, version } = revision;
+    const names = this.#patchedIn(comparison).map((unit) => nameOf(unit, version));
+    if (revision.extent === "body") return names;
+    for (const [unit, { added }] of comparison.members) {
+      forEachChild(unit, (child) => {
+        const isAdded =
+          child.form === "function" &&
+          child.holder === unit &&
+          added.some(({ end }) => end === child.end);
+        if (isAdded) names.push(nameOf(child, version));
+      });
+    }
+    names.push(...revision.declared.flatMap(({ statement }) => statement.declares));
+    return names.length === 0 && this.#changing.includes(revision) ? [MODULE_NAME] : names;
+  }
+}
+
+function retiredIn({ retired }: Comparison): FunctionUnit[] {
+  return retired.filter((unit) => unit.form === "function");
+}
+
+/** The range of a function's code that holds every difference in its own text. */
+function editIn(
+  unit: FunctionUnit,
+  { old, version, patched }: Comparison,
+): { start: number; end: number } {
+  const { start, text } = changeBetween(
+    excerptOf(old.code(), patched.get(unit)!).own,
+    excerptOf(version.code(), unit).own,
+  );
+  return { start: codeOffset(unit, start), end: codeOffset(unit, start + text.length) };
+}

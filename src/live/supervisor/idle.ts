@@ -1,0 +1,57 @@
+/** Work that makes a later save or restart quicker, most useful first. */
+const KINDS = ["spare", "cache", "tree", "map"] as const;
+
+/** After the program's last question or the last save. More of either tend to follow closely. */
+const QUIET_MS = 100;
+
+/** Runs small jobs one at a time, while neither the program nor the user is waiting for srcd. */
+export class Idle {
+  readonly #jobs: Map<string, () => void>[] = KINDS.map(() => new Map());
+  #timer: NodeJS.Timeout | undefined = undefined;
+  #lastBusy: number = 0;
+  #isClosed: boolean = false;
+
+  /** A job takes the place of one with the same kind and name. */
+  add(kind: (typeof KINDS)[number], name: string, job: () => void): void {
+    this.#jobs[KINDS.indexOf(kind)]!.set(name, job);
+    this.#timer ??= this.#after(QUIET_MS);
+  }
+
+  postpone(): void {
+    this.#lastBusy = performance.now();
+  }
+
+  /** Does the jobs of one kind now. */
+  flush(kind: (typeof KINDS)[number]): void {
+    const jobs = this.#jobs[KINDS.indexOf(kind)]!;
+    for (const [name, job] of jobs) if (jobs.delete(name)) attempt(job);
+  }
+
+  close(): void {
+    this.#isClosed = true;
+    clearTimeout(this.#timer);
+  }
+
+  #after(ms: number): NodeJS.Timeout | undefined {
+    return this.#isClosed ? undefined : setTimeout(() => this.#next(), ms);
+  }
+
+  #next(): void {
+    const early = this.#lastBusy + QUIET_MS - performance.now();
+    const jobs = this.#jobs.find(({ size }) => size > 0);
+    if (jobs && early <= 0) {
+      const [name, job] = jobs.entries().next().value!;
+      jobs.delete(name);
+      attempt(job);
+    }
+    this.#timer = jobs && this.#after(Math.max(early, 0));
+  }
+}
+
+function attempt(job: () => void): void {
+  try {
+    job();
+  } catch {
+    // The same work is done again when it is needed, and a fault is reported then.
+  }
+}

@@ -1,0 +1,287 @@
+import { Answers } from "../../cache/answers.js";
+import { keyOf, type Store } from "../../cache/store.js";
+import { keepBytecode, loadCompiler } from "../../cache/toolchain.js";
+import type { Compiler } from "../../compiler/compiler.js";
+import type { Host } from "../../compiler/host.js";
+import type { Diagnostic, Update } from "../../compiler/results.js";
+import type { Question, Surface } from "../../compiler/surface.js";
+import type { Contents, Files } from "../../project/files.js";
+import { createHost } from "../../project/host.js";
+import type { Packages } from "../../project/packages.js";
+import { absolute, relative } from "../../project/paths.js";
+import { type Problem, problemsOf } from "../../project/problems.js";
+import type { Project } from "../../project/project.js";
+import { runFormat } from "../../run/format.js";
+import { type Home, lazy, type Loadable, type Version, versionOf } from "../code/version.js";
+import type { Idle } from "./idle.js";
+import { liveVersion, loadPrinter } from "./toolchain.js";
+
+/** What became of a file's current text. Paths are absolute. */
+export interface Compilation extends Pick<Update, "compiled" | "moved"> {
+  file: string;
+  problems: Problem[];
+  /** Absent after an error. */
+  version: Version | undefined;
+}
+
+/** As the disk cache has it, beside the version's long texts. It holds while `questions` do. */
+interface Stored extends Pick<Version, "format" | "loads">, Pick<Loadable, "effects"> {
+  diagnostics: Diagnostic[];
+  surface: Surface | undefined;
+  questions: [Question, string][];
+}
+
+interface Entry extends Pick<Stored, "surface" | "questions"> {
+  contents: Contents;
+  result: Compilation;
+  /** The last text that compiled. */
+  goodText: string | undefined;
+  /** The epoch in which its questions were last asked. */
+  epoch: number;
+}
+
+/** One project's live code. A file comes from the cache until it is edited, and then stays in the compiler. */
+export class ProjectCode {
+  readonly #project: Project;
+  readonly #store: Store | undefined;
+  readonly #files: Files;
+  readonly #packages: Packages;
+  readonly #idle: Idle;
+  readonly #host: Host;
+  readonly #answers: Answers;
+  readonly #settings: string;
+  /** By the compiler's name for each file. */
+  readonly #entries: Map<string, Entry> = new Map();
+  readonly #held: Set<string> = new Set();
+  #compiler: Compiler | undefined = undefined;
+  /** Goes up whenever a question may have got another answer. */
+  #epoch: number = 0;
+  /** Results that `takeNews` has not yet given. */
+  readonly #news: Map<string, Compilation> = new Map();
+  #reviewed: number = 0;
+
+  constructor(
+    project: Project,
+    store: Store | undefined,
+    files: Files,
+    packages: Packages,
+    idle: Idle,
+  ) {
+    const { root, options, srcd } = project;
+    this.#project = project;
+    this.#store = store;
+    this.#files = files;
+    this.#packages = packages;
+    this.#idle = idle;
+    this.#host = createHost(project, { to: "memory" }, files, packages);
+    this.#answers = new Answers(this.#host, (name) => this.#entryOf(name)?.surface);
+    this.#settings = store
+      ? keyOf("live", liveVersion(), JSON.stringify([root, options, srcd]))
+      : "";
+  }
+
+  /** Nothing for a missing file. */
+  get(path: string): Compilation | undefined {
+    const name = relative(this.#project.root, path);
+    const entry = this.#entryOf(name);
+    if (!entry || entry.epoch === this.#epoch) return entry?.result;
+    const holds = this.#answers.hold(name, entry.questions);
+    entry.epoch = this.#epoch;
+    return holds ? entry.result : this.#compile(name, entry.contents, entry).result;
+  }
+
+  /** Takes note that files have changed. The results are for those of `wanted` that now differ. */
+  takeNews(changed: string[], wanted: Iterable<string>): Compilation[] {
+    const names = changed.map((path) => relative(this.#project.root, path));
+    const unknown = names.filter((name) => !this.#entries.has(name) || !this.#entryOf(name));
+    if (unknown.length > 0) {
+      for (const name of unknown) {
+        this.#entries.delete(name);
+        if (this.#held.delete(name)) this.#takeDependents(this.#compiler!.remove(name));
+      }
+      this.#answers.forget();
+      this.#epoch++;
+      this.#takeDependents(this.#compiler?.refresh() ?? []);
+    }
+    if (this.#reviewed !== this.#epoch) {
+      this.#reviewed = this.#epoch;
+      for (const path of wanted)
+        if (this.#entries.has(relative(this.#project.root, path))) this.get(path);
+    }
+    const news = [...this.#news.values()];
+    this.#news.clear();
+    return news;
+  }
+
+  /** Has the compiler take in a file as it is, so that its first edit costs only what it touches. */
+  hold(path: string): void {
+    const name = relative(this.#project.root, path);
+    const text = this.#entries.get(name)?.goodText;
+    if (text === undefined || this.#held.has(name)) return;
+    this.#held.add(name);
+    this.#takeDependents(this.#loadCompiler().update(name, text).dependents);
+    this.#compiler!.output(name);
+    keepBytecode();
+  }
+
+  #loadCompiler(): Compiler {
+    const { options, srcd } = this.#project;
+    return (this.#compiler ??= new (loadCompiler(this.#store))(this.#host, options, srcd));
+  }
+
+  /** For a file's current text. What it assumes of other files may be out of date. */
+  #entryOf(name: string): Entry | undefined {
+    const contents = this.#files.read(absolute(this.#project.root, name));
+    const known = this.#entries.get(name);
+    if (!contents || known?.contents === contents) return contents && known;
+    if (known) return this.#compile(name, contents, known);
+    return this.#fromCache(name, contents) ?? this.#compile(name, contents, undefined);
+  }
+
+  #keyOf(name: string, text: string): string {
+    return keyOf(this.#settings, name, JSON.stringify(this.#host.placement(name)), text);
+  }
+
+  #homeOf(name: string): Home {
+    const path = absolute(this.#project.root, name);
+    const scope = this.#packages.nearest(path);
+    return {
+      path,
+      key: keyOf(path),
+      module: scope?.name ?? "",
+      root: scope?.folder ?? this.#project.root,
+    };
+  }
+
+  #fromCache(name: string, contents: Contents): Entry | undefined {
+    const { text: source } = contents;
+    const found =
+      source === undefined
+        ? undefined
+        : this.#store?.readWithTexts<Stored>(this.#keyOf(name, source));
+    if (!found || source === undefined) return undefined;
+    const { format, loads, effects, diagnostics, surface, questions } = found.value;
+    const [script, code, map, details, index] = found.texts as [
+      Buffer,
+      Buffer,
+      Buffer,
+      Buffer,
+      Buffer,
+    ];
+    const version = versionOf({
+      home: this.#homeOf(name),
+      format,
+      source,
+      loads,
+      methods: surface?.methods ?? [],
+      loadable: () => ({ script, effects }),
+      code: lazy(() => code.toString()),
+      map: () => map.toString(),
+      details: lazy(() => JSON.parse(details.toString())),
+      index: lazy(() => JSON.parse(index.toString())),
+    });
+    const result = this.#resultOf(
+      { file: name, compiled: [], moved: 0, diagnostics },
+      contents,
+      version,
+    );
+    const entry = { contents, result, goodText: source, surface, questions, epoch: -1 };
+    this.#entries.set(name, entry);
+    return entry;
+  }
+
+  #compile(name: string, contents: Contents, known: Entry | undefined): Entry {
+    const compiler = this.#loadCompiler();
+    if (known) this.hold(absolute(this.#project.root, name));
+    const update = contents.error
+      ? { file: name, compiled: [], moved: 0, diagnostics: [], dependents: [] }
+      : compiler.update(name, contents.text);
+    const entry = this.#take(update, contents, known);
+    if (known) this.#held.add(name);
+    else compiler.release(name);
+    this.#takeDependents(update.dependents);
+    return entry;
+  }
+
+  #takeDependents(updates: Update[]): void {
+    for (const update of updates) {
+      const known = this.#entries.get(update.file);
+      if (known) this.#take(update, known.contents, known);
+    }
+  }
+
+  /** Makes an entry of what the compiler now holds. */
+  #take(update: Update, contents: Contents, known: Entry | undefined): Entry {
+    const { file: name, diagnostics } = update;
+    const compiler = this.#compiler!;
+    const isGood = !contents.error && !diagnostics.some(({ severity }) => severity === "error");
+    const version = isGood ? this.#versionOf(name, contents.text) : undefined;
+    const entry: Entry = {
+      contents,
+      result: this.#resultOf(update, contents, version),
+      goodText: version?.source ?? known?.goodText,
+      surface: compiler.surface(name),
+      questions: compiler.questions(name),
+      epoch: this.#epoch,
+    };
+    this.#entries.set(name, entry);
+    if (known) this.#news.set(name, entry.result);
+    if (
+      known &&
+      known.surface !== entry.surface &&
+      JSON.stringify(known.surface) !== JSON.stringify(entry.surface)
+    ) {
+      this.#answers.forget(name);
+      entry.epoch = ++this.#epoch;
+    }
+    if (version && this.#store)
+      this.#idle.add("cache", version.home.path, () => this.#save(name, entry, diagnostics));
+    return entry;
+  }
+
+  #versionOf(name: string, source: string): Version {
+    const compiler = this.#compiler!;
+    const { code: stamped, map } = compiler.output(name)!;
+    const code = stamped.slice(0, stamped.lastIndexOf("//# srcdId="));
+    const details = { layout: compiler.layout(name)!, locations: compiler.locations(name) };
+    const home = this.#homeOf(name);
+    const format = runFormat(this.#project, home.path, this.#packages.nearest(home.path), code);
+    const plain = { home, format, code: () => code, details: () => details };
+    const printed = lazy(() => loadPrinter(this.#store).printModule(plain));
+    const { loads } = details.layout;
+    return versionOf({
+      ...plain,
+      source,
+      loads,
+      methods: compiler.surface(name)?.methods ?? [],
+      map: () => map,
+      loadable: () => printed().loadable,
+      index: () => printed().index,
+    });
+  }
+
+  #save(name: string, { result, surface, questions }: Entry, diagnostics: Diagnostic[]): void {
+    const { format, loads, source, loadable, code, map, details, index } = result.version!;
+    const { script, effects } = loadable();
+    const stored: Stored = { format, loads, effects, diagnostics, surface, questions };
+    const texts = [code(), map(), JSON.stringify(details()), JSON.stringify(index())];
+    this.#store!.writeWithTexts(this.#keyOf(name, source), stored, [
+      script,
+      ...texts.map((text) => Buffer.from(text)),
+    ]);
+    // Asking once stores the surfaces that the next start will need, of files that never load too.
+    this.#answers.hold(name, questions);
+    keepBytecode();
+  }
+
+  #resultOf(
+    { file, compiled, moved, diagnostics }: Omit<Update, "dependents">,
+    contents: Contents,
+    version: Version | undefined,
+  ): Compilation {
+    const { root } = this.#project;
+    const own = contents.error ?? contents.warning;
+    const problems = [...problemsOf(diagnostics, contents.text ?? "", root), ...(own ? [own] : [])];
+    return { file: absolute(root, file), compiled, moved, problems, version };
+  }
+}

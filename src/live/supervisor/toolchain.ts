@@ -1,0 +1,35 @@
+// The parts of live mode that need TypeScript. A start from the cache loads none of them.
+import { readdirSync, readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { keyOf, type Store } from "../../cache/store.js";
+import { loadCompiler } from "../../cache/toolchain.js";
+import { srcdVersion } from "../../cache/version.js";
+
+const require = createRequire(import.meta.url);
+
+let known: string | undefined;
+
+/** Of the installed code that shapes a file's live code. */
+export function liveVersion(): string {
+  const folder = new URL("../code/", import.meta.url);
+  const read = (name: string): string => readFileSync(new URL(name, folder), "utf8");
+  const names = (): string[] =>
+    readdirSync(folder)
+      .filter((name) => name.endsWith(".js"))
+      .sort();
+  return (known ??= keyOf(srcdVersion(), read("../protocol.js"), ...names().map(read)));
+}
+
+export function loadPrinter(store: Store | undefined): typeof import("../code/print-module.js") {
+  loadCompiler(store);
+  return require("../code/print-module.js");
+}
+
+export function loadPlanner(store: Store | undefined): typeof import("../save/plan.js") {
+  loadCompiler(store);
+  return require("../save/plan.js");
+}
+
+export function loadMaps(): typeof import("../code/maps.js") {
+  return require("../code/maps.js");
+}
