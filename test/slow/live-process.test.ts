@@ -1,15 +1,7 @@
 import http from "node:http";
 import { expect, test } from "vitest";
-import { LiveProgram } from "../support/live.js";
+import { isAlive, LiveProgram } from "../support/live.js";
 import { eventually, Process, CLI, Scratch } from "../support/project.js";
-
-function isAlive(pid: number) {
-  try {
-    return process.kill(pid, 0);
-  } catch {
-    return false;
-  }
-}
 
 test("an Express server takes 100 edits under load, and keeps its one socket, timer and counter", async () => {
   const app = `import express from "express";

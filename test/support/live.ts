@@ -1,6 +1,7 @@
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { expect } from "vitest";
-import { CLI, Process, Scratch, type Tree } from "./project.js";
+import { CLI, eventually, Process, Scratch, type Tree } from "./project.js";
 
 /** Answers each line of input with what `app[line]()` gives, or throws. */
 const DRIVER = `import { createInterface } from "node:readline";
@@ -17,6 +18,9 @@ createInterface({ input: process.stdin }).on("line", async (line) => {
 });
 `;
 
+/** Only catches a hang. */
+const PATIENCE_MS = 30_000;
+
 interface LiveOptions {
   type?: string;
   files?: Tree;
@@ -25,37 +29,59 @@ interface LiveOptions {
   flags?: string[];
   /** For srcd, before the entry. */
   args?: string[];
+  env?: NodeJS.ProcessEnv;
+}
+
+export function isAlive(pid: number) {
+  try {
+    // One that nobody has waited for lingers in the table.
+    const stat = process.platform === "linux" ? readFileSync(`/proc/${pid}/stat`, "utf8") : "";
+    return process.kill(pid, 0) && !stat.includes(") Z ");
+  } catch {
+    return false;
+  }
 }
 
 /** A program under `srcd watch`, whose app.ts can be edited and asked things. */
 export class LiveProgram {
   readonly project: Scratch;
   readonly srcd: Process;
+  readonly #options: LiveOptions;
   #asked = 0;
   #seen = 0;
 
-  static async start(app: string, options: LiveOptions = {}) {
-    const program = new LiveProgram(app, options);
-    await program.next("ready");
-    return program;
+  static start(app: string, options: LiveOptions = {}) {
+    const { type = "module", files = {}, links = [] } = options;
+    const tree = { "package.json": { name: "app", type }, "main.ts": DRIVER, "app.ts": app };
+    const project = new Scratch({ ...tree, ...files });
+    for (const name of links) project.link(name);
+    return new LiveProgram(project, options).#ready();
   }
 
-  private constructor(
-    app: string,
-    { type = "module", files = {}, links = [], flags = [], args = [] }: LiveOptions,
-  ) {
-    const tree = { "package.json": { name: "app", type }, "main.ts": DRIVER, "app.ts": app };
-    this.project = new Scratch({ ...tree, ...files });
-    for (const name of links) this.project.link(name);
+  private constructor(project: Scratch, options: LiveOptions) {
+    const { flags = [], args = [], env } = options;
+    this.project = project;
+    this.#options = options;
     this.srcd = new Process([...flags, CLI, "watch", "--json", ...args, "main.ts"], {
-      cwd: this.project.root,
+      cwd: project.root,
+      env,
     });
+  }
+
+  /** Another srcd in the same project. */
+  again() {
+    return new LiveProgram(this.project, this.#options).#ready();
+  }
+
+  async #ready() {
+    await this.next("ready");
+    return this;
   }
 
   /** Wakes at each output, since polling would take most of the time of a thousand patches. */
   async #until<T>(check: () => T): Promise<T> {
     const { stdout, stderr } = this.srcd.child;
-    const signal = AbortSignal.timeout(60_000);
+    const signal = AbortSignal.timeout(PATIENCE_MS);
     for (;;) {
       try {
         return check();
@@ -97,23 +123,42 @@ export class LiveProgram {
     });
   }
 
+  /** The events of these kinds so far. */
+  all(...kinds: string[]) {
+    return this.srcd.events.filter(({ event }) => kinds.includes(event));
+  }
+
+  /** Passes over every event so far. */
+  catchUp() {
+    this.#seen = this.srcd.events.length;
+  }
+
+  /** Asks until the answer is this one, for what a program does in its own time. */
+  comesTo(expected: unknown, name = "probe") {
+    return eventually(async () => expect(await this.ask(name)).toEqual(expected));
+  }
+
   /** Saves by rename, and waits for what srcd makes of it. After a restart, for the new program. */
   async save(text: string, file = "app.ts") {
     this.project.write({ [`${file}.tmp`]: text });
     this.project.move(`${file}.tmp`, file);
-    const event = await this.next("patch", "restart", "error");
+    const event = await this.next("patch", "restart", "error", "waiting");
     if (event.event === "restart") await this.next("ready", "exit");
     return event;
   }
 
   /** Takes pairs of text to find and to put in its place. */
   edit(...pairs: string[]) {
-    let text = this.project.read("app.ts");
+    return this.editIn("app.ts", ...pairs);
+  }
+
+  editIn(file: string, ...pairs: string[]) {
+    let text = this.project.read(file);
     for (let i = 0; i < pairs.length; i += 2) {
       expect(text).toContain(pairs[i]);
       text = text.replace(pairs[i], () => pairs[i + 1]);
     }
-    return this.save(text);
+    return this.save(text, file);
   }
 
   async patch(...pairs: string[]) {

@@ -1,10 +1,9 @@
 import { expect, test } from "vitest";
-import { LiveProgram } from "./support/live.js";
-import { eventually, Scratch } from "./support/project.js";
+import { LiveProgram } from "../support/live.js";
+import { eventually, Scratch } from "../support/project.js";
 
-const APP = `import { sep, join } from "node:path";
-import { setTimeout } from "node:timers/promises";
-const limit = 1;
+const APP = `import { setTimeout } from "node:timers/promises";
+const limit = 1, twice = limit * 2;
 class Box {
   size = 1;
 }
@@ -25,62 +24,43 @@ async function loop() {
 setup();
 const ready = main();
 setImmediate(loop);
-function arity(a: number) { return a; }
-export async function probe() { await ready; return [limit, new Box().size, count(), sep, routes, arity(1)]; }
+routes.map((a) => a);
+const base = Number(process.pid > 0), box = new Box(), copy = () => base;
+export async function probe() { await ready; return [twice, box.size, count(), routes]; }
 `;
 
-test("what cannot be patched restarts the program, with the reason", async () => {
-  const live = await LiveProgram.start(APP);
+test("what cannot be patched restarts the program, with what changed and its line", async () => {
+  const live = await LiveProgram.start(APP.replace("limit = 1,", "limit = +String(1).at(0)!,"));
   for (const [from, to, reason, answer] of [
-    ["limit = 1", "limit = 2", "top-level code changed at app.ts:3", [2, 1, 0, "/", [1, 1], 1]],
-    [
-      "size = 1",
-      "size = 2",
-      "class fields or members changed at app.ts:5",
-      [2, 2, 0, "/", [1, 1], 1],
-    ],
+    ["String(1)", "String(2)", "`limit` changed at app.ts:2", [4, 1, 0, [1, 1]]],
+    ["size = 1", "size = 2", "field `size` changed in `Box` at app.ts:4", [4, 2, 0, [1, 1]]],
     [
       "() => n",
       "() => n + unused",
-      "a closure now needs `unused`, which it did not capture, at app.ts:9",
-      [2, 2, 1, "/", [1, 1], 1],
-    ],
-    [
-      "count(), sep",
-      'count(), join("a")',
-      "imports changed at app.ts:1",
-      [2, 2, 1, "a", [1, 1], 1],
+      "counter has run only during start-up, and changed at app.ts:6",
+      [4, 2, 1, [1, 1]],
     ],
     [
       "setup() { routes.push(1)",
       "setup() { routes.push(2)",
-      "setup has run only during start-up, and changed at app.ts:12",
-      [2, 2, 1, "a", [2, 1], 1],
+      "setup has run only during start-up, and changed at app.ts:11",
+      [4, 2, 1, [2, 1]],
     ],
     [
       "late() { routes.push(1)",
       "late() { routes.push(2)",
-      "late has run only during start-up, and changed at app.ts:13",
-      [2, 2, 1, "a", [2, 2], 1],
+      "late has run only during start-up, and changed at app.ts:12",
+      [4, 2, 1, [2, 2]],
     ],
+    ["(1000)", "(2000)", "loop is still in the loop of its first call, and changed at app.ts:17"],
+    ["(a) => a", "(a, b) => a", "the number of parameters of <anonymous> changed at app.ts:23"],
     [
-      "(1000)",
-      "(2000)",
-      "loop is still in the loop of its first call, and changed at app.ts:18",
-      undefined,
+      "setup();",
+      "setup();\nroutes.push(3);",
+      "top-level code was added at app.ts:21",
+      [4, 2, 1, [2, 3, 2]],
     ],
-    [
-      "(a: number)",
-      "(a: number, b: number)",
-      "the number of parameters changed at app.ts:24",
-      undefined,
-    ],
-    [
-      "function arity",
-      "export function extra() {}\nfunction arity",
-      "exports changed at app.ts:24",
-      undefined,
-    ],
+    ["\nroutes.push(3);", "", "top-level code was removed at app.ts:21", [4, 2, 1, [2, 2]]],
   ] as const) {
     await live.ask();
     expect(await live.edit(from, to)).toEqual({ event: "restart", reason });
@@ -89,14 +69,16 @@ test("what cannot be patched restarts the program, with the reason", async () =>
 });
 
 test("a field that is lowered into the constructor restarts too", async () => {
-  const app = `class Box { size = 1; constructor() { this.size *= 1; } }\nconst box = new Box();\nexport const probe = () => [box.size, new Box().size];\n`;
+  const app = `class Box { size = 1; constructor() { this.size *= 1; } }\nconst boxes: Box[] = [];\nexport const probe = () => (boxes.push(new Box()), boxes);\n`;
   const files = { "tsconfig.json": { compilerOptions: { target: "es2020", module: "nodenext" } } };
   const live = await LiveProgram.start(app, { files });
   await live.ask();
   expect(await live.patch("*= 1", "*= 3")).toEqual(["Box.constructor"]);
-  expect(await live.ask()).toEqual([1, 3]);
-  expect((await live.edit("size = 1", "size = 2")).reason).toMatch(/^class fields changed/);
-  expect(await live.ask()).toEqual([6, 6]);
+  expect(await live.ask()).toEqual([{ size: 1 }, { size: 3 }]);
+  expect((await live.edit("size = 1;", "size = 1; depth = 2;")).reason).toMatch(
+    /^field `depth` was added/,
+  );
+  expect(await live.ask()).toEqual([{ size: 3, depth: 2 }]);
 });
 
 test("--restart restarts on any save, and Node's flags pass through", async () => {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { LiveProgram } from "./support/live.js";
+import { LiveProgram } from "../support/live.js";
 
 const FORMS = `import { src } from "srcd";
 import { basename } from "node:path";
@@ -28,9 +28,11 @@ class Thing extends Base {
   *[Symbol.iterator]() { yield "v1" + this.#secret; }
 }
 class Plain { n = 1; method() { return [0].map(() => "v1" + this.n + basename(src().file))[0]; } }
-const thing = new Thing("g"), plain = new Plain(), bound = thing.method.bind(thing);
-const closures = [curried(10), curried(20)];
-const all = [declared, arrow, expression, later, sequence, Thing, thing.method];
+const plain = new Plain(), closures = [curried(10), curried(20)];
+const all = [declared, arrow, expression, later, sequence, Thing, Thing.prototype.method];
+// A constructor that has run during start-up is not patched.
+let thing: Thing, bound: () => string;
+export function setUp() { thing = new Thing("g"); bound = thing.method.bind(thing); }
 export async function probe() {
   thing.value = "t";
   return {
@@ -50,6 +52,7 @@ console.log("top level ran");
 describe.each(["module", "commonjs"])("in a package of type %s", (type) => {
   test("every form of function takes a patch, twice", async () => {
     const live = await LiveProgram.start(FORMS, { type });
+    await live.ask("setUp");
     const first = await live.ask();
     expect(first.closures).toEqual(["v110", "v120"]);
     expect(first.shapes).toEqual([
@@ -96,7 +99,7 @@ describe.each(["module", "commonjs"])("in a package of type %s", (type) => {
     const live = await LiveProgram.start(
       `import { callerSrc, src } from "srcd";
 function grows() { return 0; }
-const logger = { at() { return callerSrc(); } };
+const logger = { at: () => { return callerSrc(); } };
 function where() { return [src(), logger.at()]; }
 function fails() { throw new Error("boom"); }
 let held: object[];
@@ -255,4 +258,19 @@ test("an import that falls out of use needs no restart", async () => {
   await live.patch("join(sep)", "0");
   await live.patch("return 0", "return sep");
   expect(await live.ask()).toBe("/");
+});
+
+test("a method's caller comes from the table, through patches of both", async () => {
+  const live = await LiveProgram.start(`import { callerSrc } from "srcd";
+const create = () => ({ info(text: string, at = callerSrc()) { return text + at; } });
+const logger = create();
+export function probe() { return logger.info("a "); }
+`);
+  expect(await live.ask()).toBe("a app.ts:4:41");
+  await live.patch("text + at", "text + at.line", "{ return logger", "{\n  return logger");
+  expect(await live.ask()).toBe("a 5");
+  expect((await live.edit("text: string, at", "text: string, more = 0, at")).reason).toMatch(
+    /^the parameters of method `info`/,
+  );
+  expect(await live.ask()).toBe("a 5");
 });

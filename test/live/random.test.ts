@@ -1,7 +1,7 @@
 // After random body edits and moves, a patched program answers as a freshly started one does.
 import { expect, test } from "vitest";
-import { LiveProgram } from "./support/live.js";
-import { forSeeds, type Random } from "./support/random.js";
+import { LiveProgram } from "../support/live.js";
+import { forSeeds, type Random } from "../support/random.js";
 
 /** Each `«»` is a body. All of them may use `c`, which the closures capture from the start. */
 const SKELETON = `import { callerSrc, src } from "srcd";
