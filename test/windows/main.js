@@ -9,10 +9,13 @@ import path from "node:path";
 /** One for each kind of loader hook. Node 24 needs a later Wine than Debian 12 has. */
 const VERSIONS = ["20.19.0", "22.24.0"];
 
+/** For each file. It only catches a hang. */
+const LIMIT = "--test-timeout=420000";
+
 const root = path.join(import.meta.dirname, "../..");
 const cache = path.join(root, "node_modules/.cache");
 const files = fs.readdirSync(import.meta.dirname).filter((name) => name.endsWith(".test.js"));
-const args = ["--test", "--test-reporter=spec", "--test-concurrency=2", ...files];
+const args = ["--test", "--test-reporter=spec", "--test-concurrency=2", LIMIT, ...files];
 
 const run = (command, ...rest) => execFileSync(command, rest, { stdio: "inherit" });
 const has = (command) => !spawnSync(command, ["--version"]).error;

@@ -37,8 +37,11 @@ export class Project {
     this.write({ "package.json": { name: "app", type }, "tsconfig.json": tsconfig(), ...tree });
     test.after(async () => {
       for (const { child } of this.#processes) child.kill();
-      await Promise.all(this.#processes.map(({ closed }) => closed));
-      await eventually(() => fs.rmSync(this.#parent, { recursive: true, force: true }));
+      // A process that is killed as it starts another can leave that one stillborn, with the pipes
+      // and the folder still held. So neither is waited for.
+      await Promise.all(this.#processes.map(({ exited }) => exited));
+      for (const { child } of this.#processes) child.stdio.forEach((pipe) => pipe.destroy());
+      await fs.promises.rm(this.#parent, { recursive: true, maxRetries: 2 }).catch(() => {});
     });
   }
 
@@ -113,6 +116,7 @@ class Running {
 
   constructor(child) {
     this.child = child;
+    this.exited = once(child, "exit");
     this.closed = once(child, "close").then(([status]) => status);
     for (const stream of [child.stdout, child.stderr]) {
       stream.setEncoding("utf8").on("data", (text) => (this.output += text));
