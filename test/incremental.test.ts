@@ -136,6 +136,7 @@ test.each(CASES)("%s", { timeout: 3_600_000 }, async (_, file, original, json, r
 test.each([
   ["an error before a top-level await", ";\n", ";export await\n"],
   ["a `?` that only the wrapper makes a type", "() => r\n", "() => t as?\n"],
+  ["an arrow's broken parameters", "const p = () => a", "const p = () => async(c = l;) =>\n"],
   ["an open JSX expression", "<ul>{(<li></li>)}</ul>\ni\n", "<ul>{(\ni\n"],
   ["an open fragment", "\nfunction m(){;}\n", "<>\nfunction m(){;}\n"],
   [

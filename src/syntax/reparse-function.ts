@@ -27,6 +27,7 @@ export function functionAttempt(
       const body = functionIn(file, shape)?.body;
       if (!body || problem.start < Math.max(body.pos, excerpt.start) || problem.start >= body.end)
         return false;
+      if (isInArrowHead(body, problem.start)) return false;
       const end = shape.form === "body" ? excerpt.end + 1 : excerpt.end;
       return isSettled(problem, excerpt.text, end, body.kind === Kind.Block && body.end === end);
     },
@@ -51,6 +52,19 @@ export function functionAttempt(
       return [unit];
     },
   };
+}
+
+/**
+ * The parser tries a parenthesis as an arrow's parameters and skips what it cannot read. How much it
+ * skips depends on the lists around it, and the wrapper's are not the file's.
+ */
+function isInArrowHead(root: TS.Node, position: number): boolean {
+  const holder = (node: TS.Node): TS.Node | undefined =>
+    node.pos <= position && position < node.end ? node : undefined;
+  for (let node: TS.Node | undefined = root; node; node = ts.forEachChild(node, holder)) {
+    if (ts.isArrowFunction(node) && position < node.body.pos) return true;
+  }
+  return false;
 }
 
 function functionIn(file: TS.SourceFile, shape: Shape): TS.FunctionLikeDeclaration | undefined {
