@@ -7,7 +7,9 @@ import { BENCH, GROUPS, nodeFlags, options, RESULTS, selected } from "./harness/
 import { drawChart } from "./report/chart.js";
 import { describeMachine, readPackage } from "./report/machine.js";
 import { publish } from "./report/publish.js";
+import { printSummary } from "./report/summary.js";
 import { printReport } from "./report/table.js";
+import { drawWaits } from "./report/waits.js";
 import { judge } from "./targets.js";
 
 function installPeers() {
@@ -44,10 +46,12 @@ for (const group of selected) {
 
 const results = { smoke: options.smoke, failed, ...describeMachine(), rows };
 const report = await printReport(results);
-const chart = drawChart(rows);
+const charts = { "latency.svg": drawChart(rows), "waits.svg": drawWaits(rows) };
 fs.mkdirSync(RESULTS, { recursive: true });
 fs.writeFileSync(path.join(RESULTS, "results.json"), `${JSON.stringify(results, null, 2)}\n`);
-if (chart) fs.writeFileSync(path.join(RESULTS, "latency.svg"), chart);
+for (const [name, chart] of Object.entries(charts)) {
+  if (chart) fs.writeFileSync(path.join(RESULTS, name), chart);
+}
 console.log(report);
 console.error(`The results are also in ${path.relative(process.cwd(), RESULTS)}.`);
 
@@ -55,5 +59,11 @@ if (failed.length > 0) {
   console.error(`Failed: ${failed.join(", ")}.${options.publish ? " Nothing was published." : ""}`);
   process.exitCode = 1;
 } else if (options.publish) {
-  publish(report, chart);
+  const summary = await printSummary(results);
+  const blocks = {
+    headlines: { page: "README.md", text: summary },
+    summary: { page: "docs/performance.md", text: summary },
+    figures: { page: "docs/performance.md", text: report },
+  };
+  publish(blocks, charts);
 }

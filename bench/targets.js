@@ -9,6 +9,7 @@ const atMost = (times) => ({
   holds: (ours, theirs) => ours <= theirs * times,
 });
 const under = (limit, text) => ({ text, holds: (ours) => ours < limit });
+const share = (text, fraction) => ({ ...atMost(fraction), text: `at most ${text}` });
 const noSlower = { ...atMost(1), text: "no slower" };
 
 export const MEASURES = {
@@ -31,6 +32,20 @@ export const MEASURES = {
   // The aim is no growth at all. The allowance is for noise between two daemons.
   files: { title: "save, many files against few", target: atMost(1.25) },
   live: { title: "save to new behaviour", target: faster(20) },
+  firstStart: { title: "`srcd watch <entry>`, first start", target: atMost(2) },
+  warmStart: { title: "start with a warm cache", target: noSlower },
+  entryRestart: { title: "restart, entry edited", target: share("a third", 1 / 3) },
+  sharedRestart: { title: "restart, shared module edited", target: share("two thirds", 2 / 3) },
+  waitingMemory: { title: "waiting processes' resident memory", unit: "MB" },
+  patched: {
+    title: "small real changes patched",
+    unit: "%",
+    target: { text: "at least 75%", holds: (ours) => ours >= 75 },
+  },
+  codePatched: { title: "leaving out comments and types", unit: "%" },
+  packagePatched: { title: "by package", unit: "%" },
+  wholeWait: { title: "whole wait over those saves" },
+  serving: { title: "a request, live against built", unit: "µs", target: atMost(1.25) },
   overhead: { title: "parsing, live against built", unit: "ns", target: atMost(1.25) },
   coldBuild: { title: "cold build", target: faster(2) },
   cachedBuild: { title: "build from the cache, one file changed", target: noSlower },
@@ -42,6 +57,13 @@ export const MEASURES = {
   staticTime: { title: "a location from the table", unit: "ns", target: faster(100) },
   // Reading the heap's size allocates a little itself, which a batch spreads over its calls.
   staticBytes: { title: "its allocation", unit: "B", target: under(0.01, "nothing") },
+  methodTime: { title: "a method's caller from the table", unit: "ns", target: faster(100) },
+  methodBytes: { title: "its allocation", unit: "B", target: under(0.01, "nothing") },
+  sameNameTime: {
+    title: "a call of the same name that takes none",
+    unit: "ns",
+    target: { text: "at most 5 ns more", holds: (ours, theirs) => ours <= theirs + 5 },
+  },
   stackTime: { title: "a location from the return address", unit: "ns" },
   stackBytes: { title: "its allocation", unit: "B" },
 };

@@ -36,11 +36,18 @@ export class Child {
     });
   }
 
-  /** Takes the first line that contains `wanted`, waiting for it if need be. */
+  /** Drops the lines that have not been taken. */
+  forget() {
+    this.#lines = [];
+  }
+
+  /** Takes the first line that contains or matches `wanted`, waiting for it if need be. */
   async line(wanted) {
     const deadline = performance.now() + PATIENCE_MS;
     for (;;) {
-      const index = this.#lines.findIndex(({ text }) => text.includes(wanted));
+      const index = this.#lines.findIndex(
+        ({ text }) => wanted.test?.(text) ?? text.includes(wanted),
+      );
       if (index >= 0) return this.#lines.splice(index, 1)[0];
       if (this.#hasEnded || performance.now() > deadline)
         throw this.failure(`never said ${wanted}`);

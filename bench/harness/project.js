@@ -2,7 +2,7 @@ import fs from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { Child } from "./child.js";
-import { BENCH } from "./settings.js";
+import { BENCH, REPO } from "./settings.js";
 
 const parent = fs.realpathSync(fs.mkdtempSync(path.join(tmpdir(), "srcd-bench-")));
 process.on("exit", () => fs.rmSync(parent, { recursive: true, force: true }));
@@ -40,6 +40,12 @@ export class Project {
     this.clean();
   }
 
+  /** Lets it import the repository's packages. */
+  withPackages() {
+    fs.symlinkSync(path.join(REPO, "node_modules"), this.path("node_modules"), "junction");
+    return this;
+  }
+
   path(file) {
     return path.join(this.root, file);
   }
@@ -63,10 +69,10 @@ export class Project {
     fs.mkdirSync(this.cache);
   }
 
-  start(command, options) {
+  start(command, options = {}) {
     // tsx keeps its cache in the temporary folder.
-    const env = { SRCD_CACHE_DIR: this.cache, TMPDIR: this.cache };
-    return new Child(command, { cwd: this.root, env, ...options });
+    const env = { SRCD_CACHE_DIR: this.cache, TMPDIR: this.cache, ...options.env };
+    return new Child(command, { ...options, cwd: this.root, env });
   }
 
   /** Runs a command to its end. Gives the milliseconds that it took, and the process. */

@@ -15,11 +15,16 @@ export const describe = (name, text) => `${name}, ${countLines(text).toLocaleStr
 
 /** Texts by path, such as `src/index.ts`, without tests. */
 export function sourcesOf(name, folder = "src") {
-  const root = path.join(REPO, "node_modules", name);
+  return sourcesIn(path.join(REPO, "node_modules", name), folder);
+}
+
+export function sourcesIn(root, folder = "src") {
   const files = fs
     .readdirSync(path.join(root, folder), { recursive: true })
     .map((file) => `${folder}/${file.replaceAll(path.sep, "/")}`)
-    .filter((file) => file.endsWith(".ts") && !/\/(tests|benchmarks)\/|\.d\.ts$/.test(file));
+    .filter(
+      (file) => file.endsWith(".ts") && !/\/(_*tests_*|benchmarks)\/|\.(d|test)\.ts$/.test(file),
+    );
   return Object.fromEntries(
     files.sort().map((file) => [file, fs.readFileSync(path.join(root, file), "utf8")]),
   );

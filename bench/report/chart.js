@@ -1,13 +1,8 @@
-// An image cannot see the page behind it, so every colour is a mid-tone that suits white and black.
-const [WIDTH, HEIGHT] = [780, 440];
+import { BLUE, duration, GREY, number, PEER_COLOURS, svg, text } from "./svg.js";
+
+const SIZE = { width: 780, height: 440 };
 const PLOT = { left: 72, right: 520, top: 60, bottom: 390 };
 const LABEL_HEIGHT = 18;
-const GREY = "#757d87";
-const BLUE = "#2a7fe0";
-const PEER_COLOURS = ["#cc6410", "#a35fd6", "#23915a", GREY];
-
-const number = (value) => value.toLocaleString("en", { maximumSignificantDigits: 2 });
-const duration = (ms) => (ms >= 1000 ? `${number(ms / 1000)} s` : `${number(ms)} ms`);
 
 function seriesOf(rows) {
   const [whole, body] = ["scaleOutput", "scaleBody"].map((key) =>
@@ -29,9 +24,6 @@ function seriesOf(rows) {
 
 const logScale = (min, max, from, to) => (value) =>
   Math.round((from + ((to - from) * Math.log(value / min)) / Math.log(max / min)) * 10) / 10;
-
-const text = (x, y, content, attributes = "") =>
-  `<text x="${x}" y="${y}" ${attributes}>${content}</text>`;
 
 /** Each line ends at its label, which moves down only as far as the one above requires. */
 function drawSeries(series, x, y) {
@@ -66,16 +58,9 @@ export function drawChart(rows) {
   const x = logScale(sizes[0], sizes.at(-1), PLOT.left, PLOT.right);
   const y = logScale(10 ** low, 10 ** high, PLOT.bottom, PLOT.top);
   const decades = Array.from({ length: high - low + 1 }, (_, n) => 10 ** (low + n));
-  const title = "Time to compile one edit inside a function";
-  const parts = [
-    `<title>${title}</title>`,
-    text(8, 20, title, 'font-size="17" font-weight="700"'),
-    text(
-      8,
-      40,
-      "Medians; lower is better. Peers transform the whole file, with a map. Both axes are logarithmic.",
-      'font-size="13"',
-    ),
+  const about =
+    "Medians; lower is better. Peers transform the whole file, with a map. Both axes are logarithmic.";
+  return svg(SIZE, "Time to compile one edit inside a function", about, [
     ...decades.flatMap((ms) => [
       `<path d="M${PLOT.left} ${y(ms)}H${PLOT.right}" stroke="${GREY}" stroke-opacity="0.3"/>`,
       text(PLOT.left - 10, y(ms) + 5, duration(ms), 'text-anchor="end"'),
@@ -90,9 +75,5 @@ export function drawChart(rows) {
       'text-anchor="middle"',
     ),
     ...drawSeries(series, x, y),
-  ];
-  return `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${HEIGHT}" width="${WIDTH}" height="${HEIGHT}" role="img" font-family="system-ui, sans-serif" font-size="14" fill="${GREY}">
-${parts.join("\n")}
-</svg>
-`;
+  ]);
 }

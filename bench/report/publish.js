@@ -2,17 +2,18 @@ import fs from "node:fs";
 import path from "node:path";
 import { REPO } from "../harness/settings.js";
 
-const BLOCK = /(<!-- figures: .*? -->\n)[^]*(<!-- end of figures -->)/;
-const IMAGE = "![Edit latency against file size, for srcd and its peers](latency.svg)";
-
-/** Replaces the marked block of docs/performance.md, and the chart beside it. */
-export function publish(report, chart, docs = path.join(REPO, "docs")) {
-  const page = path.join(docs, "performance.md");
-  const text = fs.readFileSync(page, "utf8");
-  if (!BLOCK.test(text)) throw new Error(`${page} has lost the comments around its figures.`);
-  fs.writeFileSync(
-    page,
-    text.replace(BLOCK, (_, start, end) => `${start}\n${IMAGE}\n\n${report}\n${end}`),
-  );
-  fs.writeFileSync(path.join(docs, "latency.svg"), chart);
+/** Replaces the marked blocks of the docs, by name, and the charts beside them. */
+export function publish(blocks, charts) {
+  for (const [name, { page, text }] of Object.entries(blocks)) {
+    const file = path.join(REPO, page);
+    const block = new RegExp(`(<!-- ${name}: .*? -->\\n)[^]*(<!-- end of ${name} -->)`);
+    const old = fs.readFileSync(file, "utf8");
+    if (!block.test(old)) throw new Error(`${page} has lost the comments around its ${name}.`);
+    fs.writeFileSync(
+      file,
+      old.replace(block, (_, start, end) => `${start}\n${text}\n${end}`),
+    );
+  }
+  for (const [name, chart] of Object.entries(charts))
+    fs.writeFileSync(path.join(REPO, "docs", name), chart);
 }

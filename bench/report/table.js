@@ -3,22 +3,22 @@ import { MEASURES } from "../targets.js";
 
 const COLUMNS = ["measure", "input", "srcd", "against", "ratio", "target", "others"];
 
-const digits = (value, count = 3) =>
+export const digits = (value, count = 3) =>
   value.toLocaleString("en", { maximumSignificantDigits: count });
 
 function figure({ median, p95, samples }, unit) {
   return `${digits(median)} ${unit}${samples > 1 ? ` (${digits(p95)})` : ""}`;
 }
 
-function ratio({ srcd, against: [other], unit }) {
+export function ratio({ srcd, against: [other], unit }, count = 3) {
   if (!other || unit === "B") return "";
   const times = srcd.median / other.median;
   if (unit === "MB") return `${digits(times)}×`;
-  return times <= 1 ? `${digits(1 / times)}× faster` : `${digits(times)}× slower`;
+  return times <= 1 ? `${digits(1 / times, count)}× faster` : `${digits(times, count)}× slower`;
 }
 
 function cells(row, previous) {
-  const { measure, title, input, srcd, against, unit, target, met } = row;
+  const { measure, title, input, srcd, against, unit, target, met, notes = [] } = row;
   const [first = "", ...others] = against.map((each) => `${each.name}: ${figure(each, unit)}`);
   return [
     measure === previous?.measure ? "" : title,
@@ -27,7 +27,7 @@ function cells(row, previous) {
     first,
     ratio(row),
     target ? `${target}: ${met ? "met" : "**missed**"}` : "",
-    others.join("; "),
+    [...others, ...notes].join("; "),
   ];
 }
 

@@ -1,0 +1,35 @@
+// The few rows that a user can decide from.
+import { format } from "prettier";
+import { digits, ratio } from "./table.js";
+
+/** What to call a row, its measure, and how its input starts. */
+const HEADLINES = [
+  ["save to new behaviour, patched", "live", "", "tsx watch"],
+  ["restart of a NestJS server", "entryRestart", "NestJS"],
+  ["start of a NestJS server", "warmStart", "NestJS"],
+  ["share of real changes to libraries that are patched", "patched", ""],
+  ["one edit compiled, in 5,138 lines of zod", "largeBody", "zod v3/types"],
+  ["first start of a program with 235,000 lines of effect", "firstStart", "effect"],
+  ["cold build of effect", "coldBuild", "", "esbuild"],
+];
+
+const figure = ({ median }, unit) =>
+  unit === "ms" && median >= 1000
+    ? `${digits(median / 1000, 2)} s`
+    : `${digits(median, 2)}${unit === "%" ? "" : " "}${unit}`;
+
+export function printSummary({ rows, hardware }) {
+  const lines = HEADLINES.map(([title, measure, input, peerName]) => {
+    const row = rows.find((each) => each.measure === measure && each.input.startsWith(input));
+    const peer = row.against.find(({ name }) => name === (peerName ?? name));
+    const cells = [
+      title,
+      figure(row.srcd, row.unit),
+      peer ? `${peer.name}: ${figure(peer, row.unit)}` : "",
+      ratio({ ...row, against: [peer] }, 2),
+    ];
+    return `| ${cells.join(" | ")} |`;
+  });
+  const head = `| medians, on ${hardware.cores} slow cores | srcd | peer | srcd is |\n| --- | --- | --- | --- |`;
+  return format([head, ...lines].join("\n"), { parser: "markdown" });
+}
