@@ -17,9 +17,10 @@ function linesOf(stream) {
   return async () => (await lines.next()).value;
 }
 
-function edit(from, to) {
+function edit(...changes) {
   const file = join(cwd, "src/greet.ts");
-  writeFileSync(file, readFileSync(file, "utf8").replace(from, to));
+  const change = (text, [from, to]) => text.replace(from, () => to);
+  writeFileSync(file, changes.reduce(change, readFileSync(file, "utf8")));
 }
 
 async function tour() {
@@ -52,14 +53,23 @@ async function tour() {
     await greet("Ada");
 
     console.log("\nTwo lines are added above greet(). Its location moves, and nothing compiles:");
-    edit("export function", "// Says hello.\n// Counts, too.\nexport function");
+    edit(["export class", "// Says hello.\n// Counts, too.\nexport class"]);
     await report();
     await greet("Grace");
 
     console.log("\nThe body of greet() is edited. It alone compiles, and the count goes on:");
-    edit("Hello", "Welcome back");
+    edit(["Hello", "Welcome back"]);
     await report();
     await greet("Ada");
+
+    console.log("\nAn import and a method are added. The same object takes them, with no restart:");
+    edit(
+      ["\n", '\nimport { loud } from "./loud.js";\n'],
+      ["  greet(", "  hail(name: string): string {\n    return loud(name);\n  }\n\n  greet("],
+      ["${name}", "${this.hail(name)}"],
+    );
+    await report();
+    await greet("Grace");
   } finally {
     srcd.kill();
     await once(srcd, "close");

@@ -1,7 +1,9 @@
 import { src } from "srcd";
 
-let count = 0;
+export class Greeter {
+  #count = 0;
 
-export function greet(name: string): string {
-  return `Hello, ${name}! (greeting ${++count}, from ${src()})`;
+  greet(name: string): string {
+    return `Hello, ${name}! (greeting ${++this.#count}, from ${src()})`;
+  }
 }

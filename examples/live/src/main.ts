@@ -1,4 +1,6 @@
 import { createInterface } from "node:readline";
-import { greet } from "./greet.js";
+import { Greeter } from "./greet.js";
 
-createInterface({ input: process.stdin }).on("line", (name) => console.log(greet(name)));
+const greeter = new Greeter();
+
+createInterface({ input: process.stdin }).on("line", (name) => console.log(greeter.greet(name)));
