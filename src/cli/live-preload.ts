@@ -1,12 +1,17 @@
 // Runs first in a live program, and in its workers and forked processes, which inherit Node's flags.
 import { isMainThread } from "node:worker_threads";
 import { type Mode, MODE_VARIABLE } from "../live/protocol.js";
-import { followParent } from "../run/lifeline.js";
+import { exists, followParent, PARENT_VARIABLE } from "../run/lifeline.js";
 
-const mode = process.env[MODE_VARIABLE] as Mode | undefined;
+const mode = isMainThread ? (process.env[MODE_VARIABLE] as Mode | undefined) : undefined;
+const parent = Number(process.env[PARENT_VARIABLE]);
+delete process.env[MODE_VARIABLE];
 
-if (isMainThread && mode) {
-  delete process.env[MODE_VARIABLE];
+// srcd was killed while this process booted, so nobody wants the program to run.
+if (mode && !exists(parent)) process.exit(1);
+
+// Under `--test`, another Node stands between the two, and does not hand on the agent's pipes.
+if (mode && process.ppid === parent) {
   followParent();
   await (await import("../live/agent/agent.js")).startAgent(mode);
 } else {

@@ -69,8 +69,8 @@ export class Builder {
     plan: Plan,
     files: Files,
     packages: Packages,
-    cache?: Cache,
-    plans: Plan[] = [plan],
+    cache: Cache | undefined,
+    plans: Plan[],
   ): Promise<Builder> {
     const { project } = plan;
     const world = new BuildHost(plan, plans, files, packages);

@@ -48,7 +48,7 @@ export class Workspace {
     await view.cover(planner.inputs);
     const plans = planner.plan((inputs) => view.list(inputs));
     const builders = await Promise.all(
-      plans.map((plan) => Builder.create(plan, view, packages, cache)),
+      plans.map((plan) => Builder.create(plan, view, packages, cache, plans)),
     );
     return new Workspace(view, planner, plans, builders);
   }

@@ -2,7 +2,7 @@
 import { extname } from "node:path";
 import type { OnLoadArgs, Plugin, PluginBuild } from "esbuild";
 import { createEsbuildPlugin, type UnpluginBuildContext } from "unplugin";
-import { TABLE_QUERY } from "../project/placement.js";
+import { TABLE_QUERY } from "../project/paths.js";
 import { compile, deliver, requestOf, SCRIPT, syntaxOf } from "./load.js";
 import { Modules } from "./modules.js";
 import type { PluginOptions } from "./options.js";

@@ -2,8 +2,7 @@
 // plugin has rewritten it, and only a loaded module may have a map with several sources.
 import { basename, isAbsolute } from "node:path";
 import type { UnpluginContext, UnpluginMessage } from "unplugin";
-import { absolute, relative } from "../project/paths.js";
-import { TABLE_QUERY } from "../project/placement.js";
+import { absolute, relative, TABLE_QUERY } from "../project/paths.js";
 import type { Problem } from "../project/problems.js";
 import type { CompiledMap } from "../runtime/frames.js";
 import { loadHasher } from "../syntax/hash.js";

@@ -2,8 +2,7 @@
 import { fileURLToPath } from "node:url";
 import { createVitePlugin, type UnpluginOptions } from "unplugin";
 import * as vite from "vite";
-import { isWithin } from "../project/paths.js";
-import { TABLE_QUERY } from "../project/placement.js";
+import { isWithin, TABLE_QUERY } from "../project/paths.js";
 import type { CompiledMap } from "../runtime/frames.js";
 import { FRAMES_COMMENT } from "./frames-comment.js";
 import { HotModules } from "./hot.js";

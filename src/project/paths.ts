@@ -5,6 +5,9 @@ import path from "node:path";
 // compare as strings and read the same in output on every system. A drive's letter is a capital,
 // though a shell or an editor may give it either way.
 
+/** After a source's path, names its table where compiled code is not written to disk. */
+export const TABLE_QUERY = "?srcd-table";
+
 export function slashes(text: string): string {
   if (path.sep === "/") return text;
   return text.replaceAll("\\", "/").replace(/^[a-z]:/, (drive) => drive.toUpperCase());

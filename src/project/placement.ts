@@ -3,7 +3,7 @@ import { asUrl } from "../codegen/url.js";
 import type { Placement } from "../compiler/host.js";
 import { isJson } from "./inputs.js";
 import type { Package } from "./packages.js";
-import { absolute, folderOf, isWithin, relative } from "./paths.js";
+import { absolute, folderOf, isWithin, relative, TABLE_QUERY } from "./paths.js";
 import type { Format, Project } from "./project.js";
 
 /**
@@ -11,8 +11,6 @@ import type { Format, Project } from "./project.js";
  * file takes its source's own path, and imports its table as that path with `TABLE_QUERY`.
  */
 export type Delivery = { to: "disk"; rootDir: string } | { to: "memory" };
-
-export const TABLE_QUERY = "?srcd-table";
 
 /** Every path that a source may be written to, absolute. A JSON module has only `code`. */
 export interface OutputPaths {

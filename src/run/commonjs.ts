@@ -1,8 +1,7 @@
 import Module, { createRequire } from "node:module";
 import { basename, isAbsolute, join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { isPath, slashes } from "../project/paths.js";
-import { TABLE_QUERY } from "../project/placement.js";
+import { isPath, slashes, TABLE_QUERY } from "../project/paths.js";
 import { conditionsFor } from "./conditions.js";
 import type { Hooks } from "./hooks.js";
 

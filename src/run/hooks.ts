@@ -1,7 +1,6 @@
 import { isBuiltin, type LoadFnOutput, type ResolveHookContext } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { absolute, slashes } from "../project/paths.js";
-import { TABLE_QUERY } from "../project/placement.js";
+import { absolute, slashes, TABLE_QUERY } from "../project/paths.js";
 import type { Compiled, Provider } from "./provider.js";
 
 type Context = Pick<ResolveHookContext, "parentURL"> & { conditions: readonly string[] };

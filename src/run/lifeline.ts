@@ -25,7 +25,7 @@ export function followParent(): void {
   }, CHECK_EVERY_MS).unref();
 }
 
-function exists(pid: number): boolean {
+export function exists(pid: number): boolean {
   try {
     return process.kill(pid, 0);
   } catch (error) {

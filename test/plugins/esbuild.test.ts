@@ -132,7 +132,7 @@ test("without bundling, a file with a table is refused", async () => {
 
 test("a caller from the stack is given a place in its source only with the bundle's map", async () => {
   const main = `import { callerSrc } from "srcd";
-const logger = { info: (at = callerSrc()) => console.log(String(at)) };
+const logger = { info: () => console.log(String(callerSrc())) };
 
 logger.info();
 `;

@@ -75,7 +75,7 @@ test.each(["forks", "vmThreads"])(
 );
 
 test("under #line, a caller from the stack is unknown", async () => {
-  const report = `import { logger } from "./logger.js";\n// #line 9 "g.peg"\nexport const report = () => logger.info();\n`;
+  const report = `import { logger } from "./logger.js";\n// #line 9 "g.peg"\nexport const report = () => logger.info.call(null);\n`;
   expect(await recorded(vitestProject({ ...STACK, "src/report.ts": report }))).toBe(
     "<unknown>:0:0\n",
   );

@@ -5,7 +5,7 @@ describe.each(FORMATS)("%s", (type) => {
   test("the intrinsics answer as in built output, fresh and from the cache", async () => {
     const project = new Runnable(type, {
       "src/log.ts": `import { callerSrc, returnAddress } from "srcd";
-export const logger = { at: (at = callerSrc()) => at, address: () => returnAddress() };
+export const logger = { at: () => callerSrc(), address: () => returnAddress() };
 export function direct(at = callerSrc()) { return at; }
 export function up() { return callerSrc(); }`,
       "src/main.ts": `import { resolveSource, src } from "srcd";
