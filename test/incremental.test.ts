@@ -137,6 +137,11 @@ test.each([
   ["an error before a top-level await", ";\n", ";export await\n"],
   ["a `?` that only the wrapper makes a type", "() => r\n", "() => t as?\n"],
   ["an arrow's broken parameters", "const p = () => a", "const p = () => async(c = l;) =>\n"],
+  [
+    "a string that ends in a body",
+    "function P(){(<><H{...p}n={()=>{\n}}/></>)}\n",
+    '<><"{()=>{\n}}/></>)}\n',
+  ],
   ["an open JSX expression", "<ul>{(<li></li>)}</ul>\ni\n", "<ul>{(\ni\n"],
   ["an open fragment", "\nfunction m(){;}\n", "<>\nfunction m(){;}\n"],
   [

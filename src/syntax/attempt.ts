@@ -41,7 +41,7 @@ export function attempt(plan: Attempt, dialect: Dialect, elides: boolean = true)
     const { file, problem } = parseMended(excerpt.text, dialect);
     if (problem) {
       const isGuess = excerpt.elisions.length > 0;
-      if (isGuess && (readsToEnd(problem) || !excerpt.isFaithfulUpTo(problem, file))) {
+      if (isGuess && (readsAcross(problem, excerpt) || !excerpt.isFaithfulUpTo(problem, file))) {
         return attempt(plan, dialect, false);
       }
       if (!plan.isCertain(problem, excerpt, file)) return undefined;
@@ -83,9 +83,14 @@ const UNCLOSED_JSX = new Set([17008, 17014]);
 /** A comment or a template that is never closed. */
 const UNTERMINATED = new Set([1010, 1160]);
 
-/** Whether any later character could have changed this error, even one in a body that was left out. */
-function readsToEnd({ code }: ParseProblem): boolean {
-  return UNCLOSED_JSX.has(code) || UNTERMINATED.has(code);
+/** The same of a string, which ends with its line. */
+const UNTERMINATED_STRING = 1002;
+
+/** Whether what is left open may have taken in a body that was left out, and would have ended there. */
+function readsAcross({ code, start }: ParseProblem, { text, elisions }: Excerpt): boolean {
+  if (code !== UNTERMINATED_STRING) return UNCLOSED_JSX.has(code) || UNTERMINATED.has(code);
+  const last = elisions.findLast(({ end }) => end <= start);
+  return !!last && !hasLineBreak(text.slice(last.end, start));
 }
 
 /**
