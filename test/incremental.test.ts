@@ -142,6 +142,7 @@ test.each([
     "function P(){(<><H{...p}n={()=>{\n}}/></>)}\n",
     '<><"{()=>{\n}}/></>)}\n',
   ],
+  ["a `?` that ends a type only if no name follows", "d = {};\n", "type P = (d)?\nd = {};\n"],
   ["an open JSX expression", "<ul>{(<li></li>)}</ul>\ni\n", "<ul>{(\ni\n"],
   ["an open fragment", "\nfunction m(){;}\n", "<>\nfunction m(){;}\n"],
   [

@@ -5,7 +5,7 @@ import { hasLineBreak, skipTrivia } from "./trivia.js";
 /** Words that continue the statement or expression before them, even from a new line. */
 const CONTINUES = /^(?:in|instanceof|else|catch|finally|while|with|from|as|extends)(?![\w$])/;
 /** The parser accepts a statement that ends in these, but lets it go on where a name follows. */
-const OPEN_ENDED = /(?:,|\b(?:const|let|var|static))$/;
+const OPEN_ENDED = /(?:[,?]|\b(?:const|let|var|static))$/;
 const WORD_START = /^[a-zA-Z_$]/;
 
 /** How much of a token must be seen to know it. */
