@@ -6,6 +6,7 @@ import { loadHasher } from "../syntax/hash.js";
 import { CachedCompiler } from "./compiler.js";
 import { cacheFolder } from "./folder.js";
 import { readProject } from "./projects.js";
+import { ResumingCompiler } from "./resuming.js";
 import { Store } from "./store.js";
 
 /** Projects and compilers that load TypeScript only for what the disk cache does not hold. */
@@ -28,6 +29,10 @@ export class Cache {
 
   compiler(host: Host, project: Project): CachedCompiler {
     return new CachedCompiler(this.storeFor(project.root), host, project);
+  }
+
+  resumingCompiler(host: Host, project: Project): ResumingCompiler {
+    return new ResumingCompiler(this.storeFor(project.root), host, project);
   }
 
   storeFor(root: string): Store | undefined {

@@ -1,24 +1,13 @@
 import type { Compiler } from "../compiler/compiler.js";
 import type { Host } from "../compiler/host.js";
-import type { Diagnostic, Output, Update } from "../compiler/results.js";
+import type { Output, Update } from "../compiler/results.js";
 import type { Question, Surface } from "../compiler/surface.js";
 import type { Project } from "../project/project.js";
 import { Answers } from "./answers.js";
+import { type Entry, entryOf, readEntry, writeEntry } from "./entry.js";
 import { keyOf, type Store } from "./store.js";
 import { keepBytecode, loadCompiler } from "./toolchain.js";
 import { srcdVersion } from "./version.js";
-
-/**
- * Keyed by all that is the file's own: its text, name and placement, the options and srcd's code.
- * `surface` depends on nothing else. The rest holds while `questions` get the same answers.
- */
-interface Entry {
-  /** Absent after an error, and such an entry is never stored. */
-  output: Output | undefined;
-  diagnostics: Diagnostic[];
-  surface: Surface | undefined;
-  questions: [Question, string][];
-}
 
 interface Result extends Entry {
   key: string;
@@ -40,13 +29,15 @@ export class CachedCompiler {
   readonly #results = new Map<string, Result>();
   readonly #surfaces = new Map<string, Pick<Result, "key" | "surface"> | undefined>();
   readonly #answers: Answers;
+  /** Of the files that were `put`. */
+  readonly #unasked = new Map<string, [Question, string][]>();
 
   constructor(store: Store | undefined, host: Host, project: Project) {
     const { root, options, srcd } = project;
     this.#store = store;
     this.#host = host;
     this.#project = project;
-    this.#answers = new Answers(host, (file) => this.#surfaceOf(file));
+    this.#answers = new Answers(host, (file) => this.surfaceOf(file));
     this.#settings = store ? keyOf(srcdVersion(), JSON.stringify([root, options, srcd])) : "";
   }
 
@@ -64,11 +55,50 @@ export class CachedCompiler {
     return { file, compiled, moved: 0, diagnostics, dependents: [] };
   }
 
+  /** For a caller with a compiler of its own: the entry that holds for this text, if any does. */
+  take(file: string, text: string): Entry | undefined {
+    const result = this.#results.get(file) ?? this.#read(file, this.#keyOf(file, text));
+    this.release(file);
+    return result?.output && this.#answers.hold(file, result.questions) ? result : undefined;
+  }
+
+  /** Stores what that caller compiled. Call `complete` after the last. */
+  put(file: string, text: string, entry: Entry): void {
+    const key = this.#keyOf(file, text);
+    this.#surfaces.set(file, { key, surface: entry.surface });
+    this.#write(key, entry);
+    if (this.#store) this.#unasked.set(file, entry.questions);
+  }
+
+  /**
+   * Stores the surfaces from outside the project that the next process will need. Asking any sooner
+   * would compile sources that the caller is about to.
+   */
+  complete(): void {
+    for (const [file, questions] of this.#unasked) this.#answers.hold(file, questions);
+    this.#unasked.clear();
+  }
+
   output(file: string): Output | undefined {
     return this.#results.get(file)?.output;
   }
 
   surface(file: string): Surface | undefined {
+    return this.#surfaces.get(file)?.surface;
+  }
+
+  /** Of any file, which is compiled if the store lacks it. */
+  surfaceOf(file: string): Surface | undefined {
+    if (!this.#surfaces.has(file)) {
+      this.#surfaces.set(file, undefined);
+      const text = this.#host.read(file);
+      try {
+        if (text !== undefined) this.#obtain(file, text, this.#keyOf(file, text));
+      } catch {
+        // A fault of the compiler's is reported in that file's own turn, not against the asker.
+        this.#compiler = undefined;
+      }
+    }
     return this.#surfaces.get(file)?.surface;
   }
 
@@ -81,8 +111,17 @@ export class CachedCompiler {
   }
 
   #obtain(file: string, text: string, key: string): Result {
-    const entry = this.#store?.readJson<Entry>(key);
-    return this.#keep(file, entry ? { ...entry, key } : this.#compile(file, text, key));
+    return this.#read(file, key) ?? this.#keep(file, this.#compile(file, text, key));
+  }
+
+  #read(file: string, key: string): Result | undefined {
+    const entry = this.#store && readEntry(this.#store, key);
+    return entry && this.#keep(file, { ...entry, key });
+  }
+
+  #write(key: string, entry: Entry): void {
+    if (this.#store) writeEntry(this.#store, key, entry);
+    keepBytecode();
   }
 
   #keep(file: string, result: Result): Result {
@@ -105,30 +144,10 @@ export class CachedCompiler {
       options,
       srcd,
     ));
-    const { compiled, diagnostics } = compiler.update(file, text);
-    const entry: Entry = {
-      output: compiler.output(file),
-      diagnostics,
-      surface: compiler.surface(file),
-      questions: compiler.questions(file),
-    };
+    const { compiled } = compiler.update(file, text);
+    const entry = entryOf(compiler, file);
     compiler.release(file);
-    if (entry.output) this.#store?.writeJson(key, entry);
-    keepBytecode();
+    this.#write(key, entry);
     return { ...entry, key, compiled };
-  }
-
-  #surfaceOf(file: string): Surface | undefined {
-    if (!this.#surfaces.has(file)) {
-      this.#surfaces.set(file, undefined);
-      const text = this.#host.read(file);
-      try {
-        if (text !== undefined) this.#obtain(file, text, this.#keyOf(file, text));
-      } catch {
-        // A fault of the compiler's is reported in that file's own turn, not against the asker.
-        this.#compiler = undefined;
-      }
-    }
-    return this.#surfaces.get(file)?.surface;
   }
 }

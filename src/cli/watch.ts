@@ -30,7 +30,7 @@ export async function run(invocation: Invocation): Promise<number> {
   const { compilerOptions } = options;
   const check = { configFile, compilerOptions, poll, watch: true, declarations: true };
   let checker: Checker | undefined;
-  const daemon = watch({ ...options, poll });
+  const daemon = watch({ ...options, poll, cache: !invocation.options["no-cache"] });
   const report = createReporter({ json, root, watching: true });
   const stopped = new Promise((stop) => {
     let listening = false;

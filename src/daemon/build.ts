@@ -1,11 +1,11 @@
 import { Cache } from "../cache/cache.js";
-import { disk } from "../project/files.js";
 import { locateConfig, tsconfigReader, withReferences } from "../project/load.js";
 import { folderOf, relative } from "../project/paths.js";
 import { ConfigError } from "../project/problems.js";
 import type { CompilerOptionsJson, Project } from "../project/project.js";
 import { relativeTo, type Emit } from "./events.js";
-import { Workspace, type BuildResult, type View } from "./workspace.js";
+import { Snapshot } from "./snapshot.js";
+import { Workspace, type BuildResult } from "./workspace.js";
 
 export interface BuildOptions {
   /** The project's folder. By default, that of the nearest tsconfig.json from the working one. */
@@ -21,8 +21,6 @@ export function configFileOf({ root, project }: BuildOptions): string {
   return project === undefined ? locateConfig(root) : locateConfig(project, root);
 }
 
-const DISK: View = { ...disk, cover: async () => {}, list: (inputs) => inputs.list() };
-
 /**
  * Compiles a project and its references once. With `cache`, only what the disk cache lacks.
  *
@@ -37,7 +35,7 @@ export async function build(
   const cache = options.cache ? await Cache.open(true) : undefined;
   const read = cache?.readProject ?? (await tsconfigReader());
   const projects = withReferences(configFile, read, options.compilerOptions);
-  const workspace = await Workspace.open(projects, DISK, cache);
+  const workspace = await Workspace.open(projects, new Snapshot(), cache?.compiler.bind(cache));
   if (workspace.isEmpty) throw new ConfigError(noSources(projects));
   return workspace.build(relativeTo(folderOf(configFile), emit), { start, keep: false });
 }

@@ -1,5 +1,6 @@
-import type { Cache } from "../cache/cache.js";
+import type { ResumingCompiler } from "../cache/resuming.js";
 import type { Compiler } from "../compiler/compiler.js";
+import type { Host } from "../compiler/host.js";
 import type { Update } from "../compiler/results.js";
 import { codeOf, type Contents, type Files } from "../project/files.js";
 import { isJson } from "../project/inputs.js";
@@ -18,8 +19,12 @@ import { unrunnableImport } from "./unrunnable.js";
 import { Writer, type Parts } from "./writer.js";
 
 /** What a build needs of the compiler, which a cache can also give, and what only a watcher does. */
-type Compiling = Pick<Compiler, "update" | "output" | "release" | "surface"> &
-  Partial<Pick<Compiler, "remove" | "refresh">>;
+type Compiling = Pick<Compiler, "update" | "output" | "surface"> &
+  Partial<Pick<Compiler, "release" | "remove" | "refresh">> &
+  Partial<Pick<ResumingCompiler, "settle" | "isDormant" | "wake">>;
+
+/** Gives a project a stand-in for the compiler. */
+export type StandIn = (host: Host, project: Project) => Compiling;
 
 interface Source {
   /** Absolute. */
@@ -69,12 +74,12 @@ export class Builder {
     plan: Plan,
     files: Files,
     packages: Packages,
-    cache: Cache | undefined,
+    standIn: StandIn | undefined,
     plans: Plan[],
   ): Promise<Builder> {
     const { project } = plan;
     const world = new BuildHost(plan, plans, files, packages);
-    if (cache) return new Builder(world, cache.compiler(world.host, project), files);
+    if (standIn) return new Builder(world, standIn(world.host, project), files);
     const { Compiler } = await import("../compiler/compiler.js");
     return new Builder(
       world,
@@ -135,7 +140,7 @@ export class Builder {
   release(file: string): void {
     const source = this.#sources.get(file);
     this.#sources.delete(file);
-    if (source && !isJson(file)) this.#compiler.release(source.name);
+    if (source && !isJson(file)) this.#compiler.release!(source.name);
   }
 
   /** Whether output depends on a file that is not one of the sources. */
@@ -155,14 +160,33 @@ export class Builder {
       if (this.#writer.findsLoss()) files = [...this.#sources.keys()];
     });
     for (const source of files.flatMap((file) => this.#sources.get(file) ?? [])) {
-      const failed = this.unwritten.has(source.file);
-      this.#publish(source, { compiled: [], moved: 0 }, performance.now(), (event) => {
-        if (event.event !== "update" || failed || event.written.length > 0) emit(event);
-      });
+      this.#republish(source, emit);
     }
   }
 
+  /** The sources whose output came from the cache, and which have no tree yet. */
+  get dormant(): string[] {
+    return [...this.#sources.values()]
+      .filter(({ name }) => this.#compiler.isDormant?.(name))
+      .map(({ file }) => file);
+  }
+
+  /** Builds a source's tree, if it is still dormant. */
+  wake(file: string, emit: Emit): void {
+    const source = this.#sources.get(file);
+    if (!source || !this.#compiler.isDormant?.(source.name)) return;
+    this.#compile(file, emit, performance.now(), () => this.#compiler.wake!(source.name));
+    // This lets go of the cache's copy of the output.
+    this.#republish(source, emit);
+  }
+
   settle(emit: Emit): void {
+    this.#compile(
+      this.project.root,
+      emit,
+      performance.now(),
+      () => this.#compiler.settle?.() ?? [],
+    );
     this.#declare(emit);
     this.#guard(this.project.outDir, emit, () => this.#writer.settle());
   }
@@ -229,6 +253,14 @@ export class Builder {
       source.written = parts;
       const { compiled, moved } = work;
       emit({ event: "update", file, compiled, moved, written, ms: msSince(start) });
+    });
+  }
+
+  /** Silent if the disk is as it should be. */
+  #republish(source: Source, emit: Emit): void {
+    const failed = this.unwritten.has(source.file);
+    this.#publish(source, { compiled: [], moved: 0 }, performance.now(), (event) => {
+      if (event.event !== "update" || failed || event.written.length > 0) emit(event);
     });
   }
 

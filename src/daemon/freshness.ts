@@ -17,6 +17,15 @@ export function stampOf(file: string): string | undefined {
   }
 }
 
+/** In milliseconds, or 0 if that cannot be told. */
+export function modifiedAt(file: string): number {
+  try {
+    return statSync(file).mtimeMs;
+  } catch {
+    return 0;
+  }
+}
+
 export function sameContents(a: Contents | undefined, b: Contents | undefined): boolean {
   if (!a || !b) return a === b;
   if (a.error || b.error) return a.error?.message === b.error?.message;

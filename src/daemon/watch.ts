@@ -1,16 +1,20 @@
 import { EventEmitter } from "node:events";
 import { basename } from "node:path";
+import { Cache } from "../cache/cache.js";
 import { tsconfigReader, withReferences } from "../project/load.js";
 import { folderOf } from "../project/paths.js";
 import { ConfigError, problemWith } from "../project/problems.js";
 import { configFileOf, noSources, type BuildOptions } from "./build.js";
 import { emitProblems, relativeTo, type DaemonEvent, type Emit } from "./events.js";
+import { Idle } from "./idle.js";
 import { Watcher, type Change } from "./watcher.js";
 import { Workspace } from "./workspace.js";
 
 export interface WatchOptions extends BuildOptions {
   /** Look at files on a timer, where the system gives no notifications: on network drives, say. */
   poll?: boolean | undefined;
+  /** Get ready from the disk cache, and fill it. What it holds is compiled later, at idle. */
+  cache?: boolean | undefined;
 }
 
 /** Each event under its own name, and all of them under `event`. */
@@ -41,6 +45,7 @@ export class Daemon extends EventEmitter<DaemonEvents> {
   readonly #emit: Emit;
   readonly #watcher: Watcher;
   readonly #repairs: NodeJS.Timeout;
+  readonly #idle = new Idle();
   #workspace: Workspace | undefined;
   #configFiles = new Set<string>();
   /** Whether the last attempt to load or plan failed, so that any new file might cure it. */
@@ -83,14 +88,17 @@ export class Daemon extends EventEmitter<DaemonEvents> {
   #stop(): Promise<void> {
     this.#closed = true;
     clearInterval(this.#repairs);
+    this.#idle.pause();
     return this.#watcher.close();
   }
 
   async #load(): Promise<void> {
     const start = performance.now();
     this.#queue = [];
+    this.#idle.pause();
     try {
-      const read = await tsconfigReader();
+      const cache = this.#options.cache ? await Cache.open(true) : undefined;
+      const read = cache?.readProject ?? (await tsconfigReader());
       const projects = withReferences(
         this.#configFile,
         (file, overrides) => {
@@ -100,7 +108,8 @@ export class Daemon extends EventEmitter<DaemonEvents> {
         this.#options.compilerOptions,
       );
       this.#configFiles = new Set(projects.flatMap((project) => project.configFiles));
-      const workspace = await Workspace.open(projects, this.#watcher).catch(
+      const standIn = cache?.resumingCompiler.bind(cache);
+      const workspace = await Workspace.open(projects, this.#watcher, standIn).catch(
         async (error: unknown) => {
           await this.#workspace?.resume();
           throw error;
@@ -111,11 +120,13 @@ export class Daemon extends EventEmitter<DaemonEvents> {
       this.#broken = false;
       if (workspace.isEmpty) this.#report("warning", noSources(projects));
       workspace.build(this.#emit, { start, keep: true });
+      this.#idle.assign(workspace.wake(this.#emit));
     } finally {
       // Later, so that the caller has dealt with a failure by then.
       setImmediate(() => {
         const queued = this.#queue ?? [];
         this.#queue = undefined;
+        if (!this.#closed) this.#idle.resume();
         if (queued.length > 0) this.#handle(queued);
       });
     }
@@ -142,6 +153,8 @@ export class Daemon extends EventEmitter<DaemonEvents> {
     } catch (error) {
       this.#fail(error);
       return true;
+    } finally {
+      if (!this.#closed && !this.#queue) this.#idle.resume();
     }
   }
 

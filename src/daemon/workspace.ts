@@ -1,11 +1,11 @@
-import type { Cache } from "../cache/cache.js";
 import type { Files } from "../project/files.js";
 import type { Inputs } from "../project/inputs.js";
 import { Packages } from "../project/packages.js";
 import type { Problem } from "../project/problems.js";
 import type { Project } from "../project/project.js";
-import { Builder } from "./builder.js";
+import { Builder, type StandIn } from "./builder.js";
 import { emitProblems, msSince, type DaemonEvent, type Emit } from "./events.js";
+import { modifiedAt } from "./freshness.js";
 import { Planner, type Plan } from "./plan.js";
 import type { Change } from "./watcher.js";
 
@@ -37,18 +37,14 @@ export class Workspace {
     this.#builders = builders;
   }
 
-  /**
-   * With a `cache`, it serves for one `build` and cannot `apply` changes.
-   *
-   * @throws {ConfigError} before anything is written.
-   */
-  static async open(projects: Project[], view: View, cache?: Cache): Promise<Workspace> {
+  /** @throws {ConfigError} before anything is written. */
+  static async open(projects: Project[], view: View, standIn?: StandIn): Promise<Workspace> {
     const packages = new Packages(view);
     const planner = new Planner(projects, view, packages);
     await view.cover(planner.inputs);
     const plans = planner.plan((inputs) => view.list(inputs));
     const builders = await Promise.all(
-      plans.map((plan) => Builder.create(plan, view, packages, cache, plans)),
+      plans.map((plan) => Builder.create(plan, view, packages, standIn, plans)),
     );
     return new Workspace(view, planner, plans, builders);
   }
@@ -117,6 +113,16 @@ export class Workspace {
 
   repair(emit: Emit): void {
     this.#round(emit, (report) => this.#builders.forEach((builder) => builder.repair(report)));
+  }
+
+  /** Builds the trees that the cache let `build` skip, one a step, the likeliest to be saved first. */
+  *wake(emit: Emit): Generator<void> {
+    const dormant = this.#builders.flatMap((builder) =>
+      builder.dormant.map((file) => ({ builder, file, modified: modifiedAt(file) })),
+    );
+    for (const { builder, file } of dormant.toSorted((a, b) => b.modified - a.modified)) {
+      yield this.#round(emit, (report) => builder.wake(file, report));
+    }
   }
 
   #replan(emit: Emit): boolean {

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
-import { REPO, Scratch } from "../support/project.js";
+import { CLI, Process, REPO, Scratch } from "../support/project.js";
 import { FORMATS, printed, Runnable } from "../support/running.js";
 
 const CACHE = "node_modules/.cache/srcd";
@@ -47,6 +47,27 @@ describe.each(FORMATS)("%s", (type) => {
     expect((await project.srcd("run", "--no-cache", "src/main.ts")).stderr).toContain(LOADED);
     expect((await project.srcd("build", "--no-cache")).stderr).toContain(LOADED);
   });
+});
+
+test("`watch` fills the cache, and is ready again without loading TypeScript", async () => {
+  const project = new Runnable("module", SOURCES);
+  const env = { SRCD_CACHE_DIR: undefined };
+  const watch = (cli: string, ...args: string[]) =>
+    new Process([cli, "watch", "--json", ...args], { cwd: project.root, env });
+  const untilReady = async (daemon: Process) => {
+    expect(await daemon.next("ready")).toMatchObject({ files: 4, errors: 0 });
+    await daemon.kill();
+  };
+  await untilReady(watch(CLI, "--no-cache"));
+  expect(project.exists(CACHE)).toBe(false);
+  const clean = project.snapshot();
+  await untilReady(watch(CLI));
+  project.remove("dist");
+
+  const withoutTypeScript = srcdWithoutTypeScript().path("dist/cli/main.js");
+  await untilReady(watch(withoutTypeScript));
+  expect(project.snapshot()).toEqual(clean);
+  expect((await watch(withoutTypeScript, "--no-cache").finish()).stderr).toContain(LOADED);
 });
 
 test.each([
