@@ -40,6 +40,8 @@ export function hasSoundHooks(): boolean {
 /** From now on, this thread's `import` and `require` get their code from a provider. */
 export async function installHooks(source: ProviderSource): Promise<void> {
   const hooks = new Hooks(await openProvider(source));
+  // Fastify's autoloader skips or refuses TypeScript unless it knows the runner, or finds this.
+  process.env["FASTIFY_AUTOLOAD_TYPESCRIPT"] ??= "1";
   const inThread = hasSoundHooks();
   hookRequire(hooks, { preloads: !inThread });
   if (!inThread) {

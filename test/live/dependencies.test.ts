@@ -159,3 +159,19 @@ test("a save that has to wait for another file's error says so", async () => {
   expect((await live.save("export const n = () => 2;", "lib.ts")).event).toBe("patch");
   expect(await live.ask()).toEqual([2, 2]);
 });
+
+test("Fastify's autoloader loads TypeScript, and a new plugin in its folder restarts", async () => {
+  const route = (name: string) =>
+    `export default async (app: any) => { app.get("/${name}", () => "${name}"); };`;
+  const live = await LiveProgram.start(
+    `import autoload from "@fastify/autoload";
+import Fastify from "fastify";
+const app = await Fastify().register(autoload, { dir: import.meta.dirname + "/routes" });
+export const probe = () => Promise.all(["/a", "/b"].map(async (url) => (await app.inject(url)).statusCode));
+`,
+    { files: { "routes/a.ts": route("a") }, links: ["fastify", "@fastify/autoload"] },
+  );
+  expect(await live.ask()).toEqual([200, 404]);
+  expect(await live.save(route("b"), "routes/b.ts")).toMatchObject({ event: "restart" });
+  await live.comesTo([200, 200]);
+});

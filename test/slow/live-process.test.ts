@@ -1,5 +1,6 @@
 import http from "node:http";
-import { expect, test } from "vitest";
+import { setTimeout as sleep } from "node:timers/promises";
+import { describe, expect, test } from "vitest";
 import { isAlive, LiveProgram } from "../support/live.js";
 import { eventually, Process, CLI, Scratch } from "../support/project.js";
 
@@ -132,4 +133,52 @@ test("a file that is truncated and then written is never seen empty", async () =
   live.project.write({ "app.ts": "export const probe = () => 2;\n" });
   expect((await live.next("patch", "restart")).event).toBe("patch");
   expect(await live.ask()).toBe(2);
+});
+
+test("start-up is followed however long it waits", async () => {
+  const live = await LiveProgram.start(`import { setTimeout as sleep } from "node:timers/promises";
+let mode = 0;
+const configure = () => { mode = 1; };
+sleep(16_000).then(() => configure());
+export const probe = () => mode;
+`);
+  await sleep(16_000);
+  await live.comesTo(1);
+  const { reason } = await live.edit("mode = 1", "mode = 2");
+  expect(reason).toMatch(/^configure has run only during start-up/);
+});
+
+describe.runIf(process.platform === "linux")("at a terminal", () => {
+  function watching(main: string) {
+    const project = new Scratch({ "package.json": { type: "module" }, "main.ts": main });
+    const args = ["-qec", 'exec "$NODE" "$CLI" watch --json main.ts', "/dev/null"];
+    const env = { NODE: process.execPath, CLI };
+    return new Process(args, { cwd: project.root, command: "script", env });
+  }
+
+  test("`rs` restarts, more than once", async () => {
+    const terminal = watching("setInterval(() => {}, 1000);");
+    for (let count = 0; count < 2; count++) {
+      await terminal.next("ready");
+      terminal.child.stdin.write("rs\n");
+      expect((await terminal.next("restart")).reason).toContain("rs");
+    }
+  });
+
+  test("`rs` is the input of a program that reads there", async () => {
+    const terminal = watching('process.stdin.on("data", (line) => console.log("got " + line));');
+    await terminal.next("ready");
+    terminal.child.stdin.write("rs\n");
+    await eventually(() => expect(terminal.stdout).toContain("got rs"));
+    expect(terminal.events.map(({ event }) => event)).toEqual(["ready"]);
+  });
+
+  test("a program that starts to read late gets what was typed before", async () => {
+    const terminal = watching(
+      'setTimeout(() => process.stdin.on("data", (line) => console.log("got " + line)), 1000);',
+    );
+    await terminal.next("ready");
+    terminal.child.stdin.write("early\n");
+    await eventually(() => expect(terminal.stdout).toContain("got early"));
+  });
 });
