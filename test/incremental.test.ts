@@ -153,6 +153,8 @@ test.each([
   ["a regular expression that ends further on", "class C{f(){}//\n}\n", "class C{f(){/}//\n}\n"],
   ["a comment that ends in a body", "\nfunction*c(){`*/`}\n", "<>{/*</\nfunction*c(){`*/`}\n"],
   ["a keyword that looks ahead", "( ()=>{(/**/{})})\n", "import/* ()=>{(/**/{})})\n"],
+  ["a directive that an error lets out of a template", "`//#line 7\n`\n", "//#line 7\n`\n"],
+  ["a directive that is completed with an error", "//#li 7\n;\n", "//#line 7\n);\n"],
   ["an error after a loose await", "await (a);\nb;\n", "await (a);\n)b;\n"],
   ["an error far from a loose await", "await\nt;\nu;\nv;\n", "await\nt;\nu;\nv;\ncase\n"],
 ])("%s gives a clean build's error", async (_, before, after) => {

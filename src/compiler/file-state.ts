@@ -42,6 +42,8 @@ export class FileState {
   /** Offsets from outside count a byte-order mark. Those inside do not. */
   private mark: "" | typeof BOM = "";
   private mayBeGenerated: boolean = false;
+  /** Whether the words of a directive are anywhere, since an error can make a comment of a string. */
+  private hasHint: boolean = false;
 
   constructor(file: string, settings: Settings, ask: Ask, root: string | undefined) {
     this.file = file;
@@ -140,6 +142,7 @@ export class FileState {
   private apply(change: Change): Work | undefined {
     this.pending = undefined;
     this.errors = [];
+    this.hasHint ||= PROVENANCE_HINT.test(this.around(change));
     if (isEmpty(change) && this.hasOutput) return undefined;
     const isTooLong = this.good.root.length + growth(change) > MAX_LENGTH;
     const message = `This file is longer than ${MAX_LENGTH / 1024 / 1024} million characters, which is srcd's limit.`;
@@ -153,6 +156,13 @@ export class FileState {
     this.mayBeGenerated ||= result.added.some(mentionsProvenance);
     this.readProvenance();
     return result;
+  }
+
+  /** A change's text, with as much on each side as a word that it completes can take. */
+  private around({ start, end, text }: Change): string {
+    const { root } = this.good;
+    const reach = "sourceMappingURL=".length;
+    return root.slice(start - reach, start) + text + root.slice(end, end + reach);
   }
 
   private currentText(): string {
@@ -183,7 +193,7 @@ export class FileState {
 
   /** Text that does not compile has no units, so its comments are found by parsing all of it. */
   private brokenProvenance(): Provenance {
-    if (!this.mayBeGenerated && !PROVENANCE_HINT.test(this.pending!.text)) return NO_PROVENANCE;
+    if (!this.hasHint) return NO_PROVENANCE;
     const text = this.currentText();
     try {
       const gaps =
