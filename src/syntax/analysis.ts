@@ -145,7 +145,8 @@ export class Analysis {
       if (kind >= Kind.JsxText && kind <= Kind.TemplateTail) this.literals.push(node);
       else if (parent!.kind === Kind.JsxAttribute) this.literals.push(node);
       else if (isNewerThanTarget(node, this.dialect)) this.lowers = true;
-      else if (kind === Kind.AccessorKeyword) this.foreign.push(node);
+      else if (kind === Kind.AccessorKeyword && ts.isPropertyDeclaration(parent!))
+        this.foreign.push(node);
       else this.borrow(borrowedBy(node), node);
     } else if (kind < Kind.FirstTypeNode || kind > Kind.LastTypeNode) {
       if (++this.depth > MAX_DEPTH) throw new TooDeep(skipTrivia(this.file.text, node.pos));

@@ -92,7 +92,7 @@ export function hasPrivateName(member: TS.ClassElement): boolean {
 export function lowersClass(member: TS.ClassElement, dialect: Dialect): boolean {
   if (isDecorated(member) || hasParameterProperties(member)) return true;
   if (isTypeOnly(member)) return false;
-  if (hasModifier(member, Kind.AccessorKeyword) && dialect.target < ESNext) return true;
+  if (ts.isAutoAccessorPropertyDeclaration(member) && dialect.target < ESNext) return true;
   return (
     dialect.lowersFields &&
     (member.kind === Kind.PropertyDeclaration ||
