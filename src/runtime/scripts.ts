@@ -1,21 +1,9 @@
 import { type Frame, isRunning } from "./capture.js";
 import type { CompiledMap, frameLocator, Locate } from "./frames.js";
-import type { Home, LocationFields } from "./location.js";
 import { fileIn, packageOf, readText, toPath } from "./node.js";
+import type { Script } from "./script.js";
 import { asCompiledMap, parseCompiledMap, stampOf } from "./stamp.js";
 import { uncompiledScript } from "./uncompiled.js";
-
-/** What is known of one piece of loaded code. */
-export interface Script {
-  /** `"added"` is code that the compiler wrote, such as a helper. */
-  fields(frame: Frame): LocationFields | "added" | "unknown";
-  home?: Home | undefined;
-  /** The two ends of a return address. Only code that srcd compiled has an id. */
-  name: string;
-  id?: string | undefined;
-  /** Set if there is no map, and the script is taken for its own source. */
-  isUnmapped?: boolean;
-}
 
 /** Uses a map only if it belongs to the code that the frame is running. */
 export function loadScript(frame: Frame, locator: typeof frameLocator): Script {

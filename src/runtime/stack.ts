@@ -4,7 +4,8 @@ import type { frameLocator } from "./frames.js";
 import { announceHome, resolveSource } from "./homes.js";
 import type { createLocation, Home, LocationFields, SourceLocation } from "./location.js";
 import { isNode } from "./node.js";
-import { loadScript, type Script } from "./scripts.js";
+import type { Script } from "./script.js";
+import { loadScript } from "./scripts.js";
 
 export type { Frame };
 

@@ -2,7 +2,7 @@
 import type { SourceMap, SourceMapping } from "node:module";
 import type { Frame } from "./capture.js";
 import { fileIn, packageOf, toPath } from "./node.js";
-import type { Script } from "./scripts.js";
+import type { Script } from "./script.js";
 
 export function uncompiledScript(path: string, map: SourceMap | undefined): Script {
   const owner = packageOf(path);
