@@ -10,8 +10,6 @@ import {
   type OptionName,
 } from "./invocation.js";
 
-export { UsageError, type Invocation };
-
 /** Options may come before or after the command, but not after an entry. */
 export function parseArguments(args: string[]): Invocation {
   const options: Record<string, unknown> = {};

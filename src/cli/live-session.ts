@@ -5,7 +5,7 @@ import { type LiveOptions, LiveSession } from "../live/supervisor/session.js";
 import { absolute, folderOf, realPath, relative } from "../project/paths.js";
 import type { Exit } from "../run/child.js";
 import { catchSignals } from "../run/signals.js";
-import type { Invocation } from "./arguments.js";
+import type { Invocation } from "./invocation.js";
 import type { Checking } from "./checking.js";
 import { createReporter } from "./reporter.js";
 import { painterFor, printable } from "./terminal.js";

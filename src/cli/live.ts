@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { type Launch, Running } from "../live/supervisor/running.js";
 import { locateConfig } from "../project/load.js";
 import { mirrorExit } from "../run/child.js";
-import { type Invocation, UsageError } from "./arguments.js";
+import { type Invocation, UsageError } from "./invocation.js";
 import { programOf } from "./program.js";
 import { Status } from "./status.js";
 

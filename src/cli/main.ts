@@ -1,10 +1,9 @@
 #!/usr/bin/env node
 import module from "node:module";
 import { ConfigError } from "../project/problems.js";
-import { helpText, parseArguments, UsageError } from "./arguments.js";
-import { reportConfigError } from "./reporter.js";
+import { helpText, parseArguments } from "./arguments.js";
+import { UsageError } from "./invocation.js";
 import { Status } from "./status.js";
-import { printable } from "./terminal.js";
 
 async function main(args: string[]): Promise<number> {
   const invocation = parseArguments(args);
@@ -22,6 +21,7 @@ async function main(args: string[]): Promise<number> {
     return await (await command.load(invocation)).run(invocation);
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;
+    const { reportConfigError } = await import("./reporter.js");
     reportConfigError(error, { json: options.json, root: process.cwd() });
     return Status.misuse;
   }
@@ -38,6 +38,7 @@ try {
   process.exitCode = await main(process.argv.slice(2));
 } catch (error) {
   if (!(error instanceof UsageError)) throw error;
+  const { printable } = await import("./terminal.js");
   process.stderr.write(`srcd: ${printable(error.message)}\nSee "srcd --help".\n`);
   process.exitCode = Status.misuse;
 }

@@ -1,7 +1,7 @@
 import { isFile, kindOf } from "../project/files.js";
 import { absolute } from "../project/paths.js";
 import type { Program } from "../run/child.js";
-import { type Invocation, UsageError } from "./arguments.js";
+import { type Invocation, UsageError } from "./invocation.js";
 
 /** What an entry may leave out, or spell as the file that it compiles to. */
 const EXTENSIONS = [".ts", ".tsx", ".mts", ".cts", ".js", ".jsx"];

@@ -2,7 +2,7 @@ import { locateConfig } from "../project/load.js";
 import { Child, mirrorExit } from "../run/child.js";
 import { parentSerialization, relayMessages } from "../run/relay.js";
 import { catchSignals } from "../run/signals.js";
-import type { Invocation } from "./arguments.js";
+import type { Invocation } from "./invocation.js";
 import { programOf } from "./program.js";
 
 export async function run(invocation: Invocation): Promise<number> {

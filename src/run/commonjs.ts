@@ -4,6 +4,7 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { isPath, slashes, TABLE_QUERY } from "../project/paths.js";
 import { conditionsFor } from "./conditions.js";
 import type { Hooks } from "./hooks.js";
+import type { Compilable } from "./preload.js";
 
 type Load = (module: Module, filename: string) => void;
 
@@ -17,10 +18,6 @@ interface Loader {
   ): string;
   _extensions: Record<string, Load | undefined>;
 }
-
-export type Compilable = Module & {
-  _compile(code: string, filename: string, format: "module" | "commonjs"): void;
-};
 
 const require = createRequire(import.meta.url);
 

@@ -4,9 +4,12 @@ import Module, { createRequire } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { parse } from "es-module-lexer";
 import { realPath } from "../project/paths.js";
-import type { Compilable } from "./commonjs.js";
 import { exportNames, facade } from "./export-names.js";
 import type { Hooks } from "./hooks.js";
+
+export type Compilable = Module & {
+  _compile(code: string, filename: string, format: "module" | "commonjs"): void;
+};
 
 /** The modules whose imports are being loaded, outermost first. */
 const open: string[] = [];
