@@ -33,14 +33,14 @@ export interface Edit {
 /** Changes to one text, collected in any order. An edit inside a replaced range has no effect. */
 export class Edits {
   readonly text: string;
-  private readonly list: Edit[] = [];
+  readonly #list: Edit[] = [];
 
   constructor(text: string) {
     this.text = text;
   }
 
   get count(): number {
-    return this.list.length;
+    return this.#list.length;
   }
 
   startOf(node: { pos: number }): number {
@@ -55,7 +55,7 @@ export class Edits {
     mark?: Mark,
     argument: number = 0,
   ): void {
-    this.list.push({ start, end, rank, text, mark, argument });
+    this.#list.push({ start, end, rank, text, mark, argument });
   }
 
   insert(position: number, rank: Rank, text: string): void {
@@ -68,7 +68,7 @@ export class Edits {
 
   /** Adds text that stack traces will place at `origin`. */
   addFrom(origin: number, start: number, end: number, rank: Rank, text: string): void {
-    this.list.push({ start, end, rank, text, mark: undefined, argument: 0, origin });
+    this.#list.push({ start, end, rank, text, mark: undefined, argument: 0, origin });
   }
 
   replaceNode(node: TS.Node, text: string, mark?: Mark, argument?: number): void {
@@ -82,9 +82,9 @@ export class Edits {
 
   /** The edits that take effect between two offsets, in order. */
   within(start: number, end: number): Edit[] {
-    this.list.sort((a, b) => a.start - b.start || a.rank - b.rank || b.end - a.end);
+    this.#list.sort((a, b) => a.start - b.start || a.rank - b.rank || b.end - a.end);
     let position = start;
-    return this.list.filter((edit) => {
+    return this.#list.filter((edit) => {
       if (edit.start < position || edit.end > end) return false;
       position = edit.end;
       return true;

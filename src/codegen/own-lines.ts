@@ -14,19 +14,19 @@ export class OwnLines {
   /** The own offset at which each chunk ends. */
   readonly chunkEnds: number[] = [];
   /** One entry for each chunk's start and each line's start. */
-  private readonly offsets: number[] = [];
-  private readonly lines: number[] = [];
-  private readonly columns: number[] = [];
-  private entry: number = 0;
+  readonly #offsets: number[] = [];
+  readonly #lines: number[] = [];
+  readonly #columns: number[] = [];
+  #entry: number = 0;
 
   constructor({ chunks, children }: Unit, column: number) {
     const cursor = new Cursor(column);
     let offset = 0;
     chunks.forEach((chunk, index) => {
       for (let start = 0; chunk !== ""; cursor.line++, cursor.column = 0) {
-        this.offsets.push(offset + start);
-        this.lines.push(cursor.line);
-        this.columns.push(cursor.column);
+        this.#offsets.push(offset + start);
+        this.#lines.push(cursor.line);
+        this.#columns.push(cursor.column);
         const next = nextLineStart(chunk, start);
         cursor.column += chunk.length - start;
         if ((start = next) === Infinity) break;
@@ -42,13 +42,13 @@ export class OwnLines {
 
   /** Moves to the character at an offset, for `line` and `column` to describe. Allocates nothing. */
   seek(offset: number): void {
-    const { offsets } = this;
-    if (offsets[this.entry + 1]! <= offset) this.entry++;
-    if (offsets[this.entry]! > offset || offsets[this.entry + 1]! <= offset) {
-      this.entry = firstIndex(offsets.length, (index) => offsets[index]! > offset) - 1;
+    const offsets = this.#offsets;
+    if (offsets[this.#entry + 1]! <= offset) this.#entry++;
+    if (offsets[this.#entry]! > offset || offsets[this.#entry + 1]! <= offset) {
+      this.#entry = firstIndex(offsets.length, (index) => offsets[index]! > offset) - 1;
     }
-    this.line = this.lines[this.entry]!;
-    this.column = this.columns[this.entry]! + offset - offsets[this.entry]!;
+    this.line = this.#lines[this.#entry]!;
+    this.column = this.#columns[this.#entry]! + offset - offsets[this.#entry]!;
   }
 
   line: number = 0;

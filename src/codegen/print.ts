@@ -43,20 +43,20 @@ function classOf(char: number): number {
 const MEMBER_INDENT = "\n  ";
 
 export class Printer {
-  private readonly text: string;
-  private readonly sourceOffset: SourceOffset;
-  private readonly marks: number[] = [];
-  private code: string = "";
+  readonly #text: string;
+  readonly #sourceOffset: SourceOffset;
+  readonly #marks: number[] = [];
+  #code: string = "";
   /** Space to write before the next token. */
-  private pending: string = "";
+  #pending: string = "";
   /** The class of the last token. */
-  private previous: number = Char.Space;
+  #previous: number = Char.Space;
   /** Where the last token stood, if it is a name that an edit wrote. Otherwise -1. */
-  private writtenName: number = -1;
+  #writtenName: number = -1;
 
   constructor(text: string, sourceOffset: SourceOffset) {
-    this.text = text;
-    this.sourceOffset = sourceOffset;
+    this.#text = text;
+    this.#sourceOffset = sourceOffset;
   }
 
   /** `isGap` tells which children are gaps. With `keepsEdges`, space at the two ends stays. */
@@ -68,88 +68,88 @@ export class Printer {
     keepsEdges: boolean,
   ): { code: string; marks: number[] } {
     let position = start;
-    if (keepsEdges) this.previous = Char.Quiet;
+    if (keepsEdges) this.#previous = Char.Quiet;
     for (const edit of edits) {
-      this.copy(position, edit.start);
+      this.#copy(position, edit.start);
       position = edit.end;
       if (edit.mark === Mark.Child && isGap(edit.argument)) {
-        this.mark(Mark.Child, edit.argument, this.code.length);
-        this.pending = this.text[position] === "}" ? "\n" : MEMBER_INDENT;
+        this.#mark(Mark.Child, edit.argument, this.#code.length);
+        this.#pending = this.#text[position] === "}" ? "\n" : MEMBER_INDENT;
       } else {
-        this.apply(edit);
+        this.#apply(edit);
       }
     }
-    this.copy(position, end);
-    if (keepsEdges) this.code += this.pending;
+    this.#copy(position, end);
+    if (keepsEdges) this.#code += this.#pending;
     // `slice` trims the array to its length.
-    return { code: compact(this.code), marks: this.marks.slice() };
+    return { code: compact(this.#code), marks: this.#marks.slice() };
   }
 
-  private apply({ start, end, rank, text, mark, argument, origin }: Edit): void {
-    const written = rank === Rank.Literal ? withUnixLines(this.text.slice(start, end)) : text;
+  #apply({ start, end, rank, text, mark, argument, origin }: Edit): void {
+    const written = rank === Rank.Literal ? withUnixLines(this.#text.slice(start, end)) : text;
     if (written === "" && mark === undefined) return;
-    if (rank >= Rank.Open) this.flush(written === "" ? Char.Word : classOf(written.charCodeAt(0)));
-    if (origin !== undefined) this.markSource(origin, this.code.length);
-    else if (end > start && mark !== Mark.Child) this.markSource(start, this.code.length);
-    this.code += written;
-    if (mark !== undefined) this.mark(mark, argument, this.code.length);
+    if (rank >= Rank.Open) this.#flush(written === "" ? Char.Word : classOf(written.charCodeAt(0)));
+    if (origin !== undefined) this.#markSource(origin, this.#code.length);
+    else if (end > start && mark !== Mark.Child) this.#markSource(start, this.#code.length);
+    this.#code += written;
+    if (mark !== undefined) this.#mark(mark, argument, this.#code.length);
     const isName = rank === Rank.Replace && mark !== Mark.Child && !/[\s=(]$/.test(written);
-    this.previous = isName ? Char.Word : Char.Quiet;
-    this.writtenName = isName ? start : -1;
+    this.#previous = isName ? Char.Word : Char.Quiet;
+    this.#writtenName = isName ? start : -1;
   }
 
-  private flush(next: number): void {
-    const isFirst = this.previous === Char.Space;
-    const wouldJoin = next === Char.Word && this.previous === Char.Word;
-    if (!isFirst) this.code += this.pending || (wouldJoin ? " " : "");
-    this.pending = "";
+  #flush(next: number): void {
+    const isFirst = this.#previous === Char.Space;
+    const wouldJoin = next === Char.Word && this.#previous === Char.Word;
+    if (!isFirst) this.#code += this.#pending || (wouldJoin ? " " : "");
+    this.#pending = "";
   }
 
-  private mark(mark: Mark, argument: number, offset: number): void {
-    this.marks.push(offset, (argument << MARK_BITS) | mark);
+  #mark(mark: Mark, argument: number, offset: number): void {
+    this.#marks.push(offset, (argument << MARK_BITS) | mark);
   }
 
-  private markSource(position: number, offset: number): void {
-    const source = this.sourceOffset(position);
-    if (source >= 0) this.mark(Mark.Source, source, offset);
+  #markSource(position: number, offset: number): void {
+    const source = this.#sourceOffset(position);
+    if (source >= 0) this.#mark(Mark.Source, source, offset);
   }
 
-  private copy(position: number, end: number): void {
-    const { text } = this;
+  #copy(position: number, end: number): void {
+    const text = this.#text;
     /** The start of the tokens that are still to be copied as they stand. */
     let run = -1;
     while (position < end) {
       const char = text.charCodeAt(position);
       const kind = classOf(char);
       if (kind === Char.Space || (kind === Char.Slash && commentEnd(text, position) > position)) {
-        const plainEnd = this.plainSpaceEnd(position, end);
+        const plainEnd = this.#plainSpaceEnd(position, end);
         if (run >= 0 && plainEnd > 0) {
           position = plainEnd;
-          if (this.previous === Char.Other) this.previous = Char.Quiet;
+          if (this.#previous === Char.Other) this.#previous = Char.Quiet;
           continue;
         }
-        if (run >= 0) this.code += text.slice(run, position);
+        if (run >= 0) this.#code += text.slice(run, position);
         run = -1;
-        position = this.trivia(position, end);
+        position = this.#trivia(position, end);
         continue;
       }
       if (run < 0) {
-        const isParted = kind === Char.Paren && this.pending.startsWith("\n");
-        this.flush(kind);
+        const isParted = kind === Char.Paren && this.#pending.startsWith("\n");
+        this.#flush(kind);
         // An unmarked `(` takes the mark before it, but only on the same line.
-        if (isParted && this.previous === Char.Word) {
-          this.markSource(this.writtenName < 0 ? position : this.writtenName, this.code.length);
+        if (isParted && this.#previous === Char.Word) {
+          this.#markSource(this.#writtenName < 0 ? position : this.#writtenName, this.#code.length);
         }
-        this.writtenName = -1;
+        this.#writtenName = -1;
         run = position;
       }
       // The `(` of a call goes unmarked, so that a frame there maps to the callee's last name.
       const isQuiet =
         kind === Char.Quiet ||
-        (kind === Char.Paren && this.previous === Char.Word) ||
-        (kind === Char.Other && this.previous === Char.Other);
-      if (!isQuiet) this.markSource(position, this.code.length + position - run);
-      this.previous = kind;
+        (kind === Char.Paren && this.#previous === Char.Word) ||
+        (kind === Char.Other && this.#previous === Char.Other);
+      if (!isQuiet) this.#markSource(position, this.#code.length + position - run);
+      this.#previous = kind;
       position++;
       if (kind === Char.Word) {
         while (position < end && classOf(text.charCodeAt(position)) === Char.Word) position++;
@@ -159,12 +159,12 @@ export class Printer {
         }
       }
     }
-    if (run >= 0) this.code += text.slice(run, end);
+    if (run >= 0) this.#code += text.slice(run, end);
   }
 
   /** The end of one space, or of a line feed and an indent, if a token follows. Otherwise 0. */
-  private plainSpaceEnd(position: number, end: number): number {
-    const { text } = this;
+  #plainSpaceEnd(position: number, end: number): number {
+    const text = this.#text;
     const first = text.charCodeAt(position++);
     if (first !== 0x20 && first !== 0x0a) return 0;
     let next = text.charCodeAt(position);
@@ -174,33 +174,33 @@ export class Printer {
     return position < end && kind !== Char.Space && kind !== Char.Slash ? position : 0;
   }
 
-  private trivia(position: number, end: number): number {
-    const { text } = this;
+  #trivia(position: number, end: number): number {
+    const text = this.#text;
     while (position < end) {
       const char = text.charCodeAt(position);
       if (isLineBreak(char)) {
         const start = ++position;
         while (position < end && (text[position] === " " || text[position] === "\t")) position++;
-        this.pending = `\n${text.slice(start, position)}`;
+        this.#pending = `\n${text.slice(start, position)}`;
       } else if (isSpace(char)) {
         position++;
-        this.pending ||= " ";
+        this.#pending ||= " ";
       } else {
         const comment = text.slice(position, (position = commentEnd(text, position)));
         if (comment === "") break;
-        this.comment(comment);
+        this.#comment(comment);
       }
     }
     return position;
   }
 
-  private comment(comment: string): void {
+  #comment(comment: string): void {
     if (!isKept(comment)) {
-      if (!this.pending.startsWith("\n")) this.pending = hasLineBreak(comment) ? "\n" : " ";
+      if (!this.#pending.startsWith("\n")) this.#pending = hasLineBreak(comment) ? "\n" : " ";
       return;
     }
-    this.flush(Char.Slash);
-    this.code += withUnixLines(comment) + (comment.startsWith("//") ? "\n" : "");
-    this.previous = Char.Quiet;
+    this.#flush(Char.Slash);
+    this.#code += withUnixLines(comment) + (comment.startsWith("//") ? "\n" : "");
+    this.#previous = Char.Quiet;
   }
 }

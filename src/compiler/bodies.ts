@@ -69,17 +69,17 @@ function placeOfChild(parent: Unit, index: number, { environment, named }: Place
 /** One pass over some units. It can be undone. */
 export class BodyUpdate {
   readonly compiled: string[] = [];
-  private readonly results: (Compiled & { unit: Unit; start: number })[] = [];
-  private readonly names: FileNames;
-  private readonly drafts: Map<Unit, Draft>;
-  private readonly journal: [Unit, Body | undefined, Need[] | undefined][] = [];
+  readonly #results: (Compiled & { unit: Unit; start: number })[] = [];
+  readonly #names: FileNames;
+  readonly #drafts: Map<Unit, Draft>;
+  readonly #journal: [Unit, Body | undefined, Need[] | undefined][] = [];
   /** Whether any unit that was visited marks a method, or did. */
   touchedMethods: boolean = false;
-  private hasModule: boolean = false;
+  #hasModule: boolean = false;
 
   constructor(names: FileNames, drafts: Map<Unit, Draft>) {
-    this.names = names;
-    this.drafts = drafts;
+    this.#names = names;
+    this.#drafts = drafts;
   }
 
   /** Visits `count` siblings, from the one that `path` leads to, and all inside them. */
@@ -88,18 +88,18 @@ export class BodyUpdate {
       .slice(0, -1)
       .reduce((place, step) => placeOfChild(step.parent, step.index, place), TOP);
     const { parent, index, start } = path.at(-1)!;
-    this.visitChildren(parent, index, index + count, start - parent.starts[index]!, holder);
+    this.#visitChildren(parent, index, index + count, start - parent.starts[index]!, holder);
   }
 
   addModule(): void {
-    if (!this.hasModule) this.compiled.push(MODULE_NAME);
-    this.hasModule = true;
+    if (!this.#hasModule) this.compiled.push(MODULE_NAME);
+    this.#hasModule = true;
   }
 
   /** What is wrong with the units that were compiled. Offsets are the file's. */
   problems(): SyntaxProblem[] {
-    const early = earlyErrors(this.results.map(({ specimen }) => specimen));
-    return this.results.flatMap(({ unit, start, problems }, index) =>
+    const early = earlyErrors(this.#results.map(({ specimen }) => specimen));
+    return this.#results.flatMap(({ unit, start, problems }, index) =>
       (problems.length === 0 && early[index] ? [early[index]] : problems).map((problem) =>
         inFile(problem, unit, start),
       ),
@@ -107,56 +107,50 @@ export class BodyUpdate {
   }
 
   undo(): void {
-    for (const [unit, body, imports] of this.journal) Object.assign(unit, { body, imports });
+    for (const [unit, body, imports] of this.#journal) Object.assign(unit, { body, imports });
   }
 
-  private visitChildren(
-    parent: Unit,
-    from: number,
-    to: number,
-    start: number,
-    place: Place,
-  ): boolean {
+  #visitChildren(parent: Unit, from: number, to: number, start: number, place: Place): boolean {
     let changed = false;
     for (let index = from; index < to; index++) {
       const child = parent.children[index]!;
       if (child.shape === GAP) continue;
       changed =
-        this.visit(child, start + parent.starts[index]!, placeOfChild(parent, index, place)) ||
+        this.#visit(child, start + parent.starts[index]!, placeOfChild(parent, index, place)) ||
         changed;
     }
     return changed;
   }
 
-  private visit(unit: Unit, start: number, place: Place): boolean {
+  #visit(unit: Unit, start: number, place: Place): boolean {
     const { body, imports } = unit;
-    let surroundings = surroundingsOf(unit, unit.facts!, place.environment, this.names);
+    let surroundings = surroundingsOf(unit, unit.facts!, place.environment, this.#names);
     if (body?.key !== surroundings.key) {
-      const { settings } = this.names.module;
-      let draft = this.drafts.get(unit);
+      const { settings } = this.#names.module;
+      let draft = this.#drafts.get(unit);
       if (!draft) {
         draft = redraft(unit, settings.dialect);
-        surroundings = surroundingsOf(unit, draft.unit.facts!, place.environment, this.names);
+        surroundings = surroundingsOf(unit, draft.unit.facts!, place.environment, this.#names);
       }
       const result = compileUnit(draft, surroundings, settings);
       unit.body = result.body;
-      this.results.push({ ...result, unit, start });
-      this.report(unit, place);
+      this.#results.push({ ...result, unit, start });
+      this.#report(unit, place);
     }
-    this.drafts.delete(unit);
+    this.#drafts.delete(unit);
     this.touchedMethods ||= !!body?.methods.length || unit.body!.methods.length > 0;
     const used = importsAmong(unit.body!.uses, surroundings);
     let changed = unit.body !== body || used.join() !== imports?.join();
     if (changed) {
-      this.journal.push([unit, body, imports]);
+      this.#journal.push([unit, body, imports]);
       unit.imports = used;
     }
-    changed = this.visitChildren(unit, 0, unit.children.length, start, place) || changed;
+    changed = this.#visitChildren(unit, 0, unit.children.length, start, place) || changed;
     if (changed) unit.linked = undefined;
     return changed;
   }
 
-  private report({ shape, name, facts }: Unit, place: Place): void {
+  #report({ shape, name, facts }: Unit, place: Place): void {
     if (isFunction(shape)) this.compiled.push(qualify(name, place.named));
     else this.addModule();
     for (const region of facts!.regions) {

@@ -28,47 +28,48 @@ export class CompiledText {
   names: FileNames;
   /** The methods that take a location anywhere in the file. */
   methods: Method[] = [];
-  private readonly settings: Settings;
-  private readonly ask: Ask;
+  readonly #settings: Settings;
+  readonly #ask: Ask;
   /** Collected when first needed, which is only where some function takes a location. */
-  private assigned: Set<string> | undefined = undefined;
+  #assigned: Set<string> | undefined = undefined;
 
   constructor(settings: Settings, ask: Ask) {
-    this.settings = settings;
-    this.ask = ask;
-    this.names = this.collectNames();
+    this.#settings = settings;
+    this.#ask = ask;
+    this.names = this.#collectNames();
   }
 
   /** Applies a change whole, or leaves everything as it was and says why. */
   apply(change: Change): Work | SyntaxProblem[] {
-    const replacement = reparse(this.root, change, this.settings.dialect);
+    const replacement = reparse(this.root, change, this.#settings.dialect);
     if ("problem" in replacement) return [replacement.problem];
     const { path, count, units, drafts } = replacement;
-    const { names, assigned } = this;
-    const removed = this.splice(path, count, units);
+    const { names } = this;
+    const assigned = this.#assigned;
+    const removed = this.#splice(path, count, units);
 
     let touchedSurface = assigned !== undefined && assignedIn(removed) !== assignedIn(units);
-    if (touchedSurface) this.assigned = undefined;
+    if (touchedSurface) this.#assigned = undefined;
     const isTopLevel = replacesStatements(replacement);
     if (isTopLevel) {
-      this.names = this.collectNames();
+      this.names = this.#collectNames();
       touchedSurface ||= names.pragmas !== this.names.pragmas || differ(removed, units, declared);
     }
 
     let moved = inheritBodies(removed, units);
     const update = new BodyUpdate(this.names, drafts);
     if (isTopLevel && differ(removed, units, identity)) update.addModule();
-    if (touchedSurface) this.visitAll(update);
+    if (touchedSurface) this.#visitAll(update);
     else update.visitRun(path, units.length);
     const problems = update.problems();
     if (isTopLevel && touchedSurface) {
-      problems.push(...this.exportedIntrinsics(), ...clashesIn(this.root, this.names.module));
+      problems.push(...this.#exportedIntrinsics(), ...clashesIn(this.root, this.names.module));
     }
     if (problems.length > 0) {
       update.undo();
-      this.splice(path, units.length, removed);
+      this.#splice(path, units.length, removed);
       this.names = names;
-      this.assigned = assigned;
+      this.#assigned = assigned;
       // Two checks may find one mistake.
       return problems
         .sort((a, b) => a.start - b.start)
@@ -85,22 +86,22 @@ export class CompiledText {
 
   /** Compiles what other files' changes have made stale. */
   revalidate(): string[] {
-    this.names = this.collectNames();
+    this.names = this.#collectNames();
     const update = new BodyUpdate(this.names, new Map());
-    this.visitAll(update);
+    this.#visitAll(update);
     return update.compiled;
   }
 
-  private visitAll(update: BodyUpdate): void {
+  #visitAll(update: BodyUpdate): void {
     update.visitRun([{ parent: this.root, index: 0, start: 0 }], this.root.children.length);
   }
 
-  private splice(path: Step[], count: number, units: Unit[]): Unit[] {
+  #splice(path: Step[], count: number, units: Unit[]): Unit[] {
     for (const { parent } of path) parent.linked = parent.extent = undefined;
     return splice(path, count, units);
   }
 
-  private collectNames(): FileNames {
+  #collectNames(): FileNames {
     const { children } = this.root;
     const statements = children
       .filter(({ shape }) => shape !== GAP)
@@ -110,19 +111,19 @@ export class CompiledText {
       .map((pragma) => `/** ${pragma} */\n`)
       .join("");
     return {
-      module: new ModuleScope(statements, this.settings, this.ask),
+      module: new ModuleScope(statements, this.#settings, this.#ask),
       pragmas,
-      isAssigned: this.isAssigned,
+      isAssigned: this.#isAssigned,
     };
   }
 
-  private readonly isAssigned = (path: string): boolean => {
-    this.assigned ??= new Set(assignedIn(this.root.children).split(",").slice(0, -1));
-    return this.assigned.has(path);
+  readonly #isAssigned = (path: string): boolean => {
+    this.#assigned ??= new Set(assignedIn(this.root.children).split(",").slice(0, -1));
+    return this.#assigned.has(path);
   };
 
   /** Passing an intrinsic on would need srcd at run time. */
-  private exportedIntrinsics(): SyntaxProblem[] {
+  #exportedIntrinsics(): SyntaxProblem[] {
     const { children, starts } = this.root;
     const message = `The functions of "${PACKAGE}" can only be called, not exported: import them where they are used.`;
     const problems: SyntaxProblem[] = [];

@@ -5,7 +5,7 @@ import { declareStatement, declareVariables, PACKAGE } from "../syntax/declare.j
 import { isTypeOnly } from "../syntax/dialect.js";
 import { firstName, pathsIn } from "../syntax/expressions.js";
 import { MAX_LENGTH, TooDeep } from "../syntax/limits.js";
-import { parse } from "../syntax/parse.js";
+import { parseMended } from "../syntax/reparse-await.js";
 import { Scope, type Signatures } from "../syntax/scope.js";
 import { type TopLevel, topLevelOf } from "../syntax/top-level.js";
 import { ts } from "../syntax/typescript.js";
@@ -111,7 +111,7 @@ export function plainSurfaceOf(text: string, settings: Settings): Surface | unde
 
 function parseOrNothing(text: string, { dialect }: Settings): TS.SourceFile | undefined {
   try {
-    const parsed = text.length > MAX_LENGTH ? undefined : parse(text, dialect);
+    const parsed = text.length > MAX_LENGTH ? undefined : parseMended(text, dialect);
     return parsed?.problem ? undefined : parsed?.file;
   } catch (error) {
     if (error instanceof TooDeep) return undefined;

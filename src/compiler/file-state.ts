@@ -32,39 +32,41 @@ export class FileState {
   /** False until some text of the file has compiled. */
   hasOutput: boolean = false;
   provenance: Provenance = NO_PROVENANCE;
-  private readonly settings: Settings;
-  private readonly ask: Ask;
-  private readonly root: string | undefined;
-  private pending: Change | undefined = undefined;
-  private errors: SyntaxProblem[] = [];
+  readonly #settings: Settings;
+  readonly #ask: Ask;
+  readonly #root: string | undefined;
+  #pending: Change | undefined = undefined;
+  #errors: SyntaxProblem[] = [];
   /** The current text, kept only while whole texts are being given to compare with it. */
-  private text: string | undefined = "";
+  #text: string | undefined = "";
   /** Offsets from outside count a byte-order mark. Those inside do not. */
-  private mark: "" | typeof BOM = "";
-  private mayBeGenerated: boolean = false;
+  #mark: "" | typeof BOM = "";
+  #mayBeGenerated: boolean = false;
   /** Whether the words of a directive are anywhere, since an error can make a comment of a string. */
-  private hasHint: boolean = false;
+  #hasHint: boolean = false;
 
   constructor(file: string, settings: Settings, ask: Ask, root: string | undefined) {
     this.file = file;
-    this.settings = settings;
-    this.ask = ask;
-    this.root = root;
+    this.#settings = settings;
+    this.#ask = ask;
+    this.#root = root;
     this.good = new CompiledText(settings, ask);
   }
 
   /** The result is nothing if the output has not changed. */
   update(given: string): Work | undefined {
-    this.mark = given.startsWith(BOM) ? BOM : "";
-    const text = given.slice(this.mark.length);
-    const change = changeBetween(this.currentText(), text);
-    this.text = text;
-    return this.apply(this.pending ? mergeChanges(this.good.root, this.pending, change) : change);
+    this.#mark = given.startsWith(BOM) ? BOM : "";
+    const text = given.slice(this.#mark.length);
+    const change = changeBetween(this.#currentText(), text);
+    this.#text = text;
+    return this.#apply(
+      this.#pending ? mergeChanges(this.good.root, this.#pending, change) : change,
+    );
   }
 
   edit(edits: readonly TextEdit[]): Work | undefined {
     const { root } = this.good;
-    let length = this.mark.length + root.length + (this.pending ? growth(this.pending) : 0);
+    let length = this.#mark.length + root.length + (this.#pending ? growth(this.#pending) : 0);
     for (const edit of edits) {
       const { start, end } = edit;
       if (
@@ -82,43 +84,43 @@ export class FileState {
     }
     if (edits.some(({ start }) => start === 0)) {
       return this.update(
-        edits.reduce((text, edit) => applyChange(text, edit), this.mark + this.currentText()),
+        edits.reduce((text, edit) => applyChange(text, edit), this.#mark + this.#currentText()),
       );
     }
-    let change = this.pending;
+    let change = this.#pending;
     for (const { start, end, text } of edits) {
       change = mergeChanges(root, change, {
-        start: start - this.mark.length,
-        end: end - this.mark.length,
+        start: start - this.#mark.length,
+        end: end - this.#mark.length,
         text,
       });
     }
-    this.text = undefined;
-    return change && this.apply(change);
+    this.#text = undefined;
+    return change && this.#apply(change);
   }
 
   /** Brings the output up to date with other files. */
   revalidate(): string[] {
     const compiled = this.good.revalidate();
-    this.readProvenance();
+    this.#readProvenance();
     return compiled;
   }
 
   goodText(): string {
     const { root } = this.good;
-    return (this.pending ? undefined : this.text) ?? root.slice(0, root.length);
+    return (this.#pending ? undefined : this.#text) ?? root.slice(0, root.length);
   }
 
   diagnostics(): Diagnostic[] {
-    const isBroken = this.errors.length > 0;
-    const { originOf, warnings } = isBroken ? this.brokenProvenance() : this.provenance;
+    const isBroken = this.#errors.length > 0;
+    const { originOf, warnings } = isBroken ? this.#brokenProvenance() : this.provenance;
     const describe = (
       { start, end, message }: SyntaxProblem,
       severity: Diagnostic["severity"],
     ): Diagnostic => {
-      const position = this.positionOf(start);
+      const position = this.#positionOf(start);
       const physical = { file: this.file, line: position.line + 1, column: position.column + 1 };
-      const range = { start: start + this.mark.length, end: end + this.mark.length };
+      const range = { start: start + this.#mark.length, end: end + this.#mark.length };
       // A warning is about a directive, which only the physical file has.
       const origin = severity === "error" && originOf?.(position);
       if (!origin) return { ...physical, message, severity, ...range };
@@ -134,45 +136,45 @@ export class FileState {
       };
     };
     return [
-      ...this.errors.map((each) => describe(each, "error")),
+      ...this.#errors.map((each) => describe(each, "error")),
       ...warnings.map((each) => describe(each, "warning")),
     ];
   }
 
-  private apply(change: Change): Work | undefined {
-    this.pending = undefined;
-    this.errors = [];
-    this.hasHint ||= PROVENANCE_HINT.test(this.around(change));
+  #apply(change: Change): Work | undefined {
+    this.#pending = undefined;
+    this.#errors = [];
+    this.#hasHint ||= PROVENANCE_HINT.test(this.#around(change));
     if (isEmpty(change) && this.hasOutput) return undefined;
     const isTooLong = this.good.root.length + growth(change) > MAX_LENGTH;
     const message = `This file is longer than ${MAX_LENGTH / 1024 / 1024} million characters, which is srcd's limit.`;
     const result = isTooLong ? [{ start: 0, end: 0, message }] : this.good.apply(change);
     if (Array.isArray(result)) {
-      this.pending = { ...change, text: detach(change.text) };
-      this.errors = result;
+      this.#pending = { ...change, text: detach(change.text) };
+      this.#errors = result;
       return undefined;
     }
     this.hasOutput = true;
-    this.mayBeGenerated ||= result.added.some(mentionsProvenance);
-    this.readProvenance();
+    this.#mayBeGenerated ||= result.added.some(mentionsProvenance);
+    this.#readProvenance();
     return result;
   }
 
   /** A change's text, with as much on each side as a word that it completes can take. */
-  private around({ start, end, text }: Change): string {
+  #around({ start, end, text }: Change): string {
     const { root } = this.good;
     const reach = "sourceMappingURL=".length;
     return root.slice(start - reach, start) + text + root.slice(end, end + reach);
   }
 
-  private currentText(): string {
-    if (this.text !== undefined) return this.text;
-    return this.pending ? applyChange(this.goodText(), this.pending) : this.goodText();
+  #currentText(): string {
+    if (this.#text !== undefined) return this.#text;
+    return this.#pending ? applyChange(this.goodText(), this.#pending) : this.goodText();
   }
 
-  private positionOf(offset: number): Extent {
+  #positionOf(offset: number): Extent {
     const { root } = this.good;
-    const { pending } = this;
+    const pending = this.#pending;
     if (!pending || offset < pending.start) return positionIn(root, offset);
     // The change may have parted or joined a CR and an LF.
     let from = pending.start;
@@ -182,32 +184,36 @@ export class FileState {
     return new Cursor().skip(positionIn(root, from)).pass(text.slice(0, offset - from));
   }
 
-  private readProvenance(): void {
-    if (!this.mayBeGenerated) return;
+  #readProvenance(): void {
+    if (!this.#mayBeGenerated) return;
     const gaps: Range[] = [];
     forEachUnit(this.good.root, ({ shape, length }, start) => {
       if (shape === GAP) gaps.push({ start, end: start + length });
     });
-    this.provenance = this.provenanceOf(this.goodText(), gaps);
+    this.provenance = this.#provenanceOf(this.goodText(), gaps);
   }
 
   /** Text that does not compile has no units, so its comments are found by parsing all of it. */
-  private brokenProvenance(): Provenance {
-    if (!this.hasHint) return NO_PROVENANCE;
-    const text = this.currentText();
+  #brokenProvenance(): Provenance {
+    if (!this.#hasHint) return NO_PROVENANCE;
+    const text = this.#currentText();
     try {
       const gaps =
-        text.length > MAX_LENGTH ? [] : directiveGaps(parse(text, this.settings.dialect).file);
+        text.length > MAX_LENGTH ? [] : directiveGaps(parse(text, this.#settings.dialect).file);
       const lastLine = { start: text.trimEnd().lastIndexOf("\n") + 1, end: text.length };
-      return this.provenanceOf(text, gaps.at(-1)?.end === text.length ? gaps : [...gaps, lastLine]);
+      return this.#provenanceOf(
+        text,
+        gaps.at(-1)?.end === text.length ? gaps : [...gaps, lastLine],
+      );
     } catch {
       return NO_PROVENANCE;
     }
   }
 
-  private provenanceOf(text: string, gaps: Range[]): Provenance {
-    const { file, root } = this;
-    return provenanceOf({ file, text, gaps, root, read: (other) => this.ask(["text", other]) });
+  #provenanceOf(text: string, gaps: Range[]): Provenance {
+    const { file } = this;
+    const root = this.#root;
+    return provenanceOf({ file, text, gaps, root, read: (other) => this.#ask(["text", other]) });
   }
 }
 

@@ -39,14 +39,14 @@ export class ModuleScope implements ModuleNames {
   readonly imports: Map<string, Import> = new Map();
   /** The statements that have a summary of each name. */
   readonly summarizers: Map<string, TopLevel[]> = new Map();
-  private readonly types: Set<string> = new Set();
-  private readonly ambient: Set<string> = new Set();
-  private readonly unreachable: Map<string, string[]> = new Map();
+  readonly #types: Set<string> = new Set();
+  readonly #ambient: Set<string> = new Set();
+  readonly #unreachable: Map<string, string[]> = new Map();
   /** `import A = B.C`, by `A`. */
-  private readonly aliases: Map<string, { path: string; typeOnly: boolean }> = new Map();
-  private readonly exported: Map<string, string[]> = new Map();
-  private readonly namespaces: Map<string, string[][]> = new Map();
-  private readonly bindings: Map<string, Binding | undefined> = new Map();
+  readonly #aliases: Map<string, { path: string; typeOnly: boolean }> = new Map();
+  readonly #exported: Map<string, string[]> = new Map();
+  readonly #namespaces: Map<string, string[][]> = new Map();
+  readonly #bindings: Map<string, Binding | undefined> = new Map();
 
   constructor(statements: TopLevel[], settings: Settings, ask: Ask) {
     this.statements = statements;
@@ -54,10 +54,10 @@ export class ModuleScope implements ModuleNames {
     this.ask = ask;
     this.isModule = settings.isAlwaysModule || statements.some((top) => top.hasModuleSyntax);
     this.isEsm = this.isModule && !settings.commonjs;
-    for (const top of statements) this.add(top);
+    for (const top of statements) this.#add(top);
   }
 
-  private add(top: TopLevel): void {
+  #add(top: TopLevel): void {
     top.scope.names?.forEach((declaration, name) => {
       const earlier = this.declarations.get(name);
       if (!earlier) this.declarations.set(name, declaration);
@@ -66,11 +66,11 @@ export class ModuleScope implements ModuleNames {
       }
     });
     top.scope.summaries?.forEach((_, name) => append(this.summarizers, name, top));
-    for (const name of top.types) this.types.add(name);
-    for (const name of top.ambient) this.ambient.add(name);
-    for (const path of top.unreachable) append(this.unreachable, firstName(path), path);
-    for (const [path, members] of top.namespaces) append(this.namespaces, path, members);
-    for (const alias of top.exports) this.addExport(alias);
+    for (const name of top.types) this.#types.add(name);
+    for (const name of top.ambient) this.#ambient.add(name);
+    for (const path of top.unreachable) append(this.#unreachable, firstName(path), path);
+    for (const [path, members] of top.namespaces) append(this.#namespaces, path, members);
+    for (const alias of top.exports) this.#addExport(alias);
     for (const link of top.links) {
       if (link.kind === "import") {
         const { specifier } = link.from;
@@ -83,19 +83,19 @@ export class ModuleScope implements ModuleNames {
           typeOnly: link.typeOnly,
         });
       } else if (link.kind === "alias") {
-        this.aliases.set(link.local, link);
+        this.#aliases.set(link.local, link);
       } else if (link.kind === "export" && !link.from) {
-        for (const alias of link.names) this.addExport(alias);
+        for (const alias of link.names) this.#addExport(alias);
       }
     }
   }
 
-  private addExport({ local, name, typeOnly }: Alias): void {
-    if (!typeOnly && !this.exportsOf(local).includes(name)) append(this.exported, local, name);
+  #addExport({ local, name, typeOnly }: Alias): void {
+    if (!typeOnly && !this.exportsOf(local).includes(name)) append(this.#exported, local, name);
   }
 
   exportsOf(local: string): string[] {
-    return this.exported.get(local) ?? [];
+    return this.#exported.get(local) ?? [];
   }
 
   pathOf(specifier: string): string {
@@ -105,22 +105,22 @@ export class ModuleScope implements ModuleNames {
 
   /** Whether the name is declared in any way. */
   declares(name: string): boolean {
-    return this.defines(name) || this.types.has(name) || this.ambient.has(name);
+    return this.#defines(name) || this.#types.has(name) || this.#ambient.has(name);
   }
 
-  private defines(name: string): boolean {
-    return this.declarations.has(name) || this.imports.has(name) || this.aliases.has(name);
+  #defines(name: string): boolean {
+    return this.declarations.has(name) || this.imports.has(name) || this.#aliases.has(name);
   }
 
   /** Whether any block of a namespace exports this value. */
   namespaceHas(path: string, name: string): boolean {
-    return this.namespaces.get(path)?.some((members) => members.includes(name)) ?? false;
+    return this.#namespaces.get(path)?.some((members) => members.includes(name)) ?? false;
   }
 
   isTypeExport({ local, typeOnly }: Alias, specifier: string | undefined): boolean {
     if (typeOnly) return true;
     if (specifier === undefined) {
-      return !!this.binding(local)?.typeOnly || (this.ambient.has(local) && !this.defines(local));
+      return !!this.binding(local)?.typeOnly || (this.#ambient.has(local) && !this.#defines(local));
     }
     return specifier === PACKAGE || this.ask(["type", specifier, local]) !== "";
   }
@@ -135,24 +135,25 @@ export class ModuleScope implements ModuleNames {
   }
 
   binding(name: string): Binding | undefined {
-    let binding = this.bindings.get(name);
-    if (!binding && !this.bindings.has(name)) this.bindings.set(name, (binding = this.bind(name)));
+    let binding = this.#bindings.get(name);
+    if (!binding && !this.#bindings.has(name))
+      this.#bindings.set(name, (binding = this.#bind(name)));
     return binding;
   }
 
-  private bind(name: string): Binding | undefined {
+  #bind(name: string): Binding | undefined {
     const declaration = this.declarations.get(name);
-    if (declaration) return this.bindDeclared(name, declaration);
+    if (declaration) return this.#bindDeclared(name, declaration);
     const imported = this.imports.get(name);
-    if (imported) return this.bindImported(name, imported);
-    const alias = this.aliases.get(name);
+    if (imported) return this.#bindImported(name, imported);
+    const alias = this.#aliases.get(name);
     if (alias) return alias.typeOnly ? { typeOnly: true } : { imported: true };
-    const unreachable = this.unreachable.get(name);
+    const unreachable = this.#unreachable.get(name);
     if (unreachable) return { unreachable };
-    return this.types.has(name) ? { typeOnly: true } : undefined;
+    return this.#types.has(name) ? { typeOnly: true } : undefined;
   }
 
-  private bindDeclared(name: string, { kind, intrinsic }: Declaration): Binding | undefined {
+  #bindDeclared(name: string, { kind, intrinsic }: Declaration): Binding | undefined {
     if (intrinsic !== undefined) return { intrinsic };
     if (!this.settings.commonjs) return undefined;
     const others = this.exportsOf(name).filter((each) => kind !== "member" || each !== name);
@@ -161,12 +162,12 @@ export class ModuleScope implements ModuleNames {
     return exportedAs && { exportedAs };
   }
 
-  private bindImported(local: string, { specifier, name, typeOnly }: Import): Binding {
+  #bindImported(local: string, { specifier, name, typeOnly }: Import): Binding {
     if (typeOnly) return { typeOnly };
     if (specifier === PACKAGE) return intrinsicNamed(name);
     if (name === "*") return { imported: true };
     const isPassedOn =
-      this.exported.has(local) || this.statements.some((top) => top.defaultSource === local);
+      this.#exported.has(local) || this.statements.some((top) => top.defaultSource === local);
     if (isPassedOn && this.ask(["type", specifier, name])) return { typeOnly: true };
     if (!this.settings.commonjs) return { imported: true };
     const text = member(moduleVariable(specifier, name === "default"), name);

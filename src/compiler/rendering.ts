@@ -15,38 +15,38 @@ const ID_LENGTH = 10;
 
 /** What one version of a file gives, each part worked out when it is first asked for. */
 export class Rendering {
-  private readonly state: FileState;
-  private readonly placement: Placement;
-  private readonly options: TS.CompilerOptions;
-  private readonly linked: LinkedModule;
-  private sites: SourceLocation[] | undefined = undefined;
-  private files: Output | undefined = undefined;
+  readonly #state: FileState;
+  readonly #placement: Placement;
+  readonly #options: TS.CompilerOptions;
+  readonly #linked: LinkedModule;
+  #sites: SourceLocation[] | undefined = undefined;
+  #files: Output | undefined = undefined;
 
   constructor(state: FileState, placement: Placement, options: TS.CompilerOptions) {
     const { root, names } = state.good;
-    this.state = state;
-    this.placement = placement;
-    this.options = options;
-    this.linked = linkModule(root, names.module, names.module.settings, placement.table);
+    this.#state = state;
+    this.#placement = placement;
+    this.#options = options;
+    this.#linked = linkModule(root, names.module, names.module.settings, placement.table);
   }
 
   get locations(): SourceLocation[] {
-    const { originOf } = this.state.provenance;
-    return (this.sites ??= this.linked.sites.map((site) =>
-      locationOf(site, this.placement, originOf),
+    const { originOf } = this.#state.provenance;
+    return (this.#sites ??= this.#linked.sites.map((site) =>
+      locationOf(site, this.#placement, originOf),
     ));
   }
 
   get layout(): Layout {
-    return layoutOf(this.linked, this.state.good.names.module);
+    return layoutOf(this.#linked, this.#state.good.names.module);
   }
 
   get output(): Output {
-    return (this.files ??= this.print());
+    return (this.#files ??= this.#print());
   }
 
-  private print(): Output {
-    const { module, file, output, root, source, mapUrl } = this.placement;
+  #print(): Output {
+    const { module, file, output, root, source, mapUrl } = this.#placement;
     const {
       code,
       digest,
@@ -55,15 +55,15 @@ export class Rendering {
       table: format,
       needsStack,
       needsMethods,
-    } = this.linked;
+    } = this.#linked;
     const id = hex(digest).slice(0, ID_LENGTH);
     const map = printMap({
       file: posix.basename(output),
       source,
-      sourceRoot: this.options.sourceRoot,
-      content: this.options.inlineSources ? this.state.goodText() : undefined,
+      sourceRoot: this.#options.sourceRoot,
+      content: this.#options.inlineSources ? this.#state.goodText() : undefined,
       mappings,
-      originOf: this.state.provenance.originOf,
+      originOf: this.#state.provenance.originOf,
       id,
       module,
       packageFile: file,

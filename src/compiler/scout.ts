@@ -18,45 +18,45 @@ export interface Terrain extends Omit<Surfaces, "surfaceOf"> {
  * build. This looks through unparsed text for any sign of it, and stands aside once it finds one.
  */
 export class Scout {
-  private readonly terrain: Terrain;
-  private readonly visited: Set<string> = new Set();
-  private hasFound: boolean = false;
+  readonly #terrain: Terrain;
+  readonly #visited: Set<string> = new Set();
+  #hasFound: boolean = false;
 
   constructor(terrain: Terrain) {
-    this.terrain = terrain;
+    this.#terrain = terrain;
   }
 
   /** False only if no function that takes a location can be reached through this file. */
   mayReach(file: string): boolean {
     const pending = [file];
-    for (let next; !this.hasFound && (next = pending.pop()) !== undefined;) {
-      if (this.visited.has(next)) continue;
-      this.visited.add(next);
-      for (const specifier of this.look(next)) {
-        const target = this.terrain.resolve(specifier, next);
+    for (let next; !this.#hasFound && (next = pending.pop()) !== undefined;) {
+      if (this.#visited.has(next)) continue;
+      this.#visited.add(next);
+      for (const specifier of this.#look(next)) {
+        const target = this.#terrain.resolve(specifier, next);
         if (target !== undefined) pending.push(target);
       }
     }
-    return this.hasFound;
+    return this.#hasFound;
   }
 
   /** Takes note of a change. Returns true if what `mayReach` has said so far no longer holds. */
   revisit(file: string): boolean {
-    if (this.hasFound || this.visited.size === 0) return false;
-    this.visited.delete(file);
+    if (this.#hasFound || this.#visited.size === 0) return false;
+    this.#visited.delete(file);
     return this.mayReach(file);
   }
 
   reset(): void {
-    this.visited.clear();
-    this.hasFound = false;
+    this.#visited.clear();
+    this.#hasFound = false;
   }
 
   /** Returns the specifiers that the file may forward from. */
-  private look(file: string): Iterable<string> {
-    const surface = this.terrain.held(file);
+  #look(file: string): Iterable<string> {
+    const surface = this.#terrain.held(file);
     if (surface) {
-      this.hasFound ||= surface.exports.some(
+      this.#hasFound ||= surface.exports.some(
         ([, each]) => each.kind === "value" && each.locations.length > 0,
       );
       const forwards = surface.exports.flatMap(([, each]) =>
@@ -64,8 +64,8 @@ export class Scout {
       );
       return new Set([...forwards, ...surface.stars]);
     }
-    const text = this.terrain.read(file) ?? "";
-    this.hasFound ||= text.includes("callerSrc");
+    const text = this.#terrain.read(file) ?? "";
+    this.#hasFound ||= text.includes("callerSrc");
     return mayForward(text)
       ? new Set(Array.from(text.matchAll(SPECIFIER), (match) => match[2]!))
       : [];

@@ -29,94 +29,94 @@ interface Peeked {
  * that a change reaches just the files that it may affect.
  */
 export class SignatureIndex {
-  private readonly host: Host;
-  private readonly reader: SurfaceReader;
-  private readonly scout: Scout;
-  private readonly methods: MethodIndex;
-  private readonly answers: Map<string, Map<string, string>> = new Map();
+  readonly #host: Host;
+  readonly #reader: SurfaceReader;
+  readonly #scout: Scout;
+  readonly #methods: MethodIndex;
+  readonly #answers: Map<string, Map<string, string>> = new Map();
   /** For a file that was read, or looked for and missing, those whose answers turn on it. */
-  private readonly askers: Map<string, Set<string>> = new Map();
+  readonly #askers: Map<string, Set<string>> = new Map();
   /** For each file that was looked for, the keys in `resolved` that did so. */
-  private readonly seekers: Map<string, Set<string>> = new Map();
-  private readonly peeked: Map<string, Peeked> = new Map();
-  private readonly resolved: Map<string, { file: string | undefined; tried: string[] }> = new Map();
+  readonly #seekers: Map<string, Set<string>> = new Map();
+  readonly #peeked: Map<string, Peeked> = new Map();
+  readonly #resolved: Map<string, { file: string | undefined; tried: string[] }> = new Map();
 
   constructor(host: Host, reader: SurfaceReader) {
-    this.host = host;
-    this.reader = reader;
-    this.methods = new MethodIndex(host, {
+    this.#host = host;
+    this.#reader = reader;
+    this.#methods = new MethodIndex(host, {
       given: () => reader.files(),
       isGiven: (file) => reader.holds(file),
       methodsOf: (file) =>
-        reader.holds(file) ? reader.methods(file) : (this.surfaceOf(file, false)?.methods ?? []),
+        reader.holds(file) ? reader.methods(file) : (this.#surfaceOf(file, false)?.methods ?? []),
     });
-    this.scout = new Scout({
+    this.#scout = new Scout({
       read: (file) => host.read(file),
-      resolve: (specifier, importer) => this.resolve(specifier, importer).file,
+      resolve: (specifier, importer) => this.#resolve(specifier, importer).file,
       held: (file) => reader.holds(file) && (reader.held(file) ?? { exports: [], stars: [] }),
     });
   }
 
   ask(asker: string, question: Question): string {
-    let answers = this.answers.get(asker);
-    if (!answers) this.answers.set(asker, (answers = new Map()));
+    let answers = this.#answers.get(asker);
+    if (!answers) this.#answers.set(asker, (answers = new Map()));
     const key = question.join("\0");
     let known = answers.get(key);
     if (known === undefined)
-      answers.set(key, (known = answer(this.surfacesFor(asker), asker, question)));
+      answers.set(key, (known = answer(this.#surfacesFor(asker), asker, question)));
     return known;
   }
 
   questionsOf(asker: string): [Question, string][] {
-    return [...(this.answers.get(asker) ?? [])].map(([key, known]) => [
+    return [...(this.#answers.get(asker) ?? [])].map(([key, known]) => [
       key.split("\0") as Question,
       known,
     ]);
   }
 
   forget(asker: string): void {
-    this.answers.delete(asker);
+    this.#answers.delete(asker);
   }
 
   /** The files with an answer that no longer holds, now that `file` has another surface. */
   changed(file: string): string[] {
-    const isFirstFind = this.scout.revisit(file);
-    const isEveryones = this.noteMethods(file) || isFirstFind;
-    return this.staleAmong(isEveryones ? this.answers.keys() : (this.askers.get(file) ?? []));
+    const isFirstFind = this.#scout.revisit(file);
+    const isEveryones = this.#noteMethods(file) || isFirstFind;
+    return this.#staleAmong(isEveryones ? this.#answers.keys() : (this.#askers.get(file) ?? []));
   }
 
   /** The same, now that the compiler holds `file`, with this text. */
   opened(file: string, text: string): string[] {
-    const peeked = this.peeked.get(file);
-    this.peeked.delete(file);
+    const peeked = this.#peeked.get(file);
+    this.#peeked.delete(file);
     if (peeked?.hash === hash(text)) {
-      return this.noteMethods(file) ? this.staleAmong(this.answers.keys()) : [];
+      return this.#noteMethods(file) ? this.#staleAmong(this.#answers.keys()) : [];
     }
-    if (peeked?.hash === undefined) this.unresolve(file);
+    if (peeked?.hash === undefined) this.#unresolve(file);
     return this.changed(file);
   }
 
   /** The same, now that the compiler no longer holds `file`. */
   closed(file: string): string[] {
     this.forget(file);
-    this.unresolve(file);
+    this.#unresolve(file);
     return this.changed(file);
   }
 
   /** The same, now that the host may answer anything differently. */
   refreshed(): string[] {
-    this.peeked.clear();
-    this.scout.reset();
-    this.methods.reset();
-    this.resolved.clear();
-    return this.staleAmong(this.answers.keys());
+    this.#peeked.clear();
+    this.#scout.reset();
+    this.#methods.reset();
+    this.#resolved.clear();
+    return this.#staleAmong(this.#answers.keys());
   }
 
   /** Keeps the surface of a file that the compiler lets go of, and that is the same on disk. */
   keep(file: string, text: string, surface: Surface | undefined): void {
     this.forget(file);
-    if (!this.methods.isListed(file)) this.methods.set(file, []);
-    this.peeked.set(file, {
+    if (!this.#methods.isListed(file)) this.#methods.set(file, []);
+    this.#peeked.set(file, {
       hash: hash(text),
       mayTakeLocations: true,
       surface: { value: surface },
@@ -124,23 +124,23 @@ export class SignatureIndex {
   }
 
   /** Returns whether some name may have come to take a location, or stopped. */
-  private noteMethods(file: string): boolean {
-    if (this.reader.holds(file)) return this.methods.set(file, this.reader.methods(file));
-    if (!this.methods.set(file, [])) return false;
+  #noteMethods(file: string): boolean {
+    if (this.#reader.holds(file)) return this.#methods.set(file, this.#reader.methods(file));
+    if (!this.#methods.set(file, [])) return false;
     // The compiler has let go of it, but the project may still have it.
-    this.methods.reset();
+    this.#methods.reset();
     return true;
   }
 
   /** Forgets the resolutions that turn on whether this file exists. */
-  private unresolve(file: string): void {
-    for (const key of this.seekers.get(file) ?? []) this.resolved.delete(key);
-    this.seekers.delete(file);
+  #unresolve(file: string): void {
+    for (const key of this.#seekers.get(file) ?? []) this.#resolved.delete(key);
+    this.#seekers.delete(file);
   }
 
-  private staleAmong(askers: Iterable<string>): string[] {
+  #staleAmong(askers: Iterable<string>): string[] {
     return Array.from(askers).filter((asker) => {
-      const surfaces = this.surfacesFor(asker);
+      const surfaces = this.#surfacesFor(asker);
       const isStale = this.questionsOf(asker).some(
         ([question, known]) => answer(surfaces, asker, question) !== known,
       );
@@ -149,60 +149,57 @@ export class SignatureIndex {
     });
   }
 
-  private surfacesFor(asker: string): Surfaces {
+  #surfacesFor(asker: string): Surfaces {
     return {
-      read: (file) => this.host.read(file),
-      surfaceOf: (file, forCall) => this.surfaceOf(file, forCall),
-      library: (specifier, importer) => this.methods.libraries?.surfaceOf(specifier, importer),
-      methods: () => this.methods.table,
+      read: (file) => this.#host.read(file),
+      surfaceOf: (file, forCall) => this.#surfaceOf(file, forCall),
+      library: (specifier, importer) => this.#methods.libraries?.surfaceOf(specifier, importer),
+      methods: () => this.#methods.table,
       runnablePath: (specifier, importer) =>
-        this.host.runnablePath?.(specifier, importer, (file) => {
-          addTo(this.askers, file, asker);
-          return this.reader.holds(file);
+        this.#host.runnablePath?.(specifier, importer, (file) => {
+          addTo(this.#askers, file, asker);
+          return this.#reader.holds(file);
         }),
       resolve: (specifier, importer) => {
-        const { file, tried } = this.resolve(specifier, importer);
-        for (const each of tried) addTo(this.askers, each, asker);
+        const { file, tried } = this.#resolve(specifier, importer);
+        for (const each of tried) addTo(this.#askers, each, asker);
         return file;
       },
     };
   }
 
-  private resolve(
-    specifier: string,
-    importer: string,
-  ): { file: string | undefined; tried: string[] } {
+  #resolve(specifier: string, importer: string): { file: string | undefined; tried: string[] } {
     const key = `${importer}\0${specifier}`;
-    let resolution = this.resolved.get(key);
+    let resolution = this.#resolved.get(key);
     if (!resolution) {
       const tried: string[] = [];
-      const file = this.host.resolve(specifier, importer, (each) => {
+      const file = this.#host.resolve(specifier, importer, (each) => {
         tried.push(each);
-        addTo(this.seekers, each, key);
-        return this.reader.holds(each);
+        addTo(this.#seekers, each, key);
+        return this.#reader.holds(each);
       });
-      this.resolved.set(key, (resolution = { file, tried }));
+      this.#resolved.set(key, (resolution = { file, tried }));
     }
     return resolution;
   }
 
-  private surfaceOf(file: string, forCall: boolean): Surface | undefined {
-    if (this.reader.holds(file)) return this.reader.held(file);
-    let peeked = this.peeked.get(file);
+  #surfaceOf(file: string, forCall: boolean): Surface | undefined {
+    if (this.#reader.holds(file)) return this.#reader.held(file);
+    let peeked = this.#peeked.get(file);
     let text: string | undefined;
     if (!peeked) {
-      text = this.host.read(file);
+      text = this.#host.read(file);
       const mayTakeLocations =
         text !== undefined && (text.includes("callerSrc") || mayForward(text));
-      this.peeked.set(
+      this.#peeked.set(
         file,
         (peeked = { hash: text === undefined ? undefined : hash(text), mayTakeLocations }),
       );
     }
     // The scout knows nothing of packages, to which any re-export may lead.
-    const mayReach = (): boolean => !!this.methods.libraries || this.scout.mayReach(file);
+    const mayReach = (): boolean => !!this.#methods.libraries || this.#scout.mayReach(file);
     if (forCall && !(peeked.mayTakeLocations && mayReach())) return undefined;
-    peeked.surface ??= { value: this.reader.ofText(file, text ?? this.host.read(file) ?? "") };
+    peeked.surface ??= { value: this.#reader.ofText(file, text ?? this.#host.read(file) ?? "") };
     return peeked.surface.value;
   }
 }

@@ -11,29 +11,32 @@ export interface FunctionEdges {
 }
 
 export class EdgeWriter {
-  private firstLine: number | undefined = undefined;
-  private line: number = 0;
-  private readonly parts: string[] = [];
+  #firstLine: number | undefined = undefined;
+  #line: number = 0;
+  readonly #parts: string[] = [];
 
   add(line: number, column: number, name: string | undefined): void {
-    this.moveTo(line, `,${column},${name === undefined ? 0 : JSON.stringify(name)}`);
+    this.#moveTo(line, `,${column},${name === undefined ? 0 : JSON.stringify(name)}`);
   }
 
   append({ firstLine, lastLine, rest }: FunctionEdges, line: number): void {
-    this.moveTo(line + firstLine, rest);
-    this.line = line + lastLine;
+    this.#moveTo(line + firstLine, rest);
+    this.#line = line + lastLine;
   }
 
   finish(): FunctionEdges | undefined {
-    const { firstLine, line: lastLine } = this;
-    return firstLine === undefined ? undefined : { firstLine, lastLine, rest: this.parts.join("") };
+    const lastLine = this.#line;
+    const firstLine = this.#firstLine;
+    return firstLine === undefined
+      ? undefined
+      : { firstLine, lastLine, rest: this.#parts.join("") };
   }
 
-  private moveTo(line: number, text: string): void {
-    if (this.firstLine === undefined) this.firstLine = line;
-    else this.parts.push(`,${line - this.line}`);
-    this.parts.push(text);
-    this.line = line;
+  #moveTo(line: number, text: string): void {
+    if (this.#firstLine === undefined) this.#firstLine = line;
+    else this.#parts.push(`,${line - this.#line}`);
+    this.#parts.push(text);
+    this.#line = line;
   }
 }
 

@@ -32,40 +32,40 @@ const SHORT = 12;
 const bytes = Buffer.allocUnsafe(1 << 16);
 
 export class MappingWriter {
-  private readonly isWholeFile: boolean;
-  private first: Segment | undefined = undefined;
-  private readonly parts: string[] = [];
-  private length: number = 0;
-  private generatedLine: number = 0;
-  private generatedColumn: number = 0;
-  private line: number = 0;
-  private column: number = 0;
+  readonly #isWholeFile: boolean;
+  #first: Segment | undefined = undefined;
+  readonly #parts: string[] = [];
+  #length: number = 0;
+  #generatedLine: number = 0;
+  #generatedColumn: number = 0;
+  #line: number = 0;
+  #column: number = 0;
 
   /** A unit's first segment is held back, since it turns on what precedes the unit. A file's is not. */
   constructor({ isWholeFile }: { isWholeFile: boolean }) {
-    this.isWholeFile = isWholeFile;
+    this.#isWholeFile = isWholeFile;
   }
 
   add(generatedLine: number, generatedColumn: number, line: number, column: number): void {
-    const isFirst = this.first === undefined;
-    if (isFirst) this.first = [generatedLine, generatedColumn, line, column];
-    if (!isFirst || this.isWholeFile) {
-      if (generatedLine !== this.generatedLine) this.generatedColumn = 0;
-      else if (!isFirst) bytes[this.length++] = COMMA;
-      for (let at = this.generatedLine; at < generatedLine; at++) {
-        bytes[this.length++] = SEMICOLON;
-        if (this.length > bytes.length - LONGEST_SEGMENT) this.flush();
+    const isFirst = this.#first === undefined;
+    if (isFirst) this.#first = [generatedLine, generatedColumn, line, column];
+    if (!isFirst || this.#isWholeFile) {
+      if (generatedLine !== this.#generatedLine) this.#generatedColumn = 0;
+      else if (!isFirst) bytes[this.#length++] = COMMA;
+      for (let at = this.#generatedLine; at < generatedLine; at++) {
+        bytes[this.#length++] = SEMICOLON;
+        if (this.#length > bytes.length - LONGEST_SEGMENT) this.#flush();
       }
-      this.number(generatedColumn - this.generatedColumn);
-      this.number(0);
-      this.number(line - this.line);
-      this.number(column - this.column);
-      if (this.length > bytes.length - LONGEST_SEGMENT) this.flush();
+      this.#number(generatedColumn - this.#generatedColumn);
+      this.#number(0);
+      this.#number(line - this.#line);
+      this.#number(column - this.#column);
+      if (this.#length > bytes.length - LONGEST_SEGMENT) this.#flush();
     }
-    this.generatedLine = generatedLine;
-    this.generatedColumn = generatedColumn;
-    this.line = line;
-    this.column = column;
+    this.#generatedLine = generatedLine;
+    this.#generatedColumn = generatedColumn;
+    this.#line = line;
+    this.#column = column;
   }
 
   /** Adds a unit's mappings, given where its code starts and the source line where it starts. */
@@ -77,37 +77,37 @@ export class MappingWriter {
   ): void {
     const firstColumn = first[0] === 0 ? generatedColumn + first[1] : first[1];
     this.add(generatedLine + first[0], firstColumn, line + first[2], first[3]);
-    this.flush();
-    this.parts.push(rest);
-    this.generatedLine = generatedLine + last[0];
-    this.generatedColumn = last[0] === 0 ? generatedColumn + last[1] : last[1];
-    this.line = line + last[2];
-    this.column = last[3];
+    this.#flush();
+    this.#parts.push(rest);
+    this.#generatedLine = generatedLine + last[0];
+    this.#generatedColumn = last[0] === 0 ? generatedColumn + last[1] : last[1];
+    this.#line = line + last[2];
+    this.#column = last[3];
   }
 
   /** What has been written, to be joined. */
   pieces(): string[] {
-    this.flush();
-    return this.parts;
+    this.#flush();
+    return this.#parts;
   }
 
   finish(): Mappings | undefined {
-    const last: Segment = [this.generatedLine, this.generatedColumn, this.line, this.column];
-    return this.first && { first: this.first, last, rest: this.pieces().join("") };
+    const last: Segment = [this.#generatedLine, this.#generatedColumn, this.#line, this.#column];
+    return this.#first && { first: this.#first, last, rest: this.pieces().join("") };
   }
 
-  private number(value: number): void {
+  #number(value: number): void {
     let rest = value < 0 ? (-value << 1) | 1 : value << 1;
-    for (; rest > 31; rest >>>= 5) bytes[this.length++] = DIGITS[(rest & 31) | 32]!;
-    bytes[this.length++] = DIGITS[rest]!;
+    for (; rest > 31; rest >>>= 5) bytes[this.#length++] = DIGITS[(rest & 31) | 32]!;
+    bytes[this.#length++] = DIGITS[rest]!;
   }
 
-  private flush(): void {
-    const { length } = this;
+  #flush(): void {
+    const length = this.#length;
     let text = length > SHORT ? bytes.toString("latin1", 0, length) : "";
     for (let index = text.length; index < length; index++)
       text += String.fromCharCode(bytes[index]!);
-    if (length > 0) this.parts.push(text);
-    this.length = 0;
+    if (length > 0) this.#parts.push(text);
+    this.#length = 0;
   }
 }

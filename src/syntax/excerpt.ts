@@ -24,52 +24,53 @@ export class Excerpt {
   /** The part of `text` that is the file's. */
   readonly start: number;
   readonly end: number;
-  private readonly fileStart: number;
-  private readonly change: Change;
-  private readonly elides: boolean;
-  private pieces: string;
+  readonly #fileStart: number;
+  readonly #change: Change;
+  readonly #elides: boolean;
+  #pieces: string;
   /** How many characters were left out before the change. */
-  private skipped: number = 0;
+  #skipped: number = 0;
 
   constructor(run: Run, change: Change, wrapper: Wrapper, elides: boolean) {
-    this.fileStart = run.start;
-    this.change = change;
-    this.elides = elides;
-    this.pieces = wrapper.prefix;
+    this.#fileStart = run.start;
+    this.#change = change;
+    this.#elides = elides;
+    this.#pieces = wrapper.prefix;
     this.start = wrapper.prefix.length;
     let offset = run.start;
     for (const unit of run.units) {
-      this.addChild(unit, offset);
+      this.#addChild(unit, offset);
       offset += unit.length;
     }
-    const origin = run.start - this.start + this.skipped;
-    this.text = applyChange(this.pieces, change, origin) + wrapper.suffix;
+    const origin = run.start - this.start + this.#skipped;
+    this.text = applyChange(this.#pieces, change, origin) + wrapper.suffix;
     this.end = this.text.length - wrapper.suffix.length;
   }
 
-  private add(unit: Unit, offset: number): void {
-    this.pieces += unit.chunks[0]!;
+  #add(unit: Unit, offset: number): void {
+    this.#pieces += unit.chunks[0]!;
     unit.children.forEach((child, index) => {
-      this.addChild(child, offset + unit.starts[index]!);
-      this.pieces += unit.chunks[index + 1]!;
+      this.#addChild(child, offset + unit.starts[index]!);
+      this.#pieces += unit.chunks[index + 1]!;
     });
   }
 
-  private addChild(unit: Unit, offset: number): void {
-    const { change } = this;
+  #addChild(unit: Unit, offset: number): void {
+    const change = this.#change;
     const isBefore = offset + unit.length < change.start;
     const isAfter = offset > change.end;
-    if (!this.elides || unit.bodyStart < 0 || !(isBefore || isAfter)) return this.add(unit, offset);
+    if (!this.#elides || unit.bodyStart < 0 || !(isBefore || isAfter))
+      return this.#add(unit, offset);
     const head = unit.shape.form === "body" ? "" : `${unit.chunks[0]!.slice(0, unit.bodyStart)}{}`;
-    const start = this.pieces.length + (isAfter ? growth(change) : 0);
+    const start = this.#pieces.length + (isAfter ? growth(change) : 0);
     this.elisions.push({ unit, start, end: start + head.length });
-    this.pieces += head;
-    if (isBefore) this.skipped += unit.length - head.length;
+    this.#pieces += head;
+    if (isBefore) this.#skipped += unit.length - head.length;
   }
 
   /** The offset in the changed file of a position in `text`. */
   toFile(position: number): number {
-    let offset = this.fileStart + Math.max(position - this.start, 0);
+    let offset = this.#fileStart + Math.max(position - this.start, 0);
     for (const { unit, start, end } of this.elisions) {
       if (end > position || (start === end && end === position)) break;
       offset += unit.length - (end - start);

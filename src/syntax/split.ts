@@ -23,50 +23,50 @@ export interface Elision extends Range {
 /** Turns one parsed text into units, and keeps the syntax of each for the compiler. */
 export class Splitter {
   readonly drafts: Map<Unit, Draft> = new Map();
-  private readonly file: TS.SourceFile;
-  private readonly dialect: Dialect;
-  private readonly elisions: Map<number, Elision>;
-  private readonly directives: Range[];
+  readonly #file: TS.SourceFile;
+  readonly #dialect: Dialect;
+  readonly #elisions: Map<number, Elision>;
+  readonly #directives: Range[];
 
   constructor(file: TS.SourceFile, dialect: Dialect, elisions: Elision[]) {
-    this.file = file;
-    this.dialect = dialect;
-    this.elisions = new Map(elisions.map((elision) => [elision.start, elision]));
-    this.directives = directiveGaps(file);
+    this.#file = file;
+    this.#dialect = dialect;
+    this.#elisions = new Map(elisions.map((elision) => [elision.start, elision]));
+    this.#directives = directiveGaps(file);
   }
 
   /** Whether every unit that was left out turned up again, in the same role. */
   get isComplete(): boolean {
-    return this.elisions.size === 0;
+    return this.#elisions.size === 0;
   }
 
   readonly boundaryOf = (node: TS.Node, context: number): Boundary | undefined =>
-    boundaryOf(node, this.file.text, context, this.dialect);
+    boundaryOf(node, this.#file.text, context, this.#dialect);
 
   /** The text's statements from `start` on, each between two gaps. */
   module(start: number): Unit[] {
-    const { statements, text } = this.file;
+    const { statements, text } = this.#file;
     const units: Unit[] = [];
-    const gap = (end: number): void => void units.push(this.gap({ start, end }));
+    const gap = (end: number): void => void units.push(this.#gap({ start, end }));
     for (let i = 0; i < statements.length; i++) {
       const node = statements[i]!;
-      (node as { parent: TS.Node }).parent = this.file;
+      (node as { parent: TS.Node }).parent = this.#file;
       gap(skipTrivia(text, node.pos));
       // A top-level `using` wraps all that follows it in a `try`.
       const group = isUsingStatement(node) ? statements.slice(i) : [node];
       i += group.length - 1;
-      units.push(this.statement(group));
+      units.push(this.#statement(group));
       start = group.at(-1)!.end;
     }
     gap(text.length);
     return units;
   }
 
-  private gap({ start, end }: Range): Unit {
-    return new Unit(GAP, [detach(this.file.text.slice(start, end))]);
+  #gap({ start, end }: Range): Unit {
+    return new Unit(GAP, [detach(this.#file.text.slice(start, end))]);
   }
 
-  private statement(nodes: TS.Statement[]): Unit {
+  #statement(nodes: TS.Statement[]): Unit {
     const node = nodes[0]!;
     const scope = new Scope(undefined, "module");
     const isFunction =
@@ -75,27 +75,27 @@ export class Splitter {
     let unit: Unit;
     if (boundary) {
       declareStatement(node, scope);
-      unit = this.child({ ...boundary, node, scope, depth: 1 });
+      unit = this.#child({ ...boundary, node, scope, depth: 1 });
     } else {
       const place = { scope, context: 0, depth: 0 };
-      const analysis = this.analysis(place).ofStatements(nodes, this.file);
-      const range = { start: skipTrivia(this.file.text, node.pos), end: nodes.at(-1)!.end };
-      unit = this.assemble({ shape: STATEMENT, ...range }, nodes, analysis);
+      const analysis = this.#analysis(place).ofStatements(nodes, this.#file);
+      const range = { start: skipTrivia(this.#file.text, node.pos), end: nodes.at(-1)!.end };
+      unit = this.#assemble({ shape: STATEMENT, ...range }, nodes, analysis);
     }
-    unit.facts = { ...unit.facts!, topLevel: topLevelOf(nodes, scope, this.dialect, this.file) };
+    unit.facts = { ...unit.facts!, topLevel: topLevelOf(nodes, scope, this.#dialect, this.#file) };
     return unit;
   }
 
-  private analysis(place: { scope: Scope; context: number; depth: number }): Analysis {
-    return new Analysis(this.file, this.dialect, this.boundaryOf, place);
+  #analysis(place: { scope: Scope; context: number; depth: number }): Analysis {
+    return new Analysis(this.#file, this.#dialect, this.boundaryOf, place);
   }
 
-  private child(hole: Hole): Unit {
+  #child(hole: Hole): Unit {
     const { node, shape, start, end } = hole;
-    if (!node) return this.gap(hole);
-    const elision = this.elisions.get(start);
+    if (!node) return this.#gap(hole);
+    const elision = this.#elisions.get(start);
     const isElided = elision?.end === end && sameShape(elision.unit.shape, shape);
-    if (isElided) this.elisions.delete(start);
+    if (isElided) this.#elisions.delete(start);
     const unit = isElided ? elision.unit.copy() : this.function(hole, node, hole.depth);
     const name = nameOf(node);
     unit.name = name && compact(name);
@@ -107,16 +107,16 @@ export class Splitter {
   function(boundary: Boundary, node: TS.Node, depth: number): Unit {
     const { shape, start } = boundary;
     const scope = new Scope(undefined, "function");
-    const analysis = this.analysis({ scope, context: shape.context, depth });
+    const analysis = this.#analysis({ scope, context: shape.context, depth });
     const { body } = node as TS.FunctionLikeDeclaration;
     if (shape.form === "body") {
       (body as { parent: TS.Node }).parent = node;
       const statements = (body as TS.Block).statements.filter(({ pos }) => pos >= start);
-      const unit = this.assemble(boundary, statements, analysis.ofStatements(statements, body!));
+      const unit = this.#assemble(boundary, statements, analysis.ofStatements(statements, body!));
       unit.bodyStart = 0;
       return unit;
     }
-    const unit = this.assemble(boundary, [node], analysis.ofFunction(node));
+    const unit = this.#assemble(boundary, [node], analysis.ofFunction(node));
     if (body?.kind === Kind.Block) {
       const lengthBefore = (body as TS.Block).statements.pos - 1 - start;
       // A function in the head may have been elided, which makes this offset useless.
@@ -126,9 +126,9 @@ export class Splitter {
     return unit;
   }
 
-  private assemble({ shape, start, end }: Boundary, roots: TS.Node[], analysis: Analysis): Unit {
-    const { text } = this.file;
-    const holes = this.withDirectiveGaps(analysis.holes, start, end);
+  #assemble({ shape, start, end }: Boundary, roots: TS.Node[], analysis: Analysis): Unit {
+    const { text } = this.#file;
+    const holes = this.#withDirectiveGaps(analysis.holes, start, end);
     const chunks: string[] = [];
     let key = shape.form + shape.stub;
     let position = start;
@@ -138,7 +138,7 @@ export class Splitter {
       key += `\0${chunk.length}\0${chunk}${hole ? hole.shape.form + hole.shape.stub : ""}`;
       position = hole?.end ?? end;
     }
-    const children = holes.map((hole) => this.child(hole));
+    const children = holes.map((hole) => this.#child(hole));
     const unit = new Unit(shape, chunks, children);
     const draft: Draft = {
       unit,
@@ -152,24 +152,24 @@ export class Splitter {
       memberSites: [],
     };
     unit.hash = hash(`${shape.context}${key}`);
-    unit.facts = factsOf(draft, this.dialect);
+    unit.facts = factsOf(draft, this.#dialect);
     this.drafts.set(unit, draft);
     return unit;
   }
 
   /** A `#line` comment is a gap wherever it stands, so that changing one compiles nothing. */
-  private withDirectiveGaps(holes: Hole[], start: number, end: number): Hole[] {
-    if (this.directives.length === 0) return holes;
+  #withDirectiveGaps(holes: Hole[], start: number, end: number): Hole[] {
+    if (this.#directives.length === 0) return holes;
     const all: Hole[] = [];
     const scope = new Scope(undefined, "block");
-    let next = firstAtOrAfter(this.directives, start);
+    let next = firstAtOrAfter(this.#directives, start);
     for (const hole of [...holes, undefined]) {
-      for (let gap; (gap = this.directives[next]) && gap.end <= (hole?.start ?? end); next++) {
+      for (let gap; (gap = this.#directives[next]) && gap.end <= (hole?.start ?? end); next++) {
         all.push({ shape: GAP, ...gap, node: undefined, scope, depth: 0 });
       }
       if (!hole) break;
       all.push(hole);
-      next = firstAtOrAfter(this.directives, hole.end);
+      next = firstAtOrAfter(this.#directives, hole.end);
     }
     return all;
   }

@@ -73,7 +73,7 @@ export class Unit {
   /** The functions in this unit, itself included. */
   functions: number = 0;
   /** For each child, how many functions the children after it hold. */
-  private functionsAfter: number[] = NONE;
+  #functionsAfter: number[] = NONE;
 
   /** The name that its place gives it, if any. */
   name: string | undefined = undefined;
@@ -112,14 +112,15 @@ export class Unit {
         return start;
       });
       let remaining = this.functions;
-      this.functionsAfter = children.map((child) => (remaining -= child.functions));
+      this.#functionsAfter = children.map((child) => (remaining -= child.functions));
     }
     if (isFunction(this.shape)) this.functions++;
   }
 
   /** Accounts for a child that gained characters and functions. */
   resizeChild(index: number, characters: number, functions: number): void {
-    const { starts, functionsAfter } = this;
+    const { starts } = this;
+    const functionsAfter = this.#functionsAfter;
     this.length += characters;
     this.functions += functions;
     if (characters !== 0) for (let i = index + 1; i < starts.length; i++) starts[i]! += characters;
@@ -127,7 +128,7 @@ export class Unit {
   }
 
   countFunctionsAfter(index: number): number {
-    return this.functionsAfter[index]!;
+    return this.#functionsAfter[index]!;
   }
 
   /** The index of the last child that starts at or before `offset`, or -1. */
