@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { createCompiler } from "../dist/embed.js";
-import { memoryCompiler } from "./support/memory.js";
-import { Scratch } from "./support/project.js";
+import { createCompiler } from "../../dist/embed.js";
+import { memoryCompiler } from "../support/memory.js";
+import { Scratch } from "../support/project.js";
 
 const IMPORT = 'import { src } from "srcd";\n';
 

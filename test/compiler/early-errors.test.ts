@@ -1,9 +1,9 @@
 // `‸` marks where the error is. V8 is the oracle: it must refuse the same code without its types.
 import vm from "node:vm";
 import { expect, test } from "vitest";
-import { builtApp, problemsOfBuild } from "./support/built.js";
-import { memoryCompiler } from "./support/memory.js";
-import { Scratch } from "./support/project.js";
+import { builtApp, problemsOfBuild } from "../support/built.js";
+import { memoryCompiler } from "../support/memory.js";
+import { Scratch } from "../support/project.js";
 
 const JAVASCRIPT = [
   "let a; let ‸a;",

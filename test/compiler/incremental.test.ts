@@ -1,9 +1,9 @@
 // Incremental equals clean, over random edits of real code.
 import ts from "typescript";
 import { expect, test } from "vitest";
-import { applyEdits, nodesOf, randomSaves } from "./support/edits.js";
-import { memoryCompiler, realFile } from "./support/memory.js";
-import { forSeeds } from "./support/random.js";
+import { applyEdits, nodesOf, randomSaves } from "../support/edits.js";
+import { memoryCompiler, realFile } from "../support/memory.js";
+import { forSeeds } from "../support/random.js";
 
 const HEADER = `import { src, callerSrc } from "srcd";
 function check(value: unknown, at = callerSrc()) { return at; }

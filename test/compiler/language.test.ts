@@ -2,11 +2,11 @@
 import path from "node:path";
 import ts from "typescript";
 import { expect, test } from "vitest";
-import { readArchives } from "./support/archive.js";
-import { build, parseOptions } from "./support/memory.js";
-import { Scratch } from "./support/project.js";
+import { readArchives } from "../support/archive.js";
+import { build, parseOptions } from "../support/memory.js";
+import { Scratch } from "../support/project.js";
 
-const PROGRAMS = readArchives(path.join(import.meta.dirname, "language")).flatMap(
+const PROGRAMS = readArchives(path.join(import.meta.dirname, "../language")).flatMap(
   ([, sections]) => sections,
 );
 

@@ -1,8 +1,8 @@
-// Real packages. The slow ones are in packages/: see `npm run test:packages`.
+// Real packages. The slow ones are in test/packages: see `npm run test:packages`.
 import fs from "node:fs";
 import { expect, test } from "vitest";
-import { settles, watching } from "./support/daemon.js";
-import { buildAll, copyOf, FORMATS, resultOf } from "./support/packages.js";
+import { settles, watching } from "../support/daemon.js";
+import { buildAll, copyOf, FORMATS, resultOf } from "../support/packages.js";
 
 async function streams(rx: any) {
   const all = (source: any) => rx.lastValueFrom(source.pipe(rx.toArray()));

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { Process, REPO } from "./support/project.js";
+import { Process, REPO } from "../support/project.js";
 
 test("npm start shows a move, a body edit, an import and a method, and ends", async () => {
   const { status, stdout } = await new Process(["examples/live/tour.js"], { cwd: REPO }).finish();

@@ -1,10 +1,10 @@
 import { once } from "node:events";
 import fs from "node:fs";
 import { expect, test } from "vitest";
-import { build } from "../dist/daemon/build.js";
-import { watch } from "../dist/daemon/watch.js";
-import { appTree, builtApp, linesOf } from "./support/built.js";
-import { eventually, Scratch } from "./support/project.js";
+import { build } from "../../dist/daemon/build.js";
+import { watch } from "../../dist/daemon/watch.js";
+import { appTree, builtApp, linesOf } from "../support/built.js";
+import { eventually, Scratch } from "../support/project.js";
 
 const OPTIONS = {
   paths: { "@/*": ["./src/*"], "~settings": ["./src/settings.json"] },
