@@ -107,7 +107,9 @@ export class CachedCompiler {
   }
 
   #keyOf(file: string, text: string): string {
-    return keyOf("output", this.#settings, file, JSON.stringify(this.#host.placement(file)), text);
+    const placement = JSON.stringify(this.#host.placement(file));
+    // The text is hashed apart, since joining it to the rest would copy it.
+    return keyOf("output", this.#settings, file, placement, keyOf(text));
   }
 
   #obtain(file: string, text: string, key: string): Result {

@@ -6,8 +6,9 @@ import type { Project } from "../project/project.js";
 import { Answers } from "./answers.js";
 import { CachedCompiler } from "./compiler.js";
 import { type Entry, entryOf } from "./entry.js";
+import { rehearse } from "./rehearsal.js";
 import type { Store } from "./store.js";
-import { loadCompiler } from "./toolchain.js";
+import { keepBytecode, loadCompiler } from "./toolchain.js";
 
 /**
  * Stands in for the compiler in a watcher. Until the first `settle`, a file that the cache holds is
@@ -77,6 +78,12 @@ export class ResumingCompiler {
   /** Builds a dormant file's tree. Returns the updates to other files that this caused. */
   wake(file: string): Update[] {
     return this.#wake(file).dependents;
+  }
+
+  /** Loads TypeScript, and runs the code that a save needs. */
+  warmUp(): void {
+    rehearse(loadCompiler(this.#store), this.#host, this.#project);
+    keepBytecode();
   }
 
   get #compiler(): Compiler {

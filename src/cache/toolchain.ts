@@ -1,9 +1,11 @@
 // The parts of srcd that need TypeScript, loaded at the first miss. That takes `require`, since a
 // miss may come in the middle of a program's own `require`.
+import { isAscii } from "node:buffer";
 import { readFileSync } from "node:fs";
 import Module, { createRequire } from "node:module";
 import { dirname } from "node:path";
 import { Script } from "node:vm";
+import { crc32 } from "node:zlib";
 import type { Compiler } from "../compiler/compiler.js";
 import type { ReadProject } from "../project/load.js";
 import { keyOf, type Store } from "./store.js";
@@ -33,11 +35,12 @@ export function keepBytecode(): void {
 function loadTypeScript(store: Store): void {
   const filename = require.resolve("typescript");
   if (require.cache[filename]) return;
-  const source = readFileSync(filename, "utf8");
+  const bytes = readFileSync(filename);
+  const source = bytes.toString(isAscii(bytes) ? "latin1" : "utf8");
   const { cachedDataVersionTag } = require("node:v8") as typeof import("node:v8");
   // V8 checks only the length of the text, so a patched TypeScript must get a key of its own.
   const engine = `${process.version} ${process.arch} ${cachedDataVersionTag()}`;
-  const key = keyOf("bytecode", engine, typescriptVersion(), source);
+  const key = keyOf("bytecode", engine, typescriptVersion(), `${bytes.length} ${crc32(bytes)}`);
   const cachedData = store.read(key);
   const script = new Script(Module.wrap(source), { filename, cachedData });
   if (!cachedData || script.cachedDataRejected) {

@@ -21,7 +21,7 @@ import { Writer, type Parts } from "./writer.js";
 /** What a build needs of the compiler, which a cache can also give, and what only a watcher does. */
 type Compiling = Pick<Compiler, "update" | "output" | "surface"> &
   Partial<Pick<Compiler, "release" | "remove" | "refresh">> &
-  Partial<Pick<ResumingCompiler, "settle" | "isDormant" | "wake">>;
+  Partial<Pick<ResumingCompiler, "settle" | "isDormant" | "wake" | "warmUp">>;
 
 /** Gives a project a stand-in for the compiler. */
 export type StandIn = (host: Host, project: Project) => Compiling;
@@ -178,6 +178,14 @@ export class Builder {
     this.#compile(file, emit, performance.now(), () => this.#compiler.wake!(source.name));
     // This lets go of the cache's copy of the output.
     this.#republish(source, emit);
+  }
+
+  warmUp(): void {
+    try {
+      this.#compiler.warmUp?.();
+    } catch {
+      // Whatever is wrong is reported against the first real file that meets it.
+    }
   }
 
   settle(emit: Emit): void {

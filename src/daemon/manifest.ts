@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import fs from "node:fs";
 import { readContents } from "../project/files.js";
 import { absolute, isWithin, relative } from "../project/paths.js";
@@ -78,6 +77,8 @@ export class Manifest {
 function nameFor({ outDir, configFile, root }: Project): string {
   const owner = relative(outDir, configFile ?? absolute(root, "tsconfig.json"));
   if (owner === "../tsconfig.json") return ".srcd-outputs";
+  // Few projects get here, and the rest need not wait for it to load.
+  const { createHash } = process.getBuiltinModule("node:crypto");
   return `.srcd-outputs-${createHash("sha256").update(owner).digest("hex").slice(0, 8)}`;
 }
 

@@ -117,6 +117,7 @@ export class Workspace {
 
   /** Builds the trees that the cache let `build` skip, one a step, the likeliest to be saved first. */
   *wake(emit: Emit): Generator<void> {
+    yield this.#builders.at(-1)?.warmUp();
     const dormant = this.#builders.flatMap((builder) =>
       builder.dormant.map((file) => ({ builder, file, modified: modifiedAt(file) })),
     );

@@ -130,7 +130,7 @@ const seeds = process.env.SRCD_SEEDS?.split(",").map(Number) ?? [1, 2];
 test.each(seeds)(
   "changes amid the idle work give a cold build's output (seed %i)",
   async (seed) => {
-    const round = fc.tuple(fc.nat(2), fc.array(save, { minLength: 1, maxLength: 3 }));
+    const round = fc.tuple(fc.nat(3), fc.array(save, { minLength: 1, maxLength: 3 }));
     const history = fc.array(round, { minLength: 3, maxLength: 3 });
     for (const rounds of fc.sample(history, { seed, numRuns: 6 })) {
       const { scratch, daemon } = await resumed();
@@ -180,7 +180,7 @@ test("a first save with an error keeps the last good output and signature", asyn
   }
 });
 
-test("a cold start leaves nothing to do at idle, and the next wakes the newest file first", async () => {
+test("a cold start leaves no file dormant, and the next wakes the newest file first", async () => {
   const scratch = sources();
   expect((await open(scratch, true)).dormant()).toEqual([]);
   const later = new Date(Date.now() + 60_000);
@@ -188,7 +188,7 @@ test("a cold start leaves nothing to do at idle, and the next wakes the newest f
   const daemon = await open(scratch, true);
   const all = daemon.dormant();
   expect(all).toHaveLength(7);
-  daemon.idle(1);
+  daemon.idle(2); // The first step loads TypeScript.
   expect(daemon.dormant()).toEqual(all.filter((file) => file !== "src/methods.ts"));
 });
 
@@ -204,5 +204,26 @@ test.each(seeds)("saves at once after `ready` settle to a cold build (seed %i)",
     } finally {
       await daemon.close();
     }
+  }
+});
+
+test("a signature in a referenced project reaches its callers at once after `ready`", async () => {
+  const [plain, taking] = VERSIONS["src/log.ts"] as string[];
+  const compilerOptions = { ...TSCONFIG.compilerOptions, composite: true };
+  const scratch = project({
+    "tsconfig.json": { ...TSCONFIG, references: [{ path: "./lib" }] },
+    "lib/tsconfig.json": { ...TSCONFIG, compilerOptions },
+    "lib/src/log.ts": plain!,
+    "src/a.ts": `import { log } from "../lib/src/log.js";\nexport const a = () => log("a");`,
+  });
+  await buildIn(scratch, { cache: true });
+  const daemon = watch({ root: scratch.root, cache: true });
+  try {
+    await daemon.ready;
+    expect(scratch.exists("dist/a.srcd.js")).toBe(false);
+    scratch.write({ "lib/src/log.ts": taking! });
+    expect(await settles(scratch)).toHaveProperty(["a.srcd.js"]);
+  } finally {
+    await daemon.close();
   }
 });
