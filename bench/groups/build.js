@@ -20,8 +20,8 @@ export default async function* () {
   const input = describe(name, Object.values(sources).join(""));
   const steps = new Editor({ file, text: sources[file] }).bodyEdits(COLD_ROUNDS + CACHED_ROUNDS);
 
-  const building = (command) => {
-    const project = new Project(sources);
+  const built = new Project(sources);
+  const building = (command, project = new Project(sources)) => {
     return async ({ text, marker }, { isCold }) => {
       if (isCold) project.clean();
       project.write({ [file]: text });
@@ -37,7 +37,7 @@ export default async function* () {
   };
   const esbuildFlags = ["--outdir=dist", "--outbase=src", "--sourcemap", "--sources-content=false"];
   const builds = {
-    srcd: building(commands.srcd("build")),
+    srcd: building(commands.srcd("build"), built),
     "tsc 6": building(commands.tsc6()),
     esbuild: building(commands.esbuild("src/**/*.ts", ...esbuildFlags, "--log-level=error")),
     "tsc 7": building(commands.tsc7()),
@@ -53,4 +53,24 @@ export default async function* () {
     { rounds: CACHED_ROUNDS },
   );
   yield { measure: "cachedBuild", input, srcd: cached.srcd, against: { esbuild: cached.esbuild } };
+
+  const readyAgain = async () => {
+    const start = performance.now();
+    const child = built.start(commands.srcd("watch", "--json"));
+    const { text, at } = await child.line(`{"event":"ready"`);
+    await child.stop();
+    const ready = JSON.parse(text);
+    assert.deepEqual([ready.files, ready.errors], [files.length, 0]);
+    return at - start;
+  };
+  const restarted = await interleave(
+    { srcd: readyAgain, esbuild: () => builds.esbuild(steps.at(-1), { isCold: false }) },
+    { rounds: CACHED_ROUNDS },
+  );
+  yield {
+    measure: "readyAgain",
+    input,
+    srcd: restarted.srcd,
+    against: { esbuild: restarted.esbuild },
+  };
 }
