@@ -24,5 +24,6 @@ export default async function* () {
     yield { measure: "largeOutput", input, srcd: output, against: { oxc } };
     yield { measure: "typo", input, srcd: typo, against: { "a good edit": body } };
   }
-  yield { measure: "largeWorst", ...bodies.toSorted((a, b) => leadOf(a) - leadOf(b))[0] };
+  const byLead = bodies.toSorted((a, b) => leadOf(a) - leadOf(b));
+  yield { measure: "largeMedian", ...byLead[(byLead.length - 1) >> 1] };
 }

@@ -22,7 +22,14 @@ const TOOLS = {
   "tsx watch": { command: commands.tsx("watch", "--clear-screen=false", "src/main.ts") },
 };
 
-async function start({ command, isJavaScript, finished }, source) {
+/** The check that a save causes is waited for off the clock, so that it slows no other's turn. */
+const CHECKED = {
+  command: commands.srcd("watch", "--json", "--check", "src/main.ts"),
+  started: (child) => child.event("check"),
+  finished: (child, step) => TOOLS.srcd.finished(child, step).then(() => child.event("check")),
+};
+
+async function start({ command, isJavaScript, started, finished }, source) {
   const extension = isJavaScript ? "js" : "ts";
   const prepare = (text) => Buffer.from(isJavaScript ? PEERS.oxc("any.ts", text).code : text);
   const file = `src/generated.${extension}`;
@@ -32,6 +39,7 @@ async function start({ command, isJavaScript, finished }, source) {
   });
   const child = project.start(command);
   await child.line("ticking");
+  await started?.(child);
   return async (step) => {
     const bytes = prepare(step.text);
     await sleep(PAUSE_MS);
@@ -47,10 +55,11 @@ export default async function* () {
   const source = generate(sized(3000, 100));
   const steps = new Editor(source).bodyEdits(SCHEDULE.warmUp + SCHEDULE.rounds);
   const contenders = {};
-  for (const [name, tool] of Object.entries(TOOLS)) {
+  for (const [name, tool] of Object.entries({ ...TOOLS, checked: CHECKED })) {
     const save = await start(tool, source);
     contenders[name] = (round) => save(steps[round + SCHEDULE.warmUp]);
   }
-  const { srcd, ...against } = await interleave(contenders, SCHEDULE);
+  const { srcd, checked, ...against } = await interleave(contenders, SCHEDULE);
   yield { measure: "live", input: source.input, srcd, against };
+  yield { measure: "liveChecked", input: source.input, srcd: checked, against: { without: srcd } };
 }

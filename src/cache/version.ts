@@ -19,7 +19,8 @@ export function srcdVersion(): string {
   return (known ??= keyOf(typescriptVersion(), ...FOLDERS.flatMap(codeIn)));
 }
 
-function codeIn(name: string): string[] {
+/** The scripts in one of srcd's own folders. */
+export function codeIn(name: string): string[] {
   const folder = fileURLToPath(new URL(`../${name}/`, import.meta.url));
   return readdirSync(folder)
     .filter((file) => file.endsWith(".js"))

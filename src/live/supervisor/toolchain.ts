@@ -1,9 +1,8 @@
 // The parts of live mode that need TypeScript. A start from the cache loads none of them.
-import { readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { keyOf, type Store } from "../../cache/store.js";
 import { loadCompiler } from "../../cache/toolchain.js";
-import { srcdVersion } from "../../cache/version.js";
+import { codeIn, srcdVersion } from "../../cache/version.js";
 
 const require = createRequire(import.meta.url);
 
@@ -11,13 +10,7 @@ let known: string | undefined;
 
 /** Of the installed code that shapes a file's live code. */
 export function liveVersion(): string {
-  const folder = new URL("../code/", import.meta.url);
-  const read = (name: string): string => readFileSync(new URL(name, folder), "utf8");
-  const names = (): string[] =>
-    readdirSync(folder)
-      .filter((name) => name.endsWith(".js"))
-      .sort();
-  return (known ??= keyOf(srcdVersion(), read("../protocol.js"), ...names().map(read)));
+  return (known ??= keyOf(srcdVersion(), ...["live", "live/code"].flatMap(codeIn)));
 }
 
 export function loadPrinter(store: Store | undefined): typeof import("../code/print-module.js") {
