@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
+import { stopAll } from "../harness/child.js";
 import * as commands from "../harness/commands.js";
 import { PEERS } from "../harness/peers.js";
 import { program, Project } from "../harness/project.js";
@@ -51,15 +52,24 @@ async function start({ command, isJavaScript, started, finished }, source) {
   };
 }
 
-export default async function* () {
-  const source = generate(sized(3000, 100));
+/** Every program is busy while it runs, so those of one comparison end before the next. */
+async function compare(tools, source) {
   const steps = new Editor(source).bodyEdits(SCHEDULE.warmUp + SCHEDULE.rounds);
   const contenders = {};
-  for (const [name, tool] of Object.entries({ ...TOOLS, checked: CHECKED })) {
+  for (const [name, tool] of Object.entries(tools)) {
     const save = await start(tool, source);
     contenders[name] = (round) => save(steps[round + SCHEDULE.warmUp]);
   }
-  const { srcd, checked, ...against } = await interleave(contenders, SCHEDULE);
-  yield { measure: "live", input: source.input, srcd, against };
-  yield { measure: "liveChecked", input: source.input, srcd: checked, against: { without: srcd } };
+  const { srcd, ...against } = await interleave(contenders, SCHEDULE);
+  await stopAll();
+  return { input: source.input, srcd, against };
+}
+
+export default async function* () {
+  const source = generate(sized(3000, 100));
+  yield { measure: "live", ...(await compare(TOOLS, source)) };
+  yield {
+    measure: "liveChecked",
+    ...(await compare({ srcd: CHECKED, without: TOOLS.srcd }, source)),
+  };
 }

@@ -16,8 +16,8 @@ import { type BodyRevision, ledgerOf, type ModuleRevision, type Revision } from 
 
 export interface Ruling {
   patch: Patch;
-  /** For each file, the functions that now have new code. */
-  patched: { path: string; functions: string[] }[];
+  /** For each file, the functions that now have new code. Names take its map, so ask afterwards. */
+  patched(): { path: string; functions: string[] }[];
   kept: Notice[];
 }
 
@@ -101,10 +101,11 @@ export class Verdict {
       });
     }
     const { kept, suspicions } = this.#doubts();
-    const patched = this.#revisions.map((revision) => ({
-      path: revision.file.path,
-      functions: this.#namesIn(revision),
-    }));
+    const patched: Ruling["patched"] = () =>
+      this.#revisions.map((revision) => ({
+        path: revision.file.path,
+        functions: this.#namesIn(revision),
+      }));
     return { patch: { files, suspicions }, patched, kept };
   }
 

@@ -327,7 +327,7 @@ export class LiveSession {
     if ("problems" in result) return emitProblems(result.problems, this.#emit);
     this.#behind.clear();
     this.#lastPatched = paths;
-    for (const { path, functions } of result.ruling.patched)
+    for (const { path, functions } of result.ruling.patched())
       this.#options.emit({ event: "patch", file: this.#name(path), functions });
     for (const notice of result.ruling.kept) this.#keep(notice);
     this.#stage.replenish();
