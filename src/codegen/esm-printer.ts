@@ -77,9 +77,9 @@ export class EsmPrinter implements ModulePrinter {
     }
   }
 
-  after({ exports }: TopLevel): string {
+  after({ exports, defaultSource: copies }: TopLevel): string {
     for (const { local, name, typeOnly } of exports) {
-      if (!typeOnly) this.wiring.exports.push({ name, local: local || undefined });
+      if (!typeOnly) this.wiring.exports.push({ name, local: local || undefined, copies });
     }
     return "";
   }

@@ -32,6 +32,8 @@ export interface Exported {
   local?: string | undefined;
   /** `name` is `*` for the whole module. */
   from?: { specifier: string; name: string };
+  /** In an ES module's `export default name`, the variable whose value it takes, once. */
+  copies?: string | undefined;
 }
 
 /** What a printer's lines do. Specifiers are as they were printed. */

@@ -64,13 +64,19 @@ export class Graph {
 
   /** An export of what the module imported is given as the re-export that it amounts to. */
   exportsOf(path: string): Exported[] {
-    const { exports, imports } = this.layoutOf(path);
-    return exports.map((each) => {
-      const imported = each.from ? undefined : imports.find(({ local }) => local === each.local);
-      return imported
-        ? { ...each, from: { specifier: imported.specifier, name: imported.name } }
-        : each;
+    return this.layoutOf(path).exports.map((each) => {
+      const from = this.#sourceOf(path, each, new Set());
+      return from ? { ...each, from: { specifier: from.specifier, name: from.name } } : each;
     });
+  }
+
+  /** A copy is as good as a re-export only where it is of a whole module, which cannot change. */
+  #sourceOf(path: string, { from, local, copies }: Exported, trail: Set<string>): Exported["from"] {
+    const source =
+      from ?? this.layoutOf(path).imports.find((each) => each.local === (local ?? copies));
+    if (!source || copies === undefined) return source;
+    const origin = this.#from(path, source, new Set(trail));
+    return typeof origin === "object" && "namespace" in origin ? source : undefined;
   }
 
   /** With those that come through `export *`, as far as they are known. */
@@ -103,10 +109,10 @@ export class Graph {
   originOf(path: string, name: string, trail: Set<string> = new Set()): Origin | undefined {
     if (trail.has(exportKey(path, name))) return undefined;
     trail.add(exportKey(path, name));
-    const { exports, imports, stars } = this.layoutOf(path);
+    const { exports, stars } = this.layoutOf(path);
     const exported = exports.find((each) => each.name === name);
     if (exported) {
-      const from = exported.from ?? imports.find(({ local }) => local === exported.local);
+      const from = this.#sourceOf(path, exported, trail);
       return from ? this.#from(path, from, trail) : { file: path, local: exported.local };
     }
     const found = (name === "default" ? [] : stars).map((specifier) =>

@@ -106,6 +106,11 @@ export function mentionsOf(
       const isLocal =
         !!found && "file" in found && found.file === path && locals.includes(found.local!);
       if (!isWhole && !isLocal && !keys.some((key) => trail.has(key))) continue;
+      const isPassedOn =
+        isWhole &&
+        ts.isExportAssignment(root.parent) &&
+        graph.layoutOf(each).exports.some(({ copies }) => copies === root.text);
+      if (isPassedOn) continue;
       const isInvoked = rest.length === 0 || rest.join() === "call" || rest.join() === "apply";
       mentions.push(
         mention(revision, root, rest, isInvoked && isCalled(withoutComma(node)), isWhole),
