@@ -3,6 +3,7 @@ import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
 import { config, places } from "../support/checking.js";
 import { project, watching } from "../support/daemon.js";
+import { LiveProgram } from "../support/live.js";
 import { eventually, Process, REPO, type Scratch } from "../support/project.js";
 
 const WRONG = `export const a: number = "";\n`;
@@ -96,4 +97,17 @@ test("under a wrong configuration, no declaration is written", async () => {
   });
   expect((await scratch.srcd("build", "--check")).status).toBe(2);
   expect(fs.readdirSync(scratch.path("src"))).toEqual(["a.js"]);
+});
+
+test("beside a running program, a save with a type error is patched and reported", async () => {
+  const live = await LiveProgram.start("export const probe = (): number => 1;\n", {
+    args: ["--check"],
+    files: { "tsconfig.json": config({ rootDir: "." }, { include: ["app.ts"] }) },
+  });
+  expect((await live.next("check")).errors).toBe(0);
+  expect(await live.patch("=> 1", '=> "one"')).toEqual(["probe"]);
+  expect(await live.ask()).toBe("one");
+  expect(places(await live.next("check"))).toEqual(["app.ts:1:36 TS2322"]);
+  await live.patch('"one"', "2");
+  expect((await live.next("check")).errors).toBe(0);
 });

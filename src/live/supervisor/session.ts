@@ -4,7 +4,6 @@ import { setImmediate as turn } from "node:timers/promises";
 import type { Cache } from "../../cache/cache.js";
 import { type Emit, emitProblems, msSince, relativeTo } from "../../daemon/events.js";
 import { type Change, Watcher } from "../../daemon/watcher.js";
-import { isInPackage } from "../../project/host.js";
 import { Inputs } from "../../project/inputs.js";
 import { relative } from "../../project/paths.js";
 import { ConfigError, problemWith } from "../../project/problems.js";
@@ -18,6 +17,7 @@ import type { Instance } from "./instance.js";
 import { Keyboard } from "./keyboard.js";
 import { patch } from "./patching.js";
 import type { Compilation } from "./project-code.js";
+import { reasonFor, redirection } from "./reasons.js";
 import type { Launch, Running } from "./running.js";
 import { Stage } from "./stage.js";
 import { loadPlanner } from "./toolchain.js";
@@ -193,16 +193,8 @@ export class LiveSession {
         `${this.#name(entry.path)} was ${entry.isNew ? "added to" : "removed from"} a folder that start-up listed`,
       );
     if (!this.#stage.sources.hasLinkMoved()) return;
-    const reason = this.#redirection();
+    const reason = redirection(this.#instance.loaded, this.#stage.sources, this.#dependencies);
     if (reason) this.#demand(reason);
-  }
-
-  #redirection(): string | undefined {
-    this.#stage.sources.forgetResolutions();
-    const { specifier, importer, file } = this.#instance.loaded.redirected() ?? {};
-    if (importer === undefined || this.#dependencies.isExcluded(file ?? importer)) return undefined;
-    const target = file === undefined ? "no file" : this.#name(file);
-    return `${JSON.stringify(specifier)} in ${this.#name(importer)} now leads to ${target}`;
   }
 
   async #handle(all: Change[]): Promise<void> {
@@ -215,14 +207,17 @@ export class LiveSession {
     );
     if (setting && this.#reconfigure()) return this.#restart(`${this.#name(setting.file)} changed`);
 
-    const redirection =
+    const dependencies = this.#dependencies;
+    const redirected =
       all.some(({ file, kind }) => kind !== "change" || !loaded.files.has(file)) &&
-      this.#redirection();
+      redirection(loaded, stage.sources, dependencies);
+    const { alwaysRestart } = this.#options;
+    const run = { loaded, elsewhere, dependencies, alwaysRestart, isRunning: this.#isRunning };
     for (const { file, kind } of changes) {
       if (kind === "remove") this.#broken.delete(file);
-      if (file !== setting?.file) this.#due ??= this.#reasonFor(file, kind, elsewhere);
+      if (file !== setting?.file) this.#due ??= reasonFor({ file, kind }, run);
     }
-    if (redirection) this.#due ??= redirection;
+    if (redirected) this.#due ??= redirected;
     const results = stage
       .update(all, [...loaded.files.keys()], elsewhere)
       .filter(({ file }) => !this.#dependencies.isExcluded(file));
@@ -236,32 +231,6 @@ export class LiveSession {
     }
     await this.#proceed(results, msSince(start));
     this.#options.afterSave();
-  }
-
-  /** Why a change restarts the program, whatever is in it. */
-  #reasonFor(file: string, kind: Change["kind"], elsewhere: Set<string>): string | undefined {
-    const { loaded } = this.#instance;
-    const dependencies = this.#dependencies;
-    const what = `${this.#name(file)} ${{ add: "was added", change: "changed", remove: "was removed" }[kind]}`;
-    const isCode = loaded.files.has(file);
-    // An install changes thousands of files, and then package.json.
-    if (!isCode && isInPackage(this.#name(file))) return undefined;
-    if (elsewhere.has(file)) return `${what}, and a worker or child process has loaded it`;
-    if (
-      loaded.uncompiled.has(file) ||
-      (isCode && (kind === "remove" || this.#options.alwaysRestart))
-    )
-      return what;
-    if (!isCode && dependencies.isWritten(file)) return undefined;
-    if (
-      !this.#isRunning ||
-      dependencies.included.matches(file) ||
-      (!isCode && dependencies.wasRead(file))
-    )
-      return what;
-    return loaded.failed.has(file)
-      ? `${what}, and the program failed to load it before`
-      : undefined;
   }
 
   /** Returns false for a configuration that is wrong, under which the last good one stays in force. */
