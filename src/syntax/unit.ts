@@ -157,7 +157,9 @@ export class Unit {
 
   /** A twin to put in a new holder, leaving this unit's tree as it was. */
   copy(): Unit {
-    return Object.assign(new Unit(this.shape, [""]), this);
+    const twin = Object.assign(new Unit(this.shape, [""]), this);
+    twin.#functionsAfter = this.#functionsAfter;
+    return twin;
   }
 }
 

@@ -193,3 +193,19 @@ describe("limits", () => {
     expect(compiler.update("a.ts", `x = ${"1 + ".repeat(100_000)}1;`).diagnostics).toEqual([]);
   });
 });
+
+test("a function that outlives an edit to its holder still counts what moves inside it", async () => {
+  const textOf = (outer: string, first: string) => `export function outer() {
+  ${outer};
+  return function inner() {
+    function first() { return ${first}; }
+    function second() { return 2; }
+    function third() { return 3; }
+  };
+}
+`;
+  const compiler = await createCompiler({ root: new Scratch({ "package.json": {} }).root });
+  compiler.update("a.ts", textOf("one", "1"));
+  expect(compiler.update("a.ts", textOf("two", "1")).compiled).toEqual(["outer"]);
+  expect(compiler.update("a.ts", textOf("two", "100")).moved).toBe(2);
+});
