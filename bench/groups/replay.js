@@ -6,7 +6,7 @@ import { Project } from "../harness/project.js";
 import { releasesOf, SERIES } from "../inputs/releases.js";
 
 /** The series whose waits are timed beside tsx's, with so long between its saves. */
-const TIMED = { name: "zod", pauseMs: 1500 };
+const TIMED = { name: "zod", pauseMs: 1000 };
 
 const OPTIONS = { module: "preserve", moduleResolution: "bundler" };
 

@@ -117,7 +117,7 @@ test("an import() that failed, and that the program caught, works once it is men
   const app = `export const probe = () => import("./late.js").then(({ n }) => n, () => "failed");\n`;
   const live = await LiveProgram.start(app, { files: { "late.ts": "export const n = ;" } });
   expect(await live.ask()).toBe("failed");
-  live.catchUp();
+  expect((await live.next("error")).file).toBe("late.ts");
   expect((await live.save("export const n = missing;", "late.ts")).event).toBe("restart");
   expect(await live.ask()).toBe("failed");
   expect((await live.save("const missing = 1;\nexport const n = missing;", "late.ts")).event).toBe(
