@@ -1,7 +1,7 @@
 import type { MethodTable } from "../compiler/exported.js";
 import type { Host } from "../compiler/host.js";
 import { MethodIndex, methodTable } from "../compiler/method-index.js";
-import { answer, type Question, type Surfaces } from "../compiler/surface.js";
+import { answer, type Question, type Surface, type Surfaces } from "../compiler/surface.js";
 import { folderOf } from "../project/paths.js";
 
 /** Asks a stored file's questions again, without the compiler, to tell if its output still holds. */
@@ -31,6 +31,14 @@ export class Answers {
     let table: MethodTable | undefined;
     const surfaces = { ...this.#surfaces, methods: () => (table ??= this.#methodsFor(file)) };
     return questions.every(([question, known]) => answer(surfaces, file, question) === known);
+  }
+
+  /** Gets the surface of every file that the linker will ask about for this one's re-exports. */
+  anticipate(file: string, { exports }: Surface): void {
+    for (const [, each] of exports) {
+      if (each.kind === "forward" && each.name !== "*")
+        answer(this.#surfaces, file, ["type", each.specifier, each.name]);
+    }
   }
 
   /**

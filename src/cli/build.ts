@@ -1,12 +1,14 @@
 import type { Checker } from "../check/checker.js";
 import { build } from "../daemon/build.js";
 import { ConfigError } from "../project/problems.js";
+import { tuneForCompiling } from "./engine.js";
 import type { Invocation } from "./invocation.js";
 import { projectOptions } from "./project-options.js";
 import { createReporter, reportConfigError } from "./reporter.js";
 import { Status } from "./status.js";
 
 export async function run(invocation: Invocation): Promise<number> {
+  tuneForCompiling();
   const { configFile, root, options } = projectOptions(invocation);
   const reporting = { json: invocation.options.json, root };
   const report = createReporter(reporting);

@@ -1,4 +1,5 @@
 // Runs first in a live program, and in its workers and forked processes, which inherit Node's flags.
+import { createRequire } from "node:module";
 import { isMainThread } from "node:worker_threads";
 import { type Mode, MODE_VARIABLE } from "../live/protocol.js";
 import { exists, followParent, PARENT_VARIABLE } from "../run/lifeline.js";
@@ -13,7 +14,9 @@ if (mode && !exists(parent)) process.exit(1);
 // Under `--test`, another Node stands between the two, and does not hand on the agent's pipes.
 if (mode && process.ppid === parent) {
   followParent();
-  await (await import("../live/agent/agent.js")).startAgent(mode);
+  const require = createRequire(import.meta.url);
+  const { startAgent } = require("../live/agent/agent.js") as typeof import("../live/agent/agent.js");
+  await startAgent(mode);
 } else {
   await import(`../register.js${new URL(import.meta.url).search}`);
 }

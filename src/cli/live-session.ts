@@ -7,6 +7,7 @@ import type { Exit } from "../run/child.js";
 import { catchSignals } from "../run/signals.js";
 import type { Invocation } from "./invocation.js";
 import type { Checking } from "./checking.js";
+import { tuneForCompiling } from "./engine.js";
 import { createReporter } from "./reporter.js";
 import { painterFor, printable } from "./terminal.js";
 
@@ -18,6 +19,7 @@ export async function supervise(
   first: LiveOptions["first"],
 ): Promise<Exit | undefined> {
   const { json, poll, include = [], exclude = [] } = options;
+  tuneForCompiling();
   const root = folderOf(configFile);
   const report = liveReporter(root, json);
   let checking: Promise<Checking> | undefined;

@@ -1,4 +1,5 @@
 import { mkdtempSync, rmSync } from "node:fs";
+import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { type Launch, Running } from "../live/supervisor/running.js";
@@ -7,6 +8,8 @@ import { mirrorExit } from "../run/child.js";
 import { type Invocation, UsageError } from "./invocation.js";
 import { programOf } from "./program.js";
 import { Status } from "./status.js";
+
+const require = createRequire(import.meta.url);
 
 /** `srcd watch <entry>`. Runs until a signal, and leaves standard input and output to the program. */
 export async function run(invocation: Invocation): Promise<number> {
@@ -22,8 +25,9 @@ export async function run(invocation: Invocation): Promise<number> {
   const launch: Launch = { program, preload, folder: mkdtempSync(join(tmpdir(), "srcd-live-")) };
   const first = { start: performance.now(), running: new Running(launch, "run") };
   // Node boots for the program while the rest of srcd loads.
-  const exit = await import("./live-session.js")
-    .then(({ supervise }) => supervise(invocation.options, configFile, launch, first))
-    .finally(() => rmSync(launch.folder, { recursive: true, force: true }));
+  const { supervise } = require("./live-session.js") as typeof import("./live-session.js");
+  const exit = await supervise(invocation.options, configFile, launch, first).finally(() =>
+    rmSync(launch.folder, { recursive: true, force: true }),
+  );
   return exit ? mirrorExit(exit) : Status.ok;
 }

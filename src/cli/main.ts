@@ -18,7 +18,7 @@ async function main(args: string[]): Promise<number> {
     return options.help ? Status.ok : Status.misuse;
   }
   try {
-    return await (await command.load(invocation)).run(invocation);
+    return await command.load(invocation).run(invocation);
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;
     const { reportConfigError } = await import("./reporter.js");

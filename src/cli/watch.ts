@@ -1,17 +1,11 @@
-import { setFlagsFromString } from "node:v8";
 import type { Checker } from "../check/checker.js";
 import { watch } from "../daemon/watch.js";
 import { ConfigError } from "../project/problems.js";
+import { tuneForCompiling, tuneForStaying } from "./engine.js";
 import { type Invocation, UsageError } from "./invocation.js";
 import { projectOptions } from "./project-options.js";
 import { createReporter } from "./reporter.js";
 import { Status } from "./status.js";
-
-/**
- * V8 lets a heap grow to four times what is live before it collects, which suits a short run. A
- * daemon that stays all day does better to collect sooner.
- */
-const HEAP_GROWTH_PERCENT = 15;
 
 const FOR_PROGRAM = ["restart", "include", "exclude"] as const;
 
@@ -23,7 +17,8 @@ export async function run(invocation: Invocation): Promise<number> {
   const forProgram = FOR_PROGRAM.filter((name) => invocation.options[name]);
   const [flag] = [...forProgram.map((name) => `--${name}`), ...invocation.nodeFlags];
   if (flag) throw new UsageError(`"srcd watch" has no option ${flag} without an entry.`);
-  setFlagsFromString(`--heap-growing-percent=${HEAP_GROWTH_PERCENT}`);
+  tuneForCompiling();
+  tuneForStaying();
   const { configFile, root, options } = projectOptions(invocation);
   const { json, poll } = invocation.options;
   const checking = invocation.options.check ? await import("./checking.js") : undefined;

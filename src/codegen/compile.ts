@@ -14,6 +14,7 @@ import { markMembers } from "./marks.js";
 import { maskForeign } from "./masks.js";
 import { reportMisplaced } from "./misplaced.js";
 import { offerLocations } from "./offers.js";
+import { writeParameterProperties } from "./parameter-properties.js";
 import { Printer } from "./print.js";
 import { rewriteReferences } from "./references.js";
 import type { Settings } from "./settings.js";
@@ -120,6 +121,7 @@ function erase(emission: Emission, locals: Set<string>): Printable {
   const { unit, analysis, roots, start, end } = draft;
   const { references, literals, foreign } = analysis;
   eraseTypes(draft, edits);
+  writeParameterProperties(emission);
   rewriteReferences(emission, references, edits, locals);
   const statements =
     unit.shape.form === "statement"

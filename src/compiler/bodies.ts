@@ -25,6 +25,7 @@ export function inheritBodies(removed: Unit[], added: Unit[]): number {
     if (twins) twins.push({ unit, start });
     else pool.set(unit.hash, [{ unit, start }]);
   });
+  if (pool.size === 0) return 0;
   for (const twins of pool.values()) twins.reverse();
   let moved = 0;
   forEachIn(added, (unit, start) => {
@@ -69,7 +70,7 @@ function placeOfChild(parent: Unit, index: number, { environment, named }: Place
 /** One pass over some units. It can be undone. */
 export class BodyUpdate {
   readonly compiled: string[] = [];
-  readonly #results: (Compiled & { unit: Unit; start: number })[] = [];
+  readonly #results: { compiled: Compiled; unit: Unit; start: number }[] = [];
   readonly #names: FileNames;
   readonly #drafts: Map<Unit, Draft>;
   readonly #journal: [Unit, Body | undefined, Need[] | undefined][] = [];
@@ -98,12 +99,13 @@ export class BodyUpdate {
 
   /** What is wrong with the units that were compiled. Offsets are the file's. */
   problems(): SyntaxProblem[] {
-    const early = earlyErrors(this.#results.map(({ specimen }) => specimen));
-    return this.#results.flatMap(({ unit, start, problems }, index) =>
-      (problems.length === 0 && early[index] ? [early[index]] : problems).map((problem) =>
-        inFile(problem, unit, start),
-      ),
-    );
+    const early = earlyErrors(this.#results.map(({ compiled }) => compiled.specimen));
+    const all: SyntaxProblem[] = [];
+    this.#results.forEach(({ unit, start, compiled: { problems } }, index) => {
+      for (const problem of problems) all.push(inFile(problem, unit, start));
+      if (problems.length === 0 && early[index]) all.push(inFile(early[index], unit, start));
+    });
+    return all;
   }
 
   undo(): void {
@@ -132,9 +134,9 @@ export class BodyUpdate {
         draft = redraft(unit, settings.dialect);
         surroundings = surroundingsOf(unit, draft.unit.facts!, place.environment, this.#names);
       }
-      const result = compileUnit(draft, surroundings, settings);
-      unit.body = result.body;
-      this.#results.push({ ...result, unit, start });
+      const compiled = compileUnit(draft, surroundings, settings);
+      unit.body = compiled.body;
+      this.#results.push({ compiled, unit, start });
       this.#report(unit, place);
     }
     this.#drafts.delete(unit);

@@ -56,11 +56,12 @@ function declaredTwice(module: ModuleScope): Clash[] {
 }
 
 function importedBy({ links }: TopLevel): string[] {
-  return links
-    .flatMap((link): { local: string; typeOnly: boolean }[] =>
-      link.kind === "import" ? link.names : link.kind === "require" ? [link] : [],
-    )
-    .flatMap(({ local, typeOnly }) => (typeOnly ? [] : local));
+  const locals: string[] = [];
+  for (const link of links) {
+    const names = link.kind === "import" ? link.names : link.kind === "require" ? [link] : [];
+    for (const { local, typeOnly } of names) if (!typeOnly) locals.push(local);
+  }
+  return locals;
 }
 
 function kindOf(name: string, top: TopLevel): Declared {

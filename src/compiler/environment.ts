@@ -50,7 +50,9 @@ function findLocal(
     ({ names, namespace }) =>
       names?.has(name) || (namespace !== undefined && module.namespaceHas(namespace, name)),
   );
-  return found && { ...found, declaration: found.scope.names?.get(name) };
+  if (!found) return undefined;
+  const { scope, outer } = found;
+  return { scope, outer, declaration: scope.names?.get(name) };
 }
 
 export function bindingOf(
@@ -102,7 +104,7 @@ export function locationsOf(
   }
   const imported = declaration || found ? undefined : module.imports.get(name);
   if (!imported || imported.typeOnly || imported.specifier === PACKAGE) return NONE;
-  const asked = importedPath(imported.name, path.split(".").slice(1));
+  const asked = importedPath(imported.name, path === name ? NONE : path.split(".").slice(1));
   const answer = module.ask([isNew ? "new" : "call", imported.specifier, ...asked]);
   return answer === "" || names.isAssigned(path) ? NONE : answer.split(",").map(Number);
 }

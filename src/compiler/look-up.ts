@@ -50,7 +50,7 @@ export function lookUp(
     seen.clear();
     found = find(found.file, found.exported.specifier, rest.shift()!);
   }
-  return found && { ...found, rest };
+  return found && { file: found.file, surface: found.surface, exported: found.exported, rest };
 }
 
 /** The names to look up in a module, for the members that follow an import of `name` from it. */

@@ -7,6 +7,8 @@ export interface Extent {
 /** As JavaScript, and so V8, ends lines. */
 const LINE_END = /\r\n?|[\n\u2028\u2029]/g;
 
+const RARE_LINE_END = /[\r\u2028\u2029]/;
+
 /** The offset at which the next line after `position` starts, or `Infinity`. */
 export function nextLineStart(text: string, position: number): number {
   LINE_END.lastIndex = position;
@@ -31,7 +33,11 @@ export class Cursor implements Extent {
   pass(text: string): this {
     if (text === "") return this;
     let start = 0;
-    for (let next; (next = nextLineStart(text, start)) !== Infinity; start = next) this.line++;
+    if (RARE_LINE_END.test(text)) {
+      for (let next; (next = nextLineStart(text, start)) !== Infinity; start = next) this.line++;
+    } else {
+      for (let next; (next = text.indexOf("\n", start) + 1) > 0; start = next) this.line++;
+    }
     this.column = start === 0 ? this.column + text.length : text.length - start;
     return this;
   }

@@ -13,9 +13,18 @@ export function slashes(text: string): string {
   return text.replaceAll("\\", "/").replace(/^[a-z]:/, (drive) => drive.toUpperCase());
 }
 
-export const absolute = (...parts: string[]): string => slashes(path.resolve(...parts));
+/** A path from the root with nothing to normalise. Most are, and Node's functions are slow to see it. */
+const PLAIN = path.sep === "/" ? /^(?:\/(?!\.\.?(?:\/|$))[^/]+)+$/ : /(?!)/;
 
-export const relative = (from: string, to: string): string => slashes(path.relative(from, to));
+export function absolute(...parts: string[]): string {
+  const joined = parts.join("/").replace("/./", "/");
+  return parts[0] && PLAIN.test(joined) ? joined : slashes(path.resolve(...parts));
+}
+
+export function relative(from: string, to: string): string {
+  const isBelow = to[from.length] === "/" && to.startsWith(from) && from !== "" && PLAIN.test(to);
+  return isBelow ? to.slice(from.length + 1) : slashes(path.relative(from, to));
+}
 
 export const folderOf = (file: string): string => slashes(path.dirname(file));
 

@@ -1,3 +1,5 @@
+import { createRequire } from "node:module";
+import { fileURLToPath } from "node:url";
 import type { Problem } from "../project/problems.js";
 import type { Format } from "../project/project.js";
 
@@ -39,7 +41,10 @@ export interface ProviderSource<Data = unknown> {
 }
 
 export async function openProvider({ url, data }: ProviderSource): Promise<Provider> {
-  const module = (await import(url)) as { createProvider(data: unknown): Promise<Provider> };
+  // `import()` takes half as long again, and on the loader's thread would go through its own hooks.
+  const module = createRequire(url)(fileURLToPath(url)) as {
+    createProvider(data: unknown): Promise<Provider>;
+  };
   return module.createProvider(data);
 }
 

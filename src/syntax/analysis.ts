@@ -22,6 +22,7 @@ import {
   isInitializer,
   isStatic,
   MEMBER_FLAGS,
+  plainlyAssigning,
 } from "./shape.js";
 import { summarize } from "./summary.js";
 import { skipTrivia } from "./trivia.js";
@@ -74,6 +75,8 @@ export class Analysis {
   readonly defaulted: { node: TS.Node; scope: Scope }[] = [];
   readonly namespaces: TS.ModuleDeclaration[] = [];
   readonly enums: TS.EnumDeclaration[] = [];
+  /** The constructors whose parameter properties need no transformer. */
+  readonly assigning: TS.ConstructorDeclaration[] = [];
   readonly awaits: TS.Node[] = [];
   readonly borrowings: Borrowing[] = [];
   /** Syntax that the running Node may not know: JSX, decorators, `accessor`, `using` and `import.x`. */
@@ -369,13 +372,16 @@ export class Analysis {
       );
     }
     this.#context |= classContext(node, this.#dialect);
-    if (this.#context & Context.LoweredClass) this.lowers = true;
     for (const member of members) {
       this.#gap(member.pos);
       this.#visit(member);
       if (this.#dialect.metadata && (isReplaced || isDecorated(member))) this.#mentionTypes(member);
     }
     this.#gap(members.end);
+    if (!(this.#context & Context.LoweredClass)) return;
+    const constructor = plainlyAssigning(node, this.#dialect);
+    if (constructor) this.assigning.push(constructor);
+    else this.lowers = true;
   }
 
   #mentionTypes(member: TS.ClassElement): void {

@@ -27,13 +27,14 @@ export function isLexical(node: TS.Node): boolean {
 
 /** The names that a statement binds, as they stand in it. */
 export function boundIdentifiers(node: TS.Node): TS.Identifier[] {
-  const within = (name: TS.Node | undefined): TS.Identifier[] => {
-    if (name && ts.isIdentifier(name)) return [name];
-    return (name as TS.ObjectBindingPattern)?.elements?.flatMap((each) => within(each.name)) ?? [];
+  const found: TS.Identifier[] = [];
+  const add = ({ name }: { name?: TS.Node }): void => {
+    if (name && ts.isIdentifier(name)) found.push(name);
+    else (name as TS.ObjectBindingPattern | undefined)?.elements?.forEach(add);
   };
-  return ts.isVariableStatement(node)
-    ? node.declarationList.declarations.flatMap(({ name }) => within(name))
-    : within((node as TS.DeclarationStatement).name);
+  if (ts.isVariableStatement(node)) node.declarationList.declarations.forEach(add);
+  else add(node as TS.DeclarationStatement);
+  return found;
 }
 
 export function declareVariables(

@@ -14,7 +14,9 @@ export interface Dialect {
 const { ES2016, ES2017, ES2018, ES2019, ES2020, ES2021, ESNext } = ts.ScriptTarget;
 
 export function hasModifier(node: TS.Node, kind: TS.ModifierSyntaxKind | TS.SyntaxKind): boolean {
-  return (node as TS.HasModifiers).modifiers?.some((modifier) => modifier.kind === kind) ?? false;
+  const { modifiers } = node as TS.HasModifiers;
+  if (modifiers) for (let i = 0; i < modifiers.length; i++) if (modifiers[i]!.kind === kind) return true;
+  return false;
 }
 
 export function isUsing(list: TS.VariableDeclarationList): boolean {
@@ -77,7 +79,7 @@ export function isReplacedByDecorator(node: TS.ClassLikeDeclaration, dialect: Di
   );
 }
 
-function hasParameterProperties(node: TS.Node): boolean {
+export function hasParameterProperties(node: TS.Node): node is TS.ConstructorDeclaration {
   return (
     ts.isConstructorDeclaration(node) &&
     node.parameters.some(({ modifiers }) => modifiers?.some(ts.isModifier))
@@ -90,7 +92,12 @@ export function hasPrivateName(member: TS.ClassElement): boolean {
 
 /** Whether this member makes TypeScript rebuild its class. */
 export function lowersClass(member: TS.ClassElement, dialect: Dialect): boolean {
-  if (isDecorated(member) || hasParameterProperties(member)) return true;
+  return hasParameterProperties(member) || needsTransformers(member, dialect);
+}
+
+/** The same, leaving out parameter properties. */
+export function needsTransformers(member: TS.ClassElement, dialect: Dialect): boolean {
+  if (isDecorated(member)) return true;
   if (isTypeOnly(member)) return false;
   if (ts.isAutoAccessorPropertyDeclaration(member) && dialect.target < ESNext) return true;
   return (

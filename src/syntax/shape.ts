@@ -5,11 +5,13 @@ import { detach } from "./strings.js";
 import {
   type Dialect,
   hasModifier,
+  hasParameterProperties,
   hasPrivateName,
   isDecorated,
   isTypeOnly,
   lowersAsync,
   lowersClass,
+  needsTransformers,
 } from "./dialect.js";
 import { contains, unwrap } from "./expressions.js";
 import { defaultsOf } from "./scope.js";
@@ -44,20 +46,31 @@ export interface Boundary {
 
 /** The flags that a class adds for its members. */
 export function classContext(node: TS.ClassLikeDeclaration, dialect: Dialect): number {
-  const { members, heritageClauses } = node;
+  const { members } = node;
   const decorated = isDecorated(node) || members.some(isDecorated);
   let context = decorated ? Context.DecoratedClass : 0;
   if (decorated || members.some((member) => lowersClass(member, dialect))) {
     context |= Context.LoweredClass;
   }
-  if (heritageClauses?.some(({ token }) => token === Kind.ExtendsKeyword)) {
-    context |= Context.DerivedClass;
-  }
+  if (isDerived(node)) context |= Context.DerivedClass;
   const movesStatics = decorated && !dialect.legacyDecorators;
   if (movesStatics && members.some((member) => hasPrivateName(member) && isStatic(member))) {
     context |= Context.LowersPrivates;
   }
   return context;
+}
+
+/** The constructor of a class that is lowered only for its parameter properties, if that is simple. */
+export function plainlyAssigning(
+  node: TS.ClassLikeDeclaration,
+  dialect: Dialect,
+): TS.ConstructorDeclaration | undefined {
+  const { members } = node;
+  if (dialect.lowersFields || isDecorated(node)) return undefined;
+  if (members.some((member) => needsTransformers(member, dialect))) return undefined;
+  const [constructor, another] = members.filter(hasParameterProperties);
+  const isSimple = constructor?.body && !another && endOfPrologue(constructor) !== undefined;
+  return isSimple ? constructor : undefined;
 }
 
 export function isStatic(member: TS.Node): boolean {
@@ -152,6 +165,17 @@ function bodyBoundary(
     stub = `constructor() {super()${text[start - 1] === ";" ? ";" : ""}`;
   }
   return { shape: { form: "body", stub, signature: "", context }, start, end: end - 1 };
+}
+
+/** Where a constructor sets its parameter properties. Nothing if `super()` comes later than first. */
+export function endOfPrologue({ body, parent }: TS.ConstructorDeclaration): number | undefined {
+  const { statements } = body!;
+  if (!isDerived(parent)) return statements.pos;
+  return statements[0] && isSuperCall(statements[0]) ? statements[0].end : undefined;
+}
+
+function isDerived({ heritageClauses }: TS.ClassLikeDeclaration): boolean {
+  return !!heritageClauses?.some(({ token }) => token === Kind.ExtendsKeyword);
 }
 
 function isSuperCall(statement: TS.Statement): boolean {

@@ -5,7 +5,6 @@ import { declareStatement } from "./declare.js";
 import type { Dialect } from "./dialect.js";
 import { directiveGaps, type Range } from "./directives.js";
 import { type Draft, factsOf } from "./draft.js";
-import { hash } from "./hash.js";
 import { nameOf } from "./names.js";
 import { Scope } from "./scope.js";
 import { firstIndex } from "./search.js";
@@ -75,14 +74,17 @@ export class Splitter {
     let unit: Unit;
     if (boundary) {
       declareStatement(node, scope);
-      unit = this.#child({ ...boundary, node, scope, depth: 1 });
+      const { shape, start, end } = boundary;
+      unit = this.#child({ shape, start, end, node, scope, depth: 1 });
     } else {
       const place = { scope, context: 0, depth: 0 };
       const analysis = this.#analysis(place).ofStatements(nodes, this.#file);
-      const range = { start: skipTrivia(this.#file.text, node.pos), end: nodes.at(-1)!.end };
-      unit = this.#assemble({ shape: STATEMENT, ...range }, nodes, analysis);
+      const start = skipTrivia(this.#file.text, node.pos);
+      unit = this.#assemble({ shape: STATEMENT, start, end: nodes.at(-1)!.end }, nodes, analysis);
     }
-    unit.facts = { ...unit.facts!, topLevel: topLevelOf(nodes, scope, this.#dialect, this.#file) };
+    // A function whose body was left out shares its facts with its twin in the old tree.
+    if (!this.drafts.has(unit)) unit.facts = { ...unit.facts! };
+    unit.facts!.topLevel = topLevelOf(nodes, scope, this.#dialect, this.#file);
     return unit;
   }
 
@@ -130,14 +132,12 @@ export class Splitter {
     const { text } = this.#file;
     const holes = this.#withDirectiveGaps(analysis.holes, start, end);
     const chunks: string[] = [];
-    let key = shape.form + shape.stub;
     let position = start;
-    for (const hole of [...holes, undefined]) {
-      const chunk = detach(text.slice(position, hole?.start ?? end));
-      chunks.push(chunk);
-      key += `\0${chunk.length}\0${chunk}${hole ? hole.shape.form + hole.shape.stub : ""}`;
-      position = hole?.end ?? end;
+    for (const hole of holes) {
+      chunks.push(detach(text.slice(position, hole.start)));
+      position = hole.end;
     }
+    chunks.push(detach(text.slice(position, end)));
     const children = holes.map((hole) => this.#child(hole));
     const unit = new Unit(shape, chunks, children);
     const draft: Draft = {
@@ -151,7 +151,6 @@ export class Splitter {
       callSites: [],
       memberSites: [],
     };
-    unit.hash = hash(`${shape.context}${key}`);
     unit.facts = factsOf(draft, this.#dialect);
     this.drafts.set(unit, draft);
     return unit;

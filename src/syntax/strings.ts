@@ -1,6 +1,8 @@
 /** V8 copies a shorter substring, and makes a longer one a view of its parent. */
 const SHORTEST_SLICE = 13;
 
+const scratch = Buffer.allocUnsafeSlow(1 << 14);
+
 /** A V8 substring keeps its whole parent alive. What outlives an edit is copied, to let it go. */
 export function detach(text: string): string {
   return text.length < SHORTEST_SLICE ? text : ` ${text}`.slice(1);
@@ -11,7 +13,7 @@ export function detach(text: string): string {
  * wide character takes two, and so would all the output that such a piece is joined into.
  */
 export function compact(text: string): string {
-  return /[\u0100-\uffff]/.test(text)
-    ? detach(text)
-    : Buffer.from(text, "latin1").toString("latin1");
+  if (/[\u0100-\uffff]/.test(text)) return detach(text);
+  const bytes = text.length <= scratch.length ? scratch : Buffer.allocUnsafe(text.length);
+  return bytes.toString("latin1", 0, bytes.write(text, 0, "latin1"));
 }

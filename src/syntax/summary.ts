@@ -26,11 +26,12 @@ function summariesOf(node: TS.Node, dialect: Dialect, file: TS.SourceFile): Summ
     if (!(node.declarationList.flags & ts.NodeFlags.Const)) return [];
     const isRead = (value: TS.Node): boolean =>
       isFoldable(value, 0) || (dialect.metadata && isConstData(value));
-    return node.declarationList.declarations.flatMap(({ name, initializer, type }) =>
-      ts.isIdentifier(name) && initializer && !type && isRead(initializer)
-        ? [{ name: name.text, text: `const ${name.text} = ${initializer.getText(file)};` }]
-        : [],
-    );
+    const summaries: Summary[] = [];
+    for (const { name, initializer, type } of node.declarationList.declarations) {
+      if (!ts.isIdentifier(name) || !initializer || type || !isRead(initializer)) continue;
+      summaries.push({ name: name.text, text: `const ${name.text} = ${initializer.getText(file)};` });
+    }
+    return summaries;
   }
   const { name } = node as TS.DeclarationStatement;
   const text = name && ts.isIdentifier(name) && summaryText(node, name.text, dialect, file);

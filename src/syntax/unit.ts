@@ -1,4 +1,5 @@
 import type { Facts } from "./facts.js";
+import { hash } from "./hash.js";
 import type { Scope } from "./scope.js";
 import { firstIndex } from "./search.js";
 
@@ -83,8 +84,7 @@ export class Unit {
   depth: number = 0;
   /** Where its `{` is, if all that follows can be left out when only the holder is parsed. */
   bodyStart: number = -1;
-  /** Of its own text and its children's stubs. */
-  hash: bigint = 0n;
+  #hash: bigint | undefined = undefined;
   /** Absent on a gap and on the module. */
   facts: Facts | undefined = undefined;
 
@@ -97,6 +97,18 @@ export class Unit {
   constructor(shape: Shape, chunks: string[], children: Unit[] = NONE) {
     this.shape = shape;
     this.setContent(chunks, children);
+  }
+
+  /** Of its own text and its children's stubs. A file that is never edited has no use for it. */
+  get hash(): bigint {
+    if (this.#hash !== undefined) return this.#hash;
+    const { shape, chunks, children } = this;
+    let key = shape.context + shape.form + shape.stub;
+    for (let index = 0; index < chunks.length; index++) {
+      const hole = children[index]?.shape;
+      key += `\0${chunks[index]!.length}\0${chunks[index]}${hole ? hole.form + hole.stub : ""}`;
+    }
+    return (this.#hash = hash(key));
   }
 
   setContent(chunks: string[], children: Unit[]): void {
@@ -159,6 +171,7 @@ export class Unit {
   copy(): Unit {
     const twin = Object.assign(new Unit(this.shape, [""]), this);
     twin.#functionsAfter = this.#functionsAfter;
+    twin.#hash = this.#hash;
     return twin;
   }
 }

@@ -2,9 +2,9 @@
 // does something: the price of that is a restart.
 import type TS from "typescript";
 import type { LaidStatement, Layout } from "../../codegen/layout.js";
+import { boundIdentifiers } from "../../syntax/declare.js";
 import { hasModifier } from "../../syntax/dialect.js";
 import { contains, dottedPath, isAssignment, unwrap } from "../../syntax/expressions.js";
-import { boundNames } from "../../syntax/scope.js";
 import { skipTrivia } from "../../syntax/trivia.js";
 import { Kind, ts } from "../../syntax/typescript.js";
 import { startOfOwn } from "./heads.js";
@@ -26,7 +26,7 @@ export class TopLevelCode {
   readonly effects: Effects;
   readonly constants: number[] = [];
   readonly #code: string;
-  readonly #declared: Set<string>;
+  readonly #declared: Set<string> = new Set();
   readonly #imported: Set<string>;
   /** The module's names that are assigned, and those that are changed in any way. */
   readonly #assigned: Set<string> = new Set();
@@ -41,7 +41,8 @@ export class TopLevelCode {
     module: ModuleUnit,
   ) {
     this.#code = code;
-    this.#declared = new Set(layout.statements.flatMap(({ declares }) => declares));
+    for (const { declares } of layout.statements)
+      for (const name of declares) this.#declared.add(name);
     this.#imported = new Set(layout.imports.map(({ local }) => local));
     let writesOutside = false;
     for (const { root, path, isRebinding } of writes) {
@@ -58,13 +59,12 @@ export class TopLevelCode {
     this.statements = layout.statements.map((laid, index) =>
       this.#describe(laid, groups[index]!, decorates),
     );
-    const active = this.statements.flatMap(({ isInert, declares }, index) =>
-      isInert ? [] : { declares, nodes: groups[index]! },
+    const acts = this.statements.some(({ isInert }) => !isInert);
+    const actsOutside = this.statements.some(
+      ({ isInert, declares }, index) =>
+        !isInert && declares.length === 0 && !groups[index]!.every(this.#actsOnOwn),
     );
-    const actsOutside = active.some(
-      ({ declares, nodes }) => declares.length === 0 && !nodes.every(this.#actsOnOwn),
-    );
-    this.effects = writesOutside || actsOutside ? "some" : active.length > 0 ? "calls" : "none";
+    this.effects = writesOutside || actsOutside ? "some" : acts ? "calls" : "none";
   }
 
   /** A lowering's temporaries end in `$` and a number. */
@@ -87,19 +87,17 @@ export class TopLevelCode {
   };
 
   #describe(laid: LaidStatement, nodes: TS.Statement[], decorates: boolean): Statement {
-    const { kind, declares } = laid;
+    const { kind, declares, end } = laid;
     const first = nodes[0];
     const lists = nodes.filter(ts.isVariableStatement).map((each) => each.declarationList);
-    const declarations = lists.flatMap((list) => [...list.declarations]);
-    const named = nodes.flatMap((node) =>
-      ts.isFunctionDeclaration(node) || ts.isClassDeclaration(node) ? (node.name?.text ?? []) : [],
-    );
-    const bound = [...named, ...declarations.flatMap(({ name }) => boundNames(name))];
+    const bound: string[] = [];
+    for (const node of nodes) for (const { text } of boundIdentifiers(node)) bound.push(text);
     const variables = declares.filter((name) => bound.includes(name));
     const isMutable =
       kind === "variables" &&
       (lists.some(({ flags }) => !(flags & ts.NodeFlags.Const)) ||
         declares.some((name) => this.#assigned.has(name)));
+    const declarations = lists.length === 1 ? lists[0]!.declarations : [];
     const value = declarations.length === 1 && declarations[0]!.initializer;
     const isFunction =
       declares.length === 1 &&
@@ -117,8 +115,10 @@ export class TopLevelCode {
     const isDecorator = (node: TS.Node): boolean =>
       ts.isIdentifier(node) && DECORATING_HELPERS.includes(node.text);
     return {
-      ...laid,
       start: first ? startOfOwn(first, this.#code) : laid.start,
+      end,
+      kind,
+      declares,
       variables,
       isInert,
       isFunction,

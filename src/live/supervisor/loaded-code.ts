@@ -53,6 +53,8 @@ export class LoadedCode implements Omit<CodeQuestions, "load">, Run {
   readonly #around: Surroundings;
   readonly #sources: LiveSources;
   readonly #byKey: Map<string, LiveFile> = new Map();
+  /** A file is imported many times, and parsing a URL is slow. */
+  readonly #urls: Map<string, string> = new Map();
   readonly #invented: { source: string; specifiers: string[] }[] = [];
   readonly #resolutions: Map<
     string,
@@ -83,8 +85,13 @@ export class LoadedCode implements Omit<CodeQuestions, "load">, Run {
     const isOurs = /\.[cm]?tsx?$/.test(file) || this.files.has(file);
     return {
       file,
-      url: isOurs ? pathToFileURL(file).href + (facade ? INVENTED + facade : "") : undefined,
+      url: isOurs ? this.#urlOf(file) + (facade ? INVENTED + facade : "") : undefined,
     };
+  }
+
+  #urlOf(file: string): string {
+    if (!this.#urls.has(file)) this.#urls.set(file, pathToFileURL(file).href);
+    return this.#urls.get(file)!;
   }
 
   /** As the question `load`, with the bytes that are to follow the answer. */

@@ -53,6 +53,8 @@ export class ProjectCode {
   /** By the compiler's name for each file. */
   readonly #entries: Map<string, Entry> = new Map();
   readonly #held: Set<string> = new Set();
+  /** The files that are compiled, and wait for those that they re-export from. */
+  readonly #unlinked: Map<string, Surface> = new Map();
   #compiler: Compiler | undefined = undefined;
   /** Goes up whenever a question may have got another answer. */
   #epoch: number = 0;
@@ -74,7 +76,10 @@ export class ProjectCode {
     this.#packages = packages;
     this.#idle = idle;
     this.#host = createHost(project, { to: "memory" }, files, packages);
-    this.#answers = new Answers(this.#host, (name) => this.#entryOf(name)?.surface);
+    this.#answers = new Answers(
+      this.#host,
+      (name) => this.#unlinked.get(name) ?? this.#entryOf(name)?.surface,
+    );
     this.#settings = store
       ? keyOf("live", liveVersion(), JSON.stringify([root, options, srcd]))
       : "";
@@ -139,7 +144,7 @@ export class ProjectCode {
   }
 
   #keyOf(name: string, text: string): string {
-    return keyOf(this.#settings, name, JSON.stringify(this.#host.placement(name)), text);
+    return keyOf(this.#settings, name, JSON.stringify(this.#host.placement(name)), keyOf(text));
   }
 
   #homeOf(name: string): Home {
@@ -196,11 +201,24 @@ export class ProjectCode {
     const update = contents.error
       ? { file: name, compiled: [], moved: 0, diagnostics: [], dependents: [] }
       : compiler.update(name, contents.text);
+    if (!known) this.#compileReexported(name);
     const entry = this.#take(update, contents, known);
     if (known) this.#held.add(name);
     else compiler.release(name);
     this.#takeDependents(update.dependents);
     return entry;
+  }
+
+  /** The linker would otherwise parse each for its exports, just before it is parsed to be compiled. */
+  #compileReexported(name: string): void {
+    const surface = this.#compiler!.surface(name);
+    if (!surface) return;
+    this.#unlinked.set(name, surface);
+    try {
+      this.#answers.anticipate(name, surface);
+    } finally {
+      this.#unlinked.delete(name);
+    }
   }
 
   #takeDependents(updates: Update[]): void {

@@ -18,9 +18,6 @@ import { loadPlanner } from "./toolchain.js";
 /** The files that were changed last are likeliest to be next. So many get their trees in advance. */
 const TREES = { files: 200, ofAnySize: 3, characters: 40_000 };
 
-/** How long the program's question may have to wait for work on code that it has not asked for yet. */
-const SLICE_MS = 4;
-
 export interface StageOptions {
   launch: Launch;
   cache: Cache;
@@ -77,20 +74,18 @@ export class Stage {
     return this.#spares?.take(this.sources, this.#entry);
   }
 
-  /** Gets the program's code ready while Node boots, a slice at a time. */
+  /** Gets the program's code ready while Node boots. Its questions get a turn after every module. */
   foresee(): void {
     const modules = modulesFrom(this.sources, this.#entry);
-    const slice = (): void => {
-      for (const end = performance.now() + SLICE_MS; performance.now() < end;) {
-        const { done, value } = modules.next();
-        if (done) return;
-        value[0].loadable();
-      }
+    const step = (): void => {
+      const { done, value } = modules.next();
+      if (done) return;
+      value[0].loadable();
       this.#idle.postpone();
-      this.#foresight = setImmediate(slice);
+      this.#foresight = setImmediate(step);
     };
     clearImmediate(this.#foresight);
-    this.#foresight = setImmediate(slice);
+    this.#foresight = setImmediate(step);
   }
 
   /** A run's top-level code is over. What would slow a start can now be done. */
