@@ -20,7 +20,7 @@ export class Answers {
     });
     this.#surfaces = {
       read: (file) => host.read(file),
-      resolve: (specifier, importer) => this.#resolve(specifier, importer),
+      resolve: (specifier, importer) => this.resolve(specifier, importer),
       surfaceOf,
       library: (specifier, importer) => this.#methods.libraries?.surfaceOf(specifier, importer),
       runnablePath: (specifier, importer) => host.runnablePath?.(specifier, importer),
@@ -62,7 +62,7 @@ export class Answers {
     return own.length === 0 ? table : methodTable([...this.#methods.all, ...own]);
   }
 
-  #resolve(specifier: string, importer: string): string | undefined {
+  resolve(specifier: string, importer: string): string | undefined {
     // What a relative specifier means turns only on the folder, so neighbours share the answer.
     const key = `${specifier.startsWith(".") ? folderOf(importer) : importer}\0${specifier}`;
     if (!this.#resolved.has(key)) this.#resolved.set(key, this.#host.resolve(specifier, importer));

@@ -2,12 +2,17 @@ import type { Compiler } from "../compiler/compiler.js";
 import type { Host } from "../compiler/host.js";
 import type { Output, Update } from "../compiler/results.js";
 import type { Question, Surface } from "../compiler/surface.js";
+import type { Delivery } from "../project/placement.js";
 import type { Project } from "../project/project.js";
 import { Answers } from "./answers.js";
+import { Crew } from "./crew.js";
 import { type Entry, entryOf, readEntry, writeEntry } from "./entry.js";
 import { keyOf, type Store } from "./store.js";
 import { keepBytecode, loadCompiler } from "./toolchain.js";
 import { srcdVersion } from "./version.js";
+
+/** Fewer are an ordinary change, and not worth looking through the rest for. */
+const MISSES_OF_A_COLD_BUILD = 3;
 
 interface Result extends Entry {
   key: string;
@@ -29,6 +34,9 @@ export class CachedCompiler {
   readonly #results = new Map<string, Result>();
   readonly #surfaces = new Map<string, Pick<Result, "key" | "surface"> | undefined>();
   readonly #answers: Answers;
+  #expected: { files: string[]; delivery: Delivery } | undefined;
+  #misses = 0;
+  #crew: Crew | undefined;
   /** Of the files that were `put`. */
   readonly #unasked = new Map<string, [Question, string][]>();
 
@@ -39,6 +47,17 @@ export class CachedCompiler {
     this.#project = project;
     this.#answers = new Answers(host, (file) => this.surfaceOf(file));
     this.#settings = store ? keyOf(srcdVersion(), JSON.stringify([root, options, srcd])) : "";
+  }
+
+  /** Names the files that are about to be given, so that threads can help if many are not cached. */
+  expect(files: string[], delivery: Delivery): void {
+    this.#expected = { files, delivery };
+  }
+
+  /** Call it after the last of those. */
+  settle(): Update[] {
+    this.#crew?.dismiss();
+    return [];
   }
 
   update(file: string, text: string): Update {
@@ -113,7 +132,25 @@ export class CachedCompiler {
   }
 
   #obtain(file: string, text: string, key: string): Result {
-    return this.#read(file, key) ?? this.#keep(file, this.#compile(file, text, key));
+    this.#crew?.claim(file);
+    const found = this.#read(file, key);
+    if (found) return found;
+    const result = this.#keep(file, this.#compile(file, text, key));
+    if (++this.#misses === MISSES_OF_A_COLD_BUILD) this.#callCrew();
+    return result;
+  }
+
+  #callCrew(): void {
+    if (!this.#store || !this.#expected) return;
+    const { files, delivery } = this.#expected;
+    const sizes = new Map<string, number>();
+    for (const file of files) {
+      const text = this.#surfaces.has(file) ? undefined : this.#host.read(file);
+      if (text && !this.#store.has(this.#keyOf(file, text))) sizes.set(file, text.length);
+    }
+    const script = new URL("./build-thread.js", import.meta.url);
+    this.#crew = new Crew(script, { project: this.#project, delivery });
+    this.#crew.offer(sizes);
   }
 
   #read(file: string, key: string): Result | undefined {

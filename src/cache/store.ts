@@ -37,6 +37,11 @@ export class Store {
     this.#shelfBytes = maxBytes / SHELVES;
   }
 
+  /** Only a guess at what `read` would find. */
+  has(key: string): boolean {
+    return fs.existsSync(this.#fileOf(key));
+  }
+
   read(key: string): Buffer | undefined {
     const file = this.#fileOf(key);
     const data = attempt(() => {

@@ -6,21 +6,43 @@ import type { BodyProblem } from "./body.js";
 
 /** A body made into a statement that V8 can judge without the rest of its file. */
 export interface Specimen {
-  text: string;
-  /** Where the token at an offset in `text` is in the unit. */
+  /** The code, and the least around it that makes it legal. */
+  open: string;
+  code: string;
+  close: string;
+  /** Whether others with the same `open` can follow it there, with a semicolon between. */
+  isSociable: boolean;
+  /** Where the token at an offset in `code` is in the unit. */
   locate(offset: number): Pick<BodyProblem, "start" | "child">;
 }
 
 /** The first error in each, by index. Starting a parse is dear, so all are first tried as one. */
 export function earlyErrors(specimens: (Specimen | undefined)[]): (BodyProblem | undefined)[] {
-  const all = specimens.map((each) => each?.text).join("");
+  const all = together(specimens);
   if (all === "" || !refusalOf(all)) return [];
   return specimens.map((specimen) => {
-    const refusal = specimen && refusalOf(specimen.text);
+    if (!specimen) return undefined;
+    const text = specimen.open + specimen.code + specimen.close;
+    const refusal = refusalOf(text);
     if (!refusal) return undefined;
-    const { start, child } = specimen.locate(offsetOf(refusal, specimen.text));
+    const { start, child } = specimen.locate(offsetOf(refusal, text) - specimen.open.length);
     return { start, end: start + 1, child, message: `${refusal.message}.` };
   });
+}
+
+/** Sharing what is around them can make a clash where there is none, but cannot hide an error. */
+function together(specimens: (Specimen | undefined)[]): string {
+  const shared = new Map<string, { codes: string[]; close: string }>();
+  let text = "";
+  for (const specimen of specimens) {
+    if (!specimen) continue;
+    const { open, code, close, isSociable } = specimen;
+    if (!isSociable) text += open + code + close;
+    else if (shared.has(open)) shared.get(open)!.codes.push(code);
+    else shared.set(open, { codes: [code], close });
+  }
+  for (const [open, { codes, close }] of shared) text += open + codes.join("\n;") + close;
+  return text;
 }
 
 function refusalOf(text: string): Error | undefined {

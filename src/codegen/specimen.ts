@@ -19,6 +19,8 @@ export function specimenOf(
   const [open, close] = surroundingText(shape, facts!.borrowed, settings.commonjs);
   // The code starts a line, so that what is put before the specimen moves none of it.
   const prefix = `void function () {${surroundings.isStrict ? '"use strict";' : ""}${open}\n`;
+  const isExpression = shape.form === "expression" || shape.form === "arrow";
+  const lead = isExpression ? "0," : "";
   const isExport =
     (shape.form === "statement" || shape.form === "declaration") && code.startsWith("export");
   const own = isExport
@@ -29,18 +31,18 @@ export function specimenOf(
     return kindOf(mark) === Mark.Site ? " _ " : "";
   };
 
-  let text = prefix;
+  let text = lead;
   let copied = 0;
   for (let i = 0; i < marks.length; i += 2) {
     if (kindOf(marks[i + 1]!) === Mark.Source) continue;
     text += own.slice(copied, (copied = marks[i]!)) + filling(marks[i + 1]!);
   }
-  text += `${own.slice(copied)}\n${close}};`;
+  text += own.slice(copied);
 
   const locate: Specimen["locate"] = (offset) => {
     let found: ReturnType<Specimen["locate"]> = { start: 0 };
     for (
-      let i = 0, shift = prefix.length;
+      let i = 0, shift = lead.length;
       i < marks.length && marks[i]! + shift <= offset;
       i += 2
     ) {
@@ -51,7 +53,8 @@ export function specimenOf(
     }
     return found;
   };
-  return { text, locate };
+  const isSociable = isExpression || shape.form === "statement" || shape.form === "declaration";
+  return { open: prefix, code: text, close: `\n${close}};`, isSociable, locate };
 }
 
 function kindOf(mark: number): number {
@@ -84,9 +87,6 @@ function surroundingText(
         ]
       : ["void { m() {", "}}"];
   switch (form) {
-    case "expression":
-    case "arrow":
-      return [`${open}0,`, close];
     case "method":
       return [`${open}void {`, `}${close}`];
     case "member":

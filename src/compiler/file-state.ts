@@ -155,7 +155,7 @@ export class FileState {
       return undefined;
     }
     this.hasOutput = true;
-    this.#mayBeGenerated ||= result.added.some(mentionsProvenance);
+    this.#mayBeGenerated ||= this.#hasHint && result.added.some(mentionsProvenance);
     this.#readProvenance();
     return result;
   }

@@ -89,7 +89,7 @@ export class SignatureIndex {
   opened(file: string, text: string): string[] {
     const peeked = this.#peeked.get(file);
     this.#peeked.delete(file);
-    if (peeked?.hash === hash(text)) {
+    if (peeked && peeked.hash === hash(text)) {
       return this.#noteMethods(file) ? this.#staleAmong(this.#answers.keys()) : [];
     }
     if (peeked?.hash === undefined) this.#unresolve(file);

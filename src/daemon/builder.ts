@@ -1,3 +1,4 @@
+import type { CachedCompiler } from "../cache/compiler.js";
 import type { ResumingCompiler } from "../cache/resuming.js";
 import type { Compiler } from "../compiler/compiler.js";
 import type { Host } from "../compiler/host.js";
@@ -21,6 +22,7 @@ import { Writer, type Parts } from "./writer.js";
 /** What a build needs of the compiler, which a cache can also give, and what only a watcher does. */
 type Compiling = Pick<Compiler, "update" | "output" | "surface"> &
   Partial<Pick<Compiler, "release" | "remove" | "refresh">> &
+  Partial<Pick<CachedCompiler, "expect">> &
   Partial<Pick<ResumingCompiler, "settle" | "isDormant" | "wake" | "warmUp">>;
 
 /** Gives a project a stand-in for the compiler. */
@@ -79,7 +81,13 @@ export class Builder {
   ): Promise<Builder> {
     const { project } = plan;
     const world = new BuildHost(plan, plans, files, packages);
-    if (standIn) return new Builder(world, standIn(world.host, project), files);
+    if (standIn) {
+      const compiler = standIn(world.host, project);
+      const scripts = [...plan.outputs.keys()].filter((file) => !isJson(file));
+      const names = scripts.map((file) => relative(project.root, file));
+      compiler.expect?.(names, { to: "disk", rootDir: plan.rootDir });
+      return new Builder(world, compiler, files);
+    }
     const { Compiler } = await import("../compiler/compiler.js");
     return new Builder(
       world,

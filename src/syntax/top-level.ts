@@ -101,8 +101,7 @@ export function topLevelOf(
     role: roleOf(statements[0]!),
   };
   for (const node of statements) {
-    // A clone has strings of its own, and lets go of the text that was parsed.
-    const link = isLink(node) ? structuredClone(linkOf(node)) : undefined;
+    const link = isLink(node) ? linkOf(node) : undefined;
     const isExported = hasModifier(node, Kind.ExportKeyword);
     const { name: identifier } = node as TS.DeclarationStatement;
     const own = identifier && detach(identifier.text);
@@ -212,10 +211,14 @@ function linkOf(node: TS.Node): Link | undefined {
   if (ts.isExportDeclaration(node)) return exportLink(node);
   if (!ts.isImportEqualsDeclaration(node)) return undefined;
   const { moduleReference: target, isTypeOnly: typeOnly } = node;
-  const local = node.name.text;
+  const local = textOf(node.name);
   return ts.isExternalModuleReference(target)
     ? { kind: "require", from: fromOf(target.expression), local, typeOnly }
-    : { kind: "alias", local, path: entityPath(target), typeOnly };
+    : { kind: "alias", local, path: detach(entityPath(target)), typeOnly };
+}
+
+function textOf({ text }: { text: string }): string {
+  return detach(text);
 }
 
 function entityPath(name: TS.EntityName): string {
@@ -228,7 +231,7 @@ function fromOf(specifier: TS.Expression, attributes?: TS.ImportAttributes): Fro
       `${JSON.stringify(name.text)}: ${JSON.stringify((value as TS.StringLiteral).text)}`,
   );
   return {
-    specifier: (specifier as TS.StringLiteral).text ?? "",
+    specifier: detach((specifier as TS.StringLiteral).text ?? ""),
     attributes: pairs ? ` ${ts.tokenToString(attributes!.token)} { ${pairs.join(", ")} }` : "",
   };
 }
@@ -238,14 +241,14 @@ function importLink({ importClause, moduleSpecifier, attributes }: TS.ImportDecl
   if (!importClause) return { kind: "effect", from };
   const { name, namedBindings, phaseModifier } = importClause;
   const typeOnly = phaseModifier === Kind.TypeKeyword;
-  const names: Alias[] = name ? [{ local: name.text, name: "default", typeOnly }] : [];
+  const names: Alias[] = name ? [{ local: textOf(name), name: "default", typeOnly }] : [];
   if (namedBindings && ts.isNamespaceImport(namedBindings)) {
-    names.push({ local: namedBindings.name.text, name: "*", typeOnly });
+    names.push({ local: textOf(namedBindings.name), name: "*", typeOnly });
   } else {
     for (const element of namedBindings?.elements ?? []) {
       names.push({
-        local: element.name.text,
-        name: (element.propertyName ?? element.name).text,
+        local: textOf(element.name),
+        name: textOf(element.propertyName ?? element.name),
         typeOnly: typeOnly || element.isTypeOnly,
       });
     }
@@ -259,11 +262,11 @@ function exportLink(node: TS.ExportDeclaration): Link | undefined {
   if (!exportClause || ts.isNamespaceExport(exportClause)) {
     return node.isTypeOnly
       ? undefined
-      : { kind: "star", from: from!, name: exportClause?.name.text };
+      : { kind: "star", from: from!, name: exportClause && textOf(exportClause.name) };
   }
   const names = exportClause.elements.map((element) => ({
-    local: (element.propertyName ?? element.name).text,
-    name: element.name.text,
+    local: textOf(element.propertyName ?? element.name),
+    name: textOf(element.name),
     typeOnly: node.isTypeOnly || element.isTypeOnly,
   }));
   return node.isTypeOnly && names.length === 0 ? undefined : { kind: "export", from, names };

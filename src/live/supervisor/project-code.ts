@@ -1,20 +1,20 @@
 import { Answers } from "../../cache/answers.js";
-import { keyOf, type Store } from "../../cache/store.js";
+import { Crew } from "../../cache/crew.js";
+import type { Store } from "../../cache/store.js";
 import { keepBytecode, loadCompiler } from "../../cache/toolchain.js";
 import type { Compiler } from "../../compiler/compiler.js";
 import type { Host } from "../../compiler/host.js";
-import type { Diagnostic, Update } from "../../compiler/results.js";
-import type { Question, Surface } from "../../compiler/surface.js";
+import type { Update } from "../../compiler/results.js";
+import type { Surface } from "../../compiler/surface.js";
 import type { Contents, Files } from "../../project/files.js";
 import { createHost } from "../../project/host.js";
 import type { Packages } from "../../project/packages.js";
 import { absolute, relative } from "../../project/paths.js";
 import { type Problem, problemsOf } from "../../project/problems.js";
 import type { Project } from "../../project/project.js";
-import { runFormat } from "../../run/format.js";
-import { type Home, lazy, type Loadable, type Version, versionOf } from "../code/version.js";
+import type { Version } from "../code/version.js";
 import type { Idle } from "./idle.js";
-import { liveVersion, loadPrinter } from "./toolchain.js";
+import { type Stored, Versions } from "./versions.js";
 
 /** What became of a file's current text. Paths are absolute. */
 export interface Compilation extends Pick<Update, "compiled" | "moved"> {
@@ -22,13 +22,6 @@ export interface Compilation extends Pick<Update, "compiled" | "moved"> {
   problems: Problem[];
   /** Absent after an error. */
   version: Version | undefined;
-}
-
-/** As the disk cache has it, beside the version's long texts. It holds while `questions` do. */
-interface Stored extends Pick<Version, "format" | "loads">, Pick<Loadable, "effects"> {
-  diagnostics: Diagnostic[];
-  surface: Surface | undefined;
-  questions: [Question, string][];
 }
 
 interface Entry extends Pick<Stored, "surface" | "questions"> {
@@ -45,11 +38,11 @@ export class ProjectCode {
   readonly #project: Project;
   readonly #store: Store | undefined;
   readonly #files: Files;
-  readonly #packages: Packages;
   readonly #idle: Idle;
   readonly #host: Host;
   readonly #answers: Answers;
-  readonly #settings: string;
+  readonly #versions: Versions;
+  readonly #crew: Crew | undefined;
   /** By the compiler's name for each file. */
   readonly #entries: Map<string, Entry> = new Map();
   readonly #held: Set<string> = new Set();
@@ -69,20 +62,19 @@ export class ProjectCode {
     packages: Packages,
     idle: Idle,
   ) {
-    const { root, options, srcd } = project;
+    const delivery = { to: "memory" } as const;
     this.#project = project;
     this.#store = store;
     this.#files = files;
-    this.#packages = packages;
     this.#idle = idle;
-    this.#host = createHost(project, { to: "memory" }, files, packages);
+    this.#host = createHost(project, delivery, files, packages);
     this.#answers = new Answers(
       this.#host,
       (name) => this.#unlinked.get(name) ?? this.#entryOf(name)?.surface,
     );
-    this.#settings = store
-      ? keyOf("live", liveVersion(), JSON.stringify([root, options, srcd]))
-      : "";
+    this.#versions = new Versions(project, store, this.#host, packages);
+    const script = new URL("./start-thread.js", import.meta.url);
+    this.#crew = store && new Crew(script, { project, delivery });
   }
 
   /** Nothing for a missing file. */
@@ -140,51 +132,34 @@ export class ProjectCode {
     const known = this.#entries.get(name);
     if (!contents || known?.contents === contents) return contents && known;
     if (known) return this.#compile(name, contents, known);
-    return this.#fromCache(name, contents) ?? this.#compile(name, contents, undefined);
+    this.#crew?.claim(name);
+    const cached = this.#fromCache(name, contents);
+    if (cached) return cached;
+    const entry = this.#compile(name, contents, undefined);
+    this.#offerImports(name, entry.result.version);
+    return entry;
   }
 
-  #keyOf(name: string, text: string): string {
-    return keyOf(this.#settings, name, JSON.stringify(this.#host.placement(name)), keyOf(text));
-  }
-
-  #homeOf(name: string): Home {
-    const path = absolute(this.#project.root, name);
-    const scope = this.#packages.nearest(path);
-    return {
-      path,
-      key: keyOf(path),
-      module: scope?.name ?? "",
-      root: scope?.folder ?? this.#project.root,
-    };
+  /** Where the cache lacks a file, it is likely to lack those that the file loads. */
+  #offerImports(importer: string, version: Version | undefined): void {
+    const crew = this.#crew;
+    if (!crew || !version) return;
+    const sizes = new Map<string, number>();
+    for (const { specifier } of version.loads) {
+      const name = this.#answers.resolve(specifier, importer);
+      if (name === undefined || this.#entries.has(name) || crew.has(name)) continue;
+      const contents = this.#files.read(absolute(this.#project.root, name));
+      if (contents?.text && !this.#fromCache(name, contents)) sizes.set(name, contents.text.length);
+    }
+    crew.offer(sizes);
+    this.#idle.add("crew", this.#project.root, () => crew.dismiss());
   }
 
   #fromCache(name: string, contents: Contents): Entry | undefined {
     const { text: source } = contents;
-    const found =
-      source === undefined
-        ? undefined
-        : this.#store?.readWithTexts<Stored>(this.#keyOf(name, source));
-    if (!found || source === undefined) return undefined;
-    const { format, loads, effects, diagnostics, surface, questions } = found.value;
-    const [script, code, map, details, index] = found.texts as [
-      Buffer,
-      Buffer,
-      Buffer,
-      Buffer,
-      Buffer,
-    ];
-    const version = versionOf({
-      home: this.#homeOf(name),
-      format,
-      source,
-      loads,
-      methods: surface?.methods ?? [],
-      loadable: () => ({ script, effects }),
-      code: lazy(() => code.toString()),
-      map: () => map.toString(),
-      details: lazy(() => JSON.parse(details.toString())),
-      index: lazy(() => JSON.parse(index.toString())),
-    });
+    const found = source === undefined ? undefined : this.#versions.fromCache(name, source);
+    if (!found) return undefined;
+    const { version, diagnostics, surface, questions } = found;
     const result = this.#resultOf(
       { file: name, compiled: [], moved: 0, diagnostics },
       contents,
@@ -233,7 +208,7 @@ export class ProjectCode {
     const { file: name, diagnostics } = update;
     const compiler = this.#compiler!;
     const isGood = !contents.error && !diagnostics.some(({ severity }) => severity === "error");
-    const version = isGood ? this.#versionOf(name, contents.text) : undefined;
+    const version = isGood ? this.#versions.fromCompiler(compiler, name, contents.text) : undefined;
     const entry: Entry = {
       contents,
       result: this.#resultOf(update, contents, version),
@@ -252,43 +227,17 @@ export class ProjectCode {
       this.#answers.forget(name);
       entry.epoch = ++this.#epoch;
     }
-    if (version && this.#store)
-      this.#idle.add("cache", version.home.path, () => this.#save(name, entry, diagnostics));
+    if (version && this.#store) {
+      const stored = { version, diagnostics, surface: entry.surface, questions: entry.questions };
+      this.#idle.add("cache", version.home.path, () => this.#save(name, stored));
+    }
     return entry;
   }
 
-  #versionOf(name: string, source: string): Version {
-    const compiler = this.#compiler!;
-    const { code: stamped, map } = compiler.output(name)!;
-    const code = stamped.slice(0, stamped.lastIndexOf("//# srcdId="));
-    const details = { layout: compiler.layout(name)!, locations: compiler.locations(name) };
-    const home = this.#homeOf(name);
-    const format = runFormat(this.#project, home.path, this.#packages.nearest(home.path), code);
-    const plain = { home, format, code: () => code, details: () => details };
-    const printed = lazy(() => loadPrinter(this.#store).printModule(plain));
-    const { loads } = details.layout;
-    return versionOf({
-      ...plain,
-      source,
-      loads,
-      methods: compiler.surface(name)?.methods ?? [],
-      map: () => map,
-      loadable: () => printed().loadable,
-      index: () => printed().index,
-    });
-  }
-
-  #save(name: string, { result, surface, questions }: Entry, diagnostics: Diagnostic[]): void {
-    const { format, loads, source, loadable, code, map, details, index } = result.version!;
-    const { script, effects } = loadable();
-    const stored: Stored = { format, loads, effects, diagnostics, surface, questions };
-    const texts = [code(), map(), JSON.stringify(details()), JSON.stringify(index())];
-    this.#store!.writeWithTexts(this.#keyOf(name, source), stored, [
-      script,
-      ...texts.map((text) => Buffer.from(text)),
-    ]);
+  #save(name: string, stored: Stored): void {
+    this.#versions.store(name, stored);
     // Asking once stores the surfaces that the next start will need, of files that never load too.
-    this.#answers.hold(name, questions);
+    this.#answers.hold(name, stored.questions);
     keepBytecode();
   }
 
