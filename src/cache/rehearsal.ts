@@ -1,28 +1,40 @@
+// V8 compiles srcd's code as it is first run, and optimises it only after many runs. A person makes
+// dozens of edits, not thousands, so a watcher makes some of its own while nobody is waiting.
 import type { Compiler } from "../compiler/compiler.js";
 import type { Host } from "../compiler/host.js";
 import type { Project } from "../project/project.js";
 
-const FILE = "rehearsal.ts";
+/** It does not exist. */
+export const REHEARSED = "rehearsal.ts";
+
+/** About a fifth of a second in all. Ten times as many made later saves no quicker. */
+const ROUNDS = 20;
 
 /** Typical saves: a body changes, a line is added above it, and a mistake is made and undone. */
 const BODIES = [
   "return a;",
-  "return a + 1;",
-  "const b = [a].map((c) => c);\n return b;",
+  'console.log("a", `${a}`, { a, b: [a] });\n return a + 1;',
+  "const b: number[] = [a].map((c: number) => c * a);\n if (!b.length) throw new Error();\n return b;",
+  "for (let i = 0; i < a; i++) this.g(i as number);\n return a > 0 ? a : null;",
   "return (;",
 ];
 
 const textWith = (body: string, gap: string): string =>
-  `${gap}export function f(a: number) {\n ${body}\n}\nexport const g = () => f(1);\n`;
+  `export const g = (a: number) => new C().f(a);\nclass C {\n${gap} f(a: number) {\n ${body}\n }\n g(a) {}\n}\n`;
 
-/** Edits a file that does not exist, so that the first save does not wait for V8 to compile srcd. */
-export function rehearse(Rehearsing: typeof Compiler, host: Host, { options }: Project): void {
-  const alone = { read: () => undefined, resolve: () => undefined, placement: host.placement };
+/** Gives a compiler of its own one text after another, and yields each that compiled. */
+export function* rehearse(
+  Rehearsing: typeof Compiler,
+  { placement }: Host,
+  { options }: Project,
+): Generator<{ compiler: Compiler; text: string }> {
+  const alone = { read: () => undefined, resolve: () => undefined, placement };
   const compiler = new Rehearsing(alone, options);
-  for (const gap of ["", "// A comment.\n"]) {
+  for (let round = 0; round < ROUNDS; round++) {
     for (const body of BODIES) {
-      compiler.update(FILE, textWith(body, gap));
-      compiler.output(FILE);
+      const text = textWith(body, round % 2 ? "" : " // A comment.\n");
+      const { diagnostics } = compiler.update(REHEARSED, text);
+      if (diagnostics.length === 0 && compiler.output(REHEARSED)) yield { compiler, text };
     }
   }
 }

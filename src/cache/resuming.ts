@@ -80,9 +80,9 @@ export class ResumingCompiler {
     return this.#wake(file).dependents;
   }
 
-  /** Loads TypeScript, and runs the code that a save needs. */
-  warmUp(): void {
-    rehearse(loadCompiler(this.#store), this.#host, this.#project);
+  /** Loads TypeScript, and runs the code that a save needs, a step at a time. */
+  *warmUp(): Generator<void> {
+    for (const _ of rehearse(loadCompiler(this.#store), this.#host, this.#project)) yield;
     keepBytecode();
   }
 

@@ -8,6 +8,8 @@ const FOR_COMPILING = [
   "--no-turbo-inlining",
   // A syntax tree outlives a collection or two, and V8 then takes all such objects for lasting ones.
   "--no-allocation-site-pretenuring",
+  // Between two saves, V8 would drop the code that a save needs for not having run lately.
+  "--no-flush-bytecode",
 ];
 
 /**

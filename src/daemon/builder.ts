@@ -188,9 +188,9 @@ export class Builder {
     this.#republish(source, emit);
   }
 
-  warmUp(): void {
+  *warmUp(): Generator<void> {
     try {
-      this.#compiler.warmUp?.();
+      yield* this.#compiler.warmUp?.() ?? [];
     } catch {
       // Whatever is wrong is reported against the first real file that meets it.
     }

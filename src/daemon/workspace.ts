@@ -9,6 +9,8 @@ import { modifiedAt } from "./freshness.js";
 import { Planner, type Plan } from "./plan.js";
 import type { Change } from "./watcher.js";
 
+const LIKELIEST = 3;
+
 /** The disk itself for one build, or a watcher's view of it. */
 export interface View extends Files {
   cover(inputs: Inputs[]): Promise<void>;
@@ -117,13 +119,19 @@ export class Workspace {
 
   /** Builds the trees that the cache let `build` skip, one a step, the likeliest to be saved first. */
   *wake(emit: Emit): Generator<void> {
-    yield this.#builders.at(-1)?.warmUp();
     const dormant = this.#builders.flatMap((builder) =>
       builder.dormant.map((file) => ({ builder, file, modified: modifiedAt(file) })),
     );
-    for (const { builder, file } of dormant.toSorted((a, b) => b.modified - a.modified)) {
+    dormant.sort((a, b) => b.modified - a.modified);
+    // A tree saves more than a warm path does, so the likeliest get theirs before the rehearsal.
+    yield* this.#wakeEach(dormant.slice(0, LIKELIEST), emit);
+    yield* this.#builders.at(-1)?.warmUp() ?? [];
+    yield* this.#wakeEach(dormant.slice(LIKELIEST), emit);
+  }
+
+  *#wakeEach(dormant: { builder: Builder; file: string }[], emit: Emit): Generator<void> {
+    for (const { builder, file } of dormant)
       yield this.#round(emit, (report) => builder.wake(file, report));
-    }
   }
 
   #replan(emit: Emit): boolean {

@@ -1,4 +1,5 @@
 import tokenize from "js-tokens";
+import { detach } from "../syntax/strings.js";
 import { isJavaScript } from "./inputs.js";
 
 const IMPORT_LIKE =
@@ -16,13 +17,12 @@ export interface Mention {
 export function findMentions(text: string): Mention[] {
   const mentions: Mention[] = [];
   for (const { 0: all, 2: specifier = "", index } of text.matchAll(IMPORT_LIKE)) {
-    mentions.push({ specifier, quote: index + all.length - specifier.length - 2 });
+    mentions.push({ specifier: detach(specifier), quote: index + all.length - specifier.length - 2 });
   }
   if (text.includes("<reference")) {
-    for (const [, path] of text.matchAll(REFERENCE)) mentions.push({ specifier: `./${path}` });
+    for (const [, path] of text.matchAll(REFERENCE)) mentions.push({ specifier: detach(`./${path}`) });
   }
-  // A copy, because a substring would keep the whole text alive.
-  return structuredClone(mentions);
+  return mentions;
 }
 
 /** The mentions that are imports. It reads only as far as the last of them. */

@@ -1,12 +1,16 @@
+import { extname } from "node:path";
 import { disk, type Files } from "./files.js";
 import { isInPackage } from "./host.js";
 import { confirm, findMentions, type Mention } from "./imports.js";
 import { Inputs, isJson, isSource } from "./inputs.js";
 import { Packages } from "./packages.js";
-import { relative } from "./paths.js";
+import { folderOf, relative } from "./paths.js";
 import { inferRootDir } from "./placement.js";
 import type { Project } from "./project.js";
 import { Resolver } from "./resolve.js";
+
+/** The unlisted source that a specifier means, if any. Files of one folder and extension share it. */
+type Resolved = Map<string, string | undefined>;
 
 /** Decides which files a project compiles: like tsc, its inputs and whatever they import. */
 export class Sources {
@@ -35,9 +39,10 @@ export class Sources {
     const before = this.#scans;
     this.#scans = new Map();
     const sources = new Set(this.#listed);
+    const resolved: Resolved = new Map();
     for (const file of sources) {
       const mentions = before.get(file)?.mentions ?? this.#mentionsIn(file);
-      const unlisted = this.#unlistedAmong(file, mentions);
+      const unlisted = this.#unlistedAmong(file, mentions, resolved);
       this.#scans.set(file, { mentions, unlisted });
       for (const imported of unlisted) sources.add(imported);
     }
@@ -49,7 +54,7 @@ export class Sources {
     const before = this.#scans.get(file);
     if (!before) return false;
     const mentions = this.#mentionsIn(file);
-    const unlisted = this.#unlistedAmong(file, mentions);
+    const unlisted = this.#unlistedAmong(file, mentions, new Map());
     this.#scans.set(file, { mentions, unlisted });
     return unlisted.join("\0") !== before.unlisted.join("\0");
   }
@@ -58,11 +63,18 @@ export class Sources {
     return isJson(file) ? [] : findMentions(this.#files.read(file)?.text ?? "");
   }
 
-  #unlistedAmong(file: string, mentions: Mention[]): string[] {
-    const found = mentions.flatMap((mention) => {
-      const target = this.#resolver.resolve(mention.specifier, file);
-      return target !== undefined && this.#isUnlisted(target) ? [{ ...mention, target }] : [];
-    });
+  #unlistedAmong(file: string, mentions: Mention[], resolved: Resolved): string[] {
+    const place = `${folderOf(file)}\0${extname(file)}\0`;
+    const found: (Mention & { target: string })[] = [];
+    for (const mention of mentions) {
+      const key = place + mention.specifier;
+      if (!resolved.has(key)) {
+        const target = this.#resolver.resolve(mention.specifier, file);
+        resolved.set(key, target && this.#isUnlisted(target) ? target : undefined);
+      }
+      const target = resolved.get(key);
+      if (target) found.push({ ...mention, target });
+    }
     if (found.length === 0) return [];
     return confirm(file, this.#files.read(file)?.text ?? "", found).map(({ target }) => target);
   }

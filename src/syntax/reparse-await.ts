@@ -5,7 +5,6 @@ import type TS from "typescript";
 import type { Dialect } from "./dialect.js";
 import { parse, type Parsed, type ParseProblem } from "./parse.js";
 import { ts } from "./typescript.js";
-import type { Unit } from "./unit.js";
 
 /** `parse`, with nothing lost and nothing doubled. */
 export function parseMended(text: string, dialect: Dialect): Parsed {
@@ -24,7 +23,7 @@ export function parseMended(text: string, dialect: Dialect): Parsed {
   return { file, problem: lost && (!problem || lost.start <= problem.start) ? lost : problem };
 }
 
-function isSecondParse(statement: TS.Statement | undefined): boolean {
+export function isSecondParse(statement: TS.Node | undefined): boolean {
   return !!statement && (statement.flags & ts.NodeFlags.AwaitContext) !== 0;
 }
 
@@ -57,12 +56,3 @@ function firstParseProblem(
   };
 }
 
-const LOOSE_AWAIT = /(?<!\bfor\s+)\bawait\b(?![ \t]+[\w$"'])/;
-const looseAwaits = new WeakMap<Unit, boolean>();
-
-/** Whether a statement may be parsed twice. Only the whole text can then tell an error's words. */
-export function hasLooseAwait(unit: Unit): boolean {
-  if (unit.shape.form !== "statement") return false;
-  if (!looseAwaits.has(unit)) looseAwaits.set(unit, LOOSE_AWAIT.test(unit.chunks.join("()")));
-  return looseAwaits.get(unit)!;
-}

@@ -7,7 +7,6 @@ import type { Dialect } from "./dialect.js";
 import { LINE_DIRECTIVE } from "./directives.js";
 import type { Draft } from "./draft.js";
 import type { SyntaxProblem } from "./parse.js";
-import { hasLooseAwait } from "./reparse-await.js";
 import { functionAttempt } from "./reparse-function.js";
 import { firstGap, lastGap, statementsAttempt } from "./reparse-statements.js";
 import type { Step } from "./splice.js";
@@ -28,7 +27,9 @@ const WIDENING = 8;
 /** Leaves the tree as it is. */
 export function reparse(root: Unit, change: Change, dialect: Dialect): Result {
   const result = reparseLeast(root, change, dialect);
-  if (!("problem" in result) || !root.children.some(hasLooseAwait)) return result;
+  if (!("problem" in result)) return result;
+  // Where a statement is parsed twice, only the whole text can tell an error's words.
+  if (!root.children.some(({ facts }) => facts?.topLevel!.isParsedTwice)) return result;
   const count = root.children.length;
   const outcome = attempt(statementsAttempt(root, 0, count - 1, change), dialect, false)!;
   const path = [{ parent: root, index: 0, start: 0 }];

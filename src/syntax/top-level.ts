@@ -8,6 +8,7 @@ import {
   isUsing,
 } from "./dialect.js";
 import { isLexical } from "./declare.js";
+import { isSecondParse } from "./reparse-await.js";
 import { type Scope, type Signatures, signaturesOf } from "./scope.js";
 import { detach } from "./strings.js";
 import { exportedValues, namespaceMembers, summarize } from "./summary.js";
@@ -72,6 +73,8 @@ export interface TopLevel {
   /** The variable in `export default name`. */
   defaultSource: string | undefined;
   hasModuleSyntax: boolean;
+  /** For an `await` that could be a name: see reparse-await.ts. */
+  isParsedTwice: boolean;
   /** `hoisted` is an ambient `const enum`, which may be used above its declaration. */
   role: "directive" | "hoisted" | "export=" | "using" | undefined;
   /** See `keyOf`. */
@@ -98,6 +101,7 @@ export function topLevelOf(
     namespaces: [],
     defaultSource: undefined,
     hasModuleSyntax: false,
+    isParsedTwice: statements.some(isSecondParse),
     role: roleOf(statements[0]!),
   };
   for (const node of statements) {

@@ -3,10 +3,12 @@
 import type TS from "typescript";
 import type { Span } from "../../codegen/layout.js";
 import { contains, withWrappers, wordsIn } from "../../syntax/expressions.js";
+import { detach } from "../../syntax/strings.js";
 import { ts } from "../../syntax/typescript.js";
 import type { LiveFile } from "../code/live-file.js";
 import { readFunction } from "../code/read.js";
 import { type FunctionUnit, outwardFrom, unitAt } from "../code/tree.js";
+import type { Write } from "../code/writes.js";
 import type { FramePosition } from "../protocol.js";
 import type { Run } from "./draft.js";
 import { type Remembered, rememberedIn } from "./remembered.js";
@@ -20,8 +22,14 @@ export interface Located {
 interface Syntax {
   node: TS.FunctionLikeDeclaration;
   shift: number;
-  /** In the file's code. */
-  remembered: Remembered[];
+  writes: Write[];
+}
+
+/** The same few callers are asked about at every save. Offsets count from the unit's start. */
+const remembered = new WeakMap<FunctionUnit, { text: string; spans: Remembered[] }>();
+
+function moved(spans: Remembered[], by: number): Remembered[] {
+  return spans.map((span) => ({ ...span, start: span.start + by, end: span.end + by }));
 }
 
 /** For files whose ledgers are up to date. */
@@ -35,8 +43,8 @@ export class Keepers {
 
   /** Whether a function stores what some of its own text gives, and then passes over that. */
   stores(at: Located, { start, end }: Span): boolean {
-    const spans = at.unit.writes ? this.#syntaxOf(at)?.remembered : undefined;
-    return !!spans?.some((span) => span.isStored && span.start <= end && start <= span.end);
+    const spans = at.unit.writes ? this.#rememberedIn(at) : [];
+    return spans.some((span) => span.isStored && span.start <= end && start <= span.end);
   }
 
   of(callee: Located, stacks: FramePosition[][]): Located[] {
@@ -55,7 +63,7 @@ export class Keepers {
         if (unit.form !== "function") continue;
         const caller = { file, unit };
         const keeps =
-          this.#syntaxOf(caller)?.remembered.some(
+          this.#rememberedIn(caller).some(
             ({ start, end }) => start <= offset && offset < end,
           ) ||
           (isBehindPackage && wrappersOf(callee).includes(this.#calleeAt(caller, offset)));
@@ -94,17 +102,23 @@ export class Keepers {
     return node && contains(node, isThere) ? name : "";
   }
 
+  /** Offsets are in the file's code. */
+  #rememberedIn(at: Located): Remembered[] {
+    const { start, end } = at.unit;
+    const text = at.file.version.code().slice(start, end);
+    if (remembered.get(at.unit)?.text !== text) {
+      const { node, shift = 0, writes } = this.#syntaxOf(at) ?? {};
+      const spans = node ? moved(rememberedIn(node, writes!), shift - start) : [];
+      remembered.set(at.unit, { text: detach(text), spans });
+    }
+    return moved(remembered.get(at.unit)!.spans, start);
+  }
+
   #syntaxOf({ file, unit }: Located): Syntax | undefined {
     if (!this.#read.has(unit)) {
       const found = readFunction(file.version.code(), unit, unit.end);
-      const { functions, writes, shift = 0 } = found?.reading ?? {};
-      const node = found && functions!.get(found.unit)!;
-      const remembered = (node ? rememberedIn(node, writes!) : []).map((span) => ({
-        ...span,
-        start: span.start + shift,
-        end: span.end + shift,
-      }));
-      this.#read.set(unit, node && { node, shift, remembered });
+      const { functions, writes, shift } = found?.reading ?? {};
+      this.#read.set(unit, found && { node: functions!.get(found.unit)!, shift: shift!, writes: writes! });
     }
     return this.#read.get(unit);
   }

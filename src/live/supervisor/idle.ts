@@ -1,5 +1,5 @@
 /** Work that makes a later save or restart quicker, most useful first. */
-const KINDS = ["crew", "spare", "cache", "tree", "map"] as const;
+const KINDS = ["crew", "spare", "cache", "tree", "rehearsal", "map"] as const;
 
 /** After the program's last question or the last save. More of either tend to follow closely. */
 const QUIET_MS = 100;
@@ -15,6 +15,11 @@ export class Idle {
   add(kind: (typeof KINDS)[number], name: string, job: () => void): void {
     this.#jobs[KINDS.indexOf(kind)]!.set(name, job);
     this.#timer ??= this.#after(QUIET_MS);
+  }
+
+  /** One job for each step. */
+  addSteps(kind: (typeof KINDS)[number], steps: Iterator<void>): void {
+    this.add(kind, "", () => void (steps.next().done || this.addSteps(kind, steps)));
   }
 
   postpone(): void {

@@ -1,5 +1,6 @@
 import { Answers } from "../../cache/answers.js";
 import { Crew } from "../../cache/crew.js";
+import { REHEARSED, rehearse } from "../../cache/rehearsal.js";
 import type { Store } from "../../cache/store.js";
 import { keepBytecode, loadCompiler } from "../../cache/toolchain.js";
 import type { Compiler } from "../../compiler/compiler.js";
@@ -12,8 +13,10 @@ import type { Packages } from "../../project/packages.js";
 import { absolute, relative } from "../../project/paths.js";
 import { type Problem, problemsOf } from "../../project/problems.js";
 import type { Project } from "../../project/project.js";
+import { LiveFile } from "../code/live-file.js";
 import type { Version } from "../code/version.js";
 import type { Idle } from "./idle.js";
+import { loadRehearsal } from "./toolchain.js";
 import { type Stored, Versions } from "./versions.js";
 
 /** What became of a file's current text. Paths are absolute. */
@@ -119,6 +122,16 @@ export class ProjectCode {
     this.#takeDependents(this.#loadCompiler().update(name, text).dependents);
     this.#compiler!.output(name);
     keepBytecode();
+  }
+
+  /** Runs the code that a save needs, a step at a time, on a file that does not exist. */
+  *rehearse(): Generator<void> {
+    let file: LiveFile | undefined;
+    for (const { compiler, text } of rehearse(loadCompiler(this.#store), this.#host, this.#project)) {
+      const version = this.#versions.fromCompiler(compiler, REHEARSED, text);
+      file ??= new LiveFile(version);
+      yield loadRehearsal(this.#store).rehearseSave(file, version);
+    }
   }
 
   #loadCompiler(): Compiler {

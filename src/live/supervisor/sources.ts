@@ -88,6 +88,10 @@ export class LiveSources {
     this.#codeOf(path)?.hold(path);
   }
 
+  *rehearse(): Generator<void> {
+    yield* [...this.#code.values()][0]?.rehearse() ?? [];
+  }
+
   /** Takes note that files have changed, and gives the new results, of `wanted` files at least. */
   update(changed: string[], wanted: Iterable<string>): Compilation[] {
     const paths = [...wanted];

@@ -36,6 +36,7 @@ export class Stage {
   readonly #spares: Spares | undefined;
   /** The file that was saved last. */
   #hot: string | undefined = undefined;
+  #rehearsal: Generator<void> | undefined = undefined;
   #foresight: NodeJS.Immediate | undefined = undefined;
 
   constructor(
@@ -95,6 +96,7 @@ export class Stage {
     this.#idle.postpone();
     this.#spares?.learn(leadingPackages(sources, this.#entry), isQuiet);
     this.replenish();
+    this.#idle.addSteps("rehearsal", (this.#rehearsal ??= sources.rehearse()));
     this.#idle.add("tree", "", () => {
       const ages = [...loaded.files.values()].map((file) => ({
         file,

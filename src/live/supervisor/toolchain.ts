@@ -23,6 +23,11 @@ export function loadPlanner(store: Store | undefined): typeof import("../save/pl
   return require("../save/plan.js");
 }
 
+export function loadRehearsal(store: Store | undefined): typeof import("../save/rehearsal.js") {
+  loadCompiler(store);
+  return require("../save/rehearsal.js");
+}
+
 export function loadMaps(): typeof import("../code/maps.js") {
   return require("../code/maps.js");
 }

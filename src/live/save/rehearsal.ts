@@ -1,0 +1,37 @@
+import type { LiveFile } from "../code/live-file.js";
+import type { Version } from "../code/version.js";
+import type { History } from "../protocol.js";
+import type { Run } from "./draft.js";
+import { planFor } from "./plan.js";
+
+const CALLED_LATER: History = {
+  duringStartUp: false,
+  later: true,
+  isLooping: false,
+  isInLoop: false,
+  callers: [],
+};
+
+/** Takes a save of a file that no program has through every step, so that V8 has met them all. */
+export function rehearseSave(file: LiveFile, version: Version): void {
+  const run: Run = {
+    files: new Map([[file.path, file]]),
+    opened: new Set(),
+    entries: new Set([file.path]),
+    facades: new Map(),
+    invent: () => ({ number: 0, url: "" }),
+    resolveFrom: () => undefined,
+    compile: () => undefined,
+    frameAt: () => undefined,
+    name: (path) => path,
+  };
+  const verdict = planFor(new Map([[file, version]]), run, false);
+  const { modules, units } = verdict.offer;
+  const testimony = {
+    modules: modules.map(() => "ran" as const),
+    units: units.map(() => CALLED_LATER),
+    classes: [],
+    disturbed: undefined,
+  };
+  verdict.reach(testimony, { isOn: false, mapUrl: () => "" }).patched();
+}
