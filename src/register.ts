@@ -1,7 +1,7 @@
 // The `srcd/register` entry, for `node --import`. `srcd run` gives its options in this module's URL,
 // which workers and forked processes inherit with Node's other flags.
 import { isMainThread } from "node:worker_threads";
-import { exitOnLoadError, type ProviderData } from "./cli/run-provider.js";
+import { exitOnLoadError, type ProviderData } from "./run/own-provider.js";
 import { installHooks } from "./run/install.js";
 import { followParent } from "./run/lifeline.js";
 import { sharedSet } from "./run/shared-set.js";
@@ -20,6 +20,6 @@ if (isMainThread) {
   followParent();
   exitOnLoadError(data);
 }
-await installHooks({ url: new URL("./cli/run-provider.js", import.meta.url).href, data });
+await installHooks({ url: new URL("./run/own-provider.js", import.meta.url).href, data });
 process.setSourceMapsEnabled(true);
 informSourceMapSupport();

@@ -20,7 +20,8 @@ export class Cache {
     return new Cache(isEnabled);
   }
 
-  private constructor(isEnabled: boolean) {
+  /** `loadHasher` must have finished. `open` sees to that. */
+  constructor(isEnabled: boolean) {
     this.#isEnabled = isEnabled;
   }
 

@@ -20,8 +20,8 @@ export async function serve(
     files.forEach((file, index) => pending.push({ file, claims, index }));
 
   port.on("message", (batch: Batch) => {
-    for (accept(batch); pending.length > 0; ) {
-      for (let more; (more = receiveMessageOnPort(port)); ) accept(more.message as Batch);
+    for (accept(batch); pending.length > 0;) {
+      for (let more; (more = receiveMessageOnPort(port));) accept(more.message as Batch);
       const { file, claims, index } = pending.pop()!;
       if (Atomics.compareExchange(claims, index, Claim.Free, Claim.Begun) !== Claim.Free) continue;
       try {

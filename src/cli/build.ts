@@ -4,8 +4,8 @@ import { ConfigError } from "../project/problems.js";
 import { tuneForCompiling } from "./engine.js";
 import type { Invocation } from "./invocation.js";
 import { projectOptions } from "./project-options.js";
-import { createReporter, reportConfigError } from "./reporter.js";
-import { Status } from "./status.js";
+import { createReporter, reportConfigError } from "../report/reporter.js";
+import { Status } from "../report/status.js";
 
 export async function run(invocation: Invocation): Promise<number> {
   tuneForCompiling();

@@ -3,7 +3,7 @@ import type { CheckEvent } from "../check/events.js";
 import type { CheckOptions } from "../check/protocol.js";
 import { relative } from "../project/paths.js";
 import { rebase } from "../project/problems.js";
-import { createReporter, type ReporterOptions } from "./reporter.js";
+import { createReporter, type ReporterOptions } from "../report/reporter.js";
 
 export interface Checking {
   /** Call it at each save, once the patch has gone out. */

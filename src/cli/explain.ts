@@ -10,9 +10,9 @@ import { ConfigError, problemsOf } from "../project/problems.js";
 import { readTsconfig } from "../project/tsconfig.js";
 import type { SourceLocation } from "../runtime/location.js";
 import type { Invocation } from "./invocation.js";
-import { createReporter } from "./reporter.js";
-import { Status } from "./status.js";
-import { blankLike, painterFor, printable } from "./terminal.js";
+import { createReporter } from "../report/reporter.js";
+import { Status } from "../report/status.js";
+import { blankLike, painterFor, printable } from "../report/terminal.js";
 
 export async function run({ options, operands: [name] }: Invocation): Promise<number> {
   const path = realPath(absolute(name!));

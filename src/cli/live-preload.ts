@@ -15,7 +15,8 @@ if (mode && !exists(parent)) process.exit(1);
 if (mode && process.ppid === parent) {
   followParent();
   const require = createRequire(import.meta.url);
-  const { startAgent } = require("../live/agent/agent.js") as typeof import("../live/agent/agent.js");
+  const { startAgent } =
+    require("../live/agent/agent.js") as typeof import("../live/agent/agent.js");
   await startAgent(mode);
 } else {
   await import(`../register.js${new URL(import.meta.url).search}`);

@@ -8,8 +8,8 @@ import { catchSignals } from "../run/signals.js";
 import type { Invocation } from "./invocation.js";
 import type { Checking } from "./checking.js";
 import { tuneForCompiling } from "./engine.js";
-import { createReporter } from "./reporter.js";
-import { painterFor, printable } from "./terminal.js";
+import { createReporter } from "../report/reporter.js";
+import { painterFor, printable } from "../report/terminal.js";
 
 /** Looks after a program that has just been started, until a signal. Tells how that ended it. */
 export async function supervise(

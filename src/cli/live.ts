@@ -7,7 +7,7 @@ import { locateConfig } from "../project/load.js";
 import { mirrorExit } from "../run/child.js";
 import { type Invocation, UsageError } from "./invocation.js";
 import { programOf } from "./program.js";
-import { Status } from "./status.js";
+import { Status } from "../report/status.js";
 
 const require = createRequire(import.meta.url);
 

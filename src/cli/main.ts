@@ -3,7 +3,7 @@ import module from "node:module";
 import { ConfigError } from "../project/problems.js";
 import { helpText, parseArguments } from "./arguments.js";
 import { UsageError } from "./invocation.js";
-import { Status } from "./status.js";
+import { Status } from "../report/status.js";
 
 async function main(args: string[]): Promise<number> {
   const invocation = parseArguments(args);
@@ -21,7 +21,7 @@ async function main(args: string[]): Promise<number> {
     return await command.load(invocation).run(invocation);
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;
-    const { reportConfigError } = await import("./reporter.js");
+    const { reportConfigError } = await import("../report/reporter.js");
     reportConfigError(error, { json: options.json, root: process.cwd() });
     return Status.misuse;
   }
@@ -38,7 +38,7 @@ try {
   process.exitCode = await main(process.argv.slice(2));
 } catch (error) {
   if (!(error instanceof UsageError)) throw error;
-  const { printable } = await import("./terminal.js");
+  const { printable } = await import("../report/terminal.js");
   process.stderr.write(`srcd: ${printable(error.message)}\nSee "srcd --help".\n`);
   process.exitCode = Status.misuse;
 }

@@ -6,8 +6,8 @@ import type { Invocation } from "./invocation.js";
 import { builtMaps } from "../traces/built-maps.js";
 import { PositionFilter } from "../traces/position-filter.js";
 import { PositionResolver } from "../traces/position-resolver.js";
-import { Status } from "./status.js";
-import { printable } from "./terminal.js";
+import { Status } from "../report/status.js";
+import { printable } from "../report/terminal.js";
 
 export async function run({ options }: Invocation): Promise<number> {
   const folders = await mapFolders(options);

@@ -4,8 +4,8 @@ import { ConfigError } from "../project/problems.js";
 import { tuneForCompiling, tuneForStaying } from "./engine.js";
 import { type Invocation, UsageError } from "./invocation.js";
 import { projectOptions } from "./project-options.js";
-import { createReporter } from "./reporter.js";
-import { Status } from "./status.js";
+import { createReporter } from "../report/reporter.js";
+import { Status } from "../report/status.js";
 
 const FOR_PROGRAM = ["restart", "include", "exclude"] as const;
 

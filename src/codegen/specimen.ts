@@ -41,11 +41,7 @@ export function specimenOf(
 
   const locate: Specimen["locate"] = (offset) => {
     let found: ReturnType<Specimen["locate"]> = { start: 0 };
-    for (
-      let i = 0, shift = lead.length;
-      i < marks.length && marks[i]! + shift <= offset;
-      i += 2
-    ) {
+    for (let i = 0, shift = lead.length; i < marks.length && marks[i]! + shift <= offset; i += 2) {
       const mark = marks[i + 1]!;
       if (kindOf(mark) === Mark.Source) found = { start: mark >> MARK_BITS };
       if (kindOf(mark) === Mark.Child) found = { start: 0, child: mark >> MARK_BITS };

@@ -17,10 +17,14 @@ export interface Mention {
 export function findMentions(text: string): Mention[] {
   const mentions: Mention[] = [];
   for (const { 0: all, 2: specifier = "", index } of text.matchAll(IMPORT_LIKE)) {
-    mentions.push({ specifier: detach(specifier), quote: index + all.length - specifier.length - 2 });
+    mentions.push({
+      specifier: detach(specifier),
+      quote: index + all.length - specifier.length - 2,
+    });
   }
   if (text.includes("<reference")) {
-    for (const [, path] of text.matchAll(REFERENCE)) mentions.push({ specifier: detach(`./${path}`) });
+    for (const [, path] of text.matchAll(REFERENCE))
+      mentions.push({ specifier: detach(`./${path}`) });
   }
   return mentions;
 }

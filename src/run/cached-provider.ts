@@ -1,4 +1,4 @@
-import type { Cache } from "../cache/cache.js";
+import { Cache } from "../cache/cache.js";
 import type { CachedCompiler } from "../cache/compiler.js";
 import { disk } from "../project/files.js";
 import { createHost } from "../project/host.js";
@@ -12,6 +12,8 @@ import { Owners } from "./owners.js";
 import { type Compiled, LoadError, type Provider } from "./provider.js";
 
 export interface CachedProviderOptions {
+  /** Whether to use the disk cache. */
+  cache: boolean;
   /** The tsconfig that `--project` names. */
   project?: string | undefined;
   /** Gets absolute paths. */
@@ -27,10 +29,11 @@ export class CachedProvider implements Provider {
   readonly #packages = new Packages();
   readonly #compilers = new Map<Project, CachedCompiler>();
 
-  constructor(cache: Cache, { project, warn }: CachedProviderOptions) {
-    this.#cache = cache;
+  /** `loadHasher` must have finished. */
+  constructor({ cache, project, warn }: CachedProviderOptions) {
+    this.#cache = new Cache(cache);
     this.#warn = warn;
-    this.#owners = new Owners(cache.readProject, project);
+    this.#owners = new Owners(this.#cache.readProject, project);
     this.#imports = new Imports(this.#owners);
   }
 

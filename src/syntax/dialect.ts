@@ -15,13 +15,19 @@ const { ES2016, ES2017, ES2018, ES2019, ES2020, ES2021, ESNext } = ts.ScriptTarg
 
 export function hasModifier(node: TS.Node, kind: TS.ModifierSyntaxKind | TS.SyntaxKind): boolean {
   const { modifiers } = node as TS.HasModifiers;
-  if (modifiers) for (let i = 0; i < modifiers.length; i++) if (modifiers[i]!.kind === kind) return true;
+  if (modifiers)
+    for (let i = 0; i < modifiers.length; i++) if (modifiers[i]!.kind === kind) return true;
   return false;
 }
 
 export function isUsing(list: TS.VariableDeclarationList): boolean {
   // `await using` is the `Using` and `Const` flags together.
   return (list.flags & ts.NodeFlags.Using) !== 0;
+}
+
+/** Whether TypeScript parsed a top-level statement again, for an `await` that it first took for a name. */
+export function isSecondParse(statement: TS.Node | undefined): boolean {
+  return !!statement && (statement.flags & ts.NodeFlags.AwaitContext) !== 0;
 }
 
 export function lowersAsync(node: TS.Node, { target }: Dialect): boolean {

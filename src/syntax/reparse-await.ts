@@ -2,7 +2,7 @@
 // then parses that statement again. The second parse can lose an error before the statement, reword
 // those after it, and leave the file's last statements in the tree twice.
 import type TS from "typescript";
-import type { Dialect } from "./dialect.js";
+import { type Dialect, isSecondParse } from "./dialect.js";
 import { parse, type Parsed, type ParseProblem } from "./parse.js";
 import { ts } from "./typescript.js";
 
@@ -21,10 +21,6 @@ export function parseMended(text: string, dialect: Dialect): Parsed {
   const from = statements[0]!.pos > 0 ? 0 : faulty?.pos;
   const lost = from === undefined ? undefined : firstParseProblem(text, dialect, from);
   return { file, problem: lost && (!problem || lost.start <= problem.start) ? lost : problem };
-}
-
-export function isSecondParse(statement: TS.Node | undefined): boolean {
-  return !!statement && (statement.flags & ts.NodeFlags.AwaitContext) !== 0;
 }
 
 function hasError(root: TS.Node): boolean {
@@ -55,4 +51,3 @@ function firstParseProblem(
     message: ts.flattenDiagnosticMessageText(messageText, " "),
   };
 }
-

@@ -29,7 +29,10 @@ function summariesOf(node: TS.Node, dialect: Dialect, file: TS.SourceFile): Summ
     const summaries: Summary[] = [];
     for (const { name, initializer, type } of node.declarationList.declarations) {
       if (!ts.isIdentifier(name) || !initializer || type || !isRead(initializer)) continue;
-      summaries.push({ name: name.text, text: `const ${name.text} = ${initializer.getText(file)};` });
+      summaries.push({
+        name: name.text,
+        text: `const ${name.text} = ${initializer.getText(file)};`,
+      });
     }
     return summaries;
   }

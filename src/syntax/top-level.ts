@@ -4,11 +4,11 @@ import {
   type Dialect,
   hasModifier,
   isAmbientConstEnum,
+  isSecondParse,
   isTypeOnly,
   isUsing,
 } from "./dialect.js";
 import { isLexical } from "./declare.js";
-import { isSecondParse } from "./reparse-await.js";
 import { type Scope, type Signatures, signaturesOf } from "./scope.js";
 import { detach } from "./strings.js";
 import { exportedValues, namespaceMembers, summarize } from "./summary.js";

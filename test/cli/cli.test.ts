@@ -2,7 +2,7 @@ import fs from "node:fs";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { parseArguments } from "../../dist/cli/arguments.js";
 import { COMMANDS } from "../../dist/cli/commands.js";
-import { formatProblem } from "../../dist/cli/problem-text.js";
+import { formatProblem } from "../../dist/report/problem-text.js";
 import { constant, project } from "../support/daemon.js";
 import { frame } from "../support/lsp.js";
 import { CLI, eventually, Process, REPO, Scratch } from "../support/project.js";

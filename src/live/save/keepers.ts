@@ -63,9 +63,7 @@ export class Keepers {
         if (unit.form !== "function") continue;
         const caller = { file, unit };
         const keeps =
-          this.#rememberedIn(caller).some(
-            ({ start, end }) => start <= offset && offset < end,
-          ) ||
+          this.#rememberedIn(caller).some(({ start, end }) => start <= offset && offset < end) ||
           (isBehindPackage && wrappersOf(callee).includes(this.#calleeAt(caller, offset)));
         add(keeps ? caller : this.#around(caller));
         isBehindPackage = false;
@@ -118,7 +116,10 @@ export class Keepers {
     if (!this.#read.has(unit)) {
       const found = readFunction(file.version.code(), unit, unit.end);
       const { functions, writes, shift } = found?.reading ?? {};
-      this.#read.set(unit, found && { node: functions!.get(found.unit)!, shift: shift!, writes: writes! });
+      this.#read.set(
+        unit,
+        found && { node: functions!.get(found.unit)!, shift: shift!, writes: writes! },
+      );
     }
     return this.#read.get(unit);
   }

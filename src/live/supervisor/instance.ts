@@ -1,4 +1,4 @@
-import { readNotes } from "../notes.js";
+import { readNotes } from "../../run/notes.js";
 import type {
   Order,
   Outcome,

@@ -3,7 +3,7 @@
 import { appendFileSync } from "node:fs";
 import { readContents } from "../project/files.js";
 import { isInPackage } from "../project/host.js";
-import type { Provider } from "../run/provider.js";
+import type { Provider } from "./provider.js";
 
 export function noting(provider: Provider, notes: string): Provider {
   return {
