@@ -6,8 +6,8 @@ import { interleave } from "../harness/samples.js";
 import { sized } from "../harness/settings.js";
 
 /** V8 optimises a little differently in each process, so the samples come from several. */
-const STARTS = sized(3, 1);
-const SCHEDULE = sized({ rounds: 7, warmUp: 5 }, { rounds: 1, warmUp: 0 });
+const STARTS = sized(5, 1);
+const SCHEDULE = sized({ rounds: 9, warmUp: 5 }, { rounds: 1, warmUp: 0 });
 const CONNECTIONS = 8;
 const REQUESTS_EACH = sized(200, 5);
 

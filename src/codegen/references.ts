@@ -1,5 +1,5 @@
 import type TS from "typescript";
-import type { Reference } from "../syntax/analysis.js";
+import type { Reference } from "../syntax/findings.js";
 import { isAssigned, withWrappers } from "../syntax/expressions.js";
 import { Kind } from "../syntax/typescript.js";
 import { member } from "./commonjs.js";

@@ -1,7 +1,7 @@
 // The text that TypeScript's transformers get for a unit: its own text, with a stub in each hole
 // and just enough around it. Calls to these markers say what is what in the output.
 import { TABLE } from "../loctable/table.js";
-import type { Hole } from "../syntax/analysis.js";
+import type { Hole } from "../syntax/findings.js";
 import { wrapperOf } from "../syntax/parse.js";
 import type { Scope } from "../syntax/scope.js";
 import { firstIndex } from "../syntax/search.js";

@@ -1,5 +1,5 @@
 import type TS from "typescript";
-import { type Borrowed, borrowedBy, type Borrowing, lentBy } from "./borrowed.js";
+import { type Borrowed, borrowedBy, lentBy } from "./borrowed.js";
 import { declareStatement, declareVariables } from "./declare.js";
 import {
   type Dialect,
@@ -10,10 +10,12 @@ import {
   isReplacedByDecorator,
   isTypeOnly,
   isUsing,
+  typesInMetadata,
 } from "./dialect.js";
 import { isReference, isVariable, pathsIn } from "./expressions.js";
+import { Findings } from "./findings.js";
 import { MAX_DEPTH, TooDeep } from "./limits.js";
-import { boundNames, type Declaration, Scope, signaturesOf } from "./scope.js";
+import { boundNames, Scope, signaturesOf } from "./scope.js";
 import {
   type Boundary,
   classContext,
@@ -35,56 +37,11 @@ import { GAP } from "./unit.js";
  */
 const LONG_BLOCK = 64;
 
-export interface Hole extends Boundary {
-  /** Absent for a gap. */
-  node: TS.Node | undefined;
-  scope: Scope;
-  depth: number;
-}
-
-export interface Reference {
-  node: TS.Identifier;
-  scope: Scope;
-  /** Absent if the name is free. */
-  declaration: Declaration | undefined;
-}
-
-/** A function in a unit's own text. */
-export interface InlineFunction {
-  node: TS.Node;
-  /** Whether its body is there too. */
-  tied: boolean;
-  /** The scopes around its parameters and of its body. */
-  around: Scope;
-  inner: Scope;
-}
-
 /** Says what part of a function is a hole, or nothing to have it analysed with the rest. */
 export type FindBoundary = (node: TS.Node, context: number) => Boundary | undefined;
 
 /** One walk over a unit's own syntax, which stops at its holes. It also sets each `parent`. */
-export class Analysis {
-  readonly holes: Hole[] = [];
-  readonly references: Reference[] = [];
-  /** Calls, with `new` or without. */
-  readonly calls: (TS.CallExpression | TS.NewExpression)[] = [];
-  /** Tokens that a simple lexer cannot delimit: regular expressions, templates and JSX text. */
-  readonly literals: TS.Node[] = [];
-  readonly functions: InlineFunction[] = [];
-  /** The functions with a default, holes or not, and the scope around each. */
-  readonly defaulted: { node: TS.Node; scope: Scope }[] = [];
-  readonly namespaces: TS.ModuleDeclaration[] = [];
-  readonly enums: TS.EnumDeclaration[] = [];
-  /** The constructors whose parameter properties need no transformer. */
-  readonly assigning: TS.ConstructorDeclaration[] = [];
-  readonly awaits: TS.Node[] = [];
-  readonly borrowings: Borrowing[] = [];
-  /** Syntax that the running Node may not know: JSX, decorators, `accessor`, `using` and `import.x`. */
-  readonly foreign: TS.Node[] = [];
-  readonly mentions: string[] = [];
-  lowers: boolean = false;
-  hasJsx: boolean = false;
-
+export class Analysis extends Findings {
   readonly #file: TS.SourceFile;
   readonly #dialect: Dialect;
   readonly #findBoundary: FindBoundary;
@@ -100,6 +57,7 @@ export class Analysis {
     findBoundary: FindBoundary,
     place: { scope: Scope; context: number; depth: number },
   ) {
+    super();
     this.#file = file;
     this.#dialect = dialect;
     this.#findBoundary = findBoundary;
@@ -375,25 +333,14 @@ export class Analysis {
     for (const member of members) {
       this.#gap(member.pos);
       this.#visit(member);
-      if (this.#dialect.metadata && (isReplaced || isDecorated(member))) this.#mentionTypes(member);
+      if (this.#dialect.metadata && (isReplaced || isDecorated(member)))
+        for (const type of typesInMetadata(member)) this.#mention(type);
     }
     this.#gap(members.end);
     if (!(this.#context & Context.LoweredClass)) return;
     const constructor = plainlyAssigning(node, this.#dialect);
     if (constructor) this.assigning.push(constructor);
     else this.lowers = true;
-  }
-
-  #mentionTypes(member: TS.ClassElement): void {
-    if (!isDecorated(member) && member.kind !== Kind.Constructor) return;
-    const { parameters = [] } = member as Partial<TS.MethodDeclaration>;
-    const twins = ts.isAccessor(member)
-      ? (member.parent as TS.ClassLikeDeclaration).members.filter(ts.isAccessor)
-      : [];
-    for (const each of [member, ...parameters, ...twins, ...twins.flatMap((t) => t.parameters)]) {
-      const { type } = each as TS.ParameterDeclaration;
-      if (type) this.#mention(type);
-    }
   }
 
   #mention({ pos, end }: TS.Node): void {

@@ -85,6 +85,17 @@ export function isReplacedByDecorator(node: TS.ClassLikeDeclaration, dialect: Di
   );
 }
 
+/** The types that `emitDecoratorMetadata` may write out for a member. */
+export function typesInMetadata(member: TS.ClassElement): TS.TypeNode[] {
+  if (!isDecorated(member) && member.kind !== Kind.Constructor) return [];
+  const { parameters = [] } = member as Partial<TS.MethodDeclaration>;
+  const twins = ts.isAccessor(member)
+    ? (member.parent as TS.ClassLikeDeclaration).members.filter(ts.isAccessor)
+    : [];
+  const typed = [member, ...parameters, ...twins, ...twins.flatMap((twin) => twin.parameters)];
+  return typed.flatMap((each) => (each as TS.ParameterDeclaration).type ?? []);
+}
+
 export function hasParameterProperties(node: TS.Node): node is TS.ConstructorDeclaration {
   return (
     ts.isConstructorDeclaration(node) &&

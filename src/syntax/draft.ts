@@ -1,5 +1,6 @@
 import type TS from "typescript";
-import type { Analysis, Hole } from "./analysis.js";
+import type { Analysis } from "./analysis.js";
+import type { Hole } from "./findings.js";
 import { type Borrowed, type Borrowing, isLent } from "./borrowed.js";
 import { boundIdentifiers, isLexical } from "./declare.js";
 import { compact, detach } from "./strings.js";

@@ -1,5 +1,6 @@
 import type TS from "typescript";
-import { Analysis, type Hole } from "./analysis.js";
+import { Analysis } from "./analysis.js";
+import type { Hole } from "./findings.js";
 import { compact, detach } from "./strings.js";
 import { declareStatement } from "./declare.js";
 import type { Dialect } from "./dialect.js";

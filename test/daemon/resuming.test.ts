@@ -140,7 +140,7 @@ test.each(seeds)(
         daemon.apply(saves);
         expect(scratch.snapshot()).toEqual(await coldBuild(scratch));
       }
-      expect(daemon.idle(10)).toEqual([]);
+      expect(daemon.idle(200)).toEqual([]);
       expect(daemon.dormant()).toEqual([]);
       // The cache now holds some of the files, and answers that have gone stale.
       scratch.remove("dist");
@@ -188,7 +188,7 @@ test("a cold start leaves no file dormant, and the next wakes the newest file fi
   const daemon = await open(scratch, true);
   const all = daemon.dormant();
   expect(all).toHaveLength(7);
-  daemon.idle(2); // The first step loads TypeScript.
+  daemon.idle(1);
   expect(daemon.dormant()).toEqual(all.filter((file) => file !== "src/methods.ts"));
 });
 

@@ -1,11 +1,10 @@
 import { defineConfig } from "vitest/config";
-import base from "../../vitest.config.js";
+import { shared } from "../../vitest.config.js";
 
 export default defineConfig({
   test: {
-    ...base.test,
+    ...shared,
     include: ["test/packages/*.test.ts"],
-    exclude: [],
     // A test may build a large package twice and run its tests twice. The limit only catches a hang.
     testTimeout: 900_000,
   },

@@ -1,6 +1,7 @@
 import type TS from "typescript";
 import { TABLE } from "../../loctable/table.js";
-import type { Analysis, InlineFunction, Reference } from "../../syntax/analysis.js";
+import type { Analysis } from "../../syntax/analysis.js";
+import type { InlineFunction, Reference } from "../../syntax/findings.js";
 import type { Scope } from "../../syntax/scope.js";
 import { detach } from "../../syntax/strings.js";
 import { skipTrivia } from "../../syntax/trivia.js";

@@ -1,6 +1,6 @@
 // What the head of a function or class says of it, and of the place inside it.
 import type TS from "typescript";
-import type { InlineFunction } from "../../syntax/analysis.js";
+import type { InlineFunction } from "../../syntax/findings.js";
 import { hasModifier, hasPrivateName } from "../../syntax/dialect.js";
 import { contains, dottedPath, isAssignment, withWrappers } from "../../syntax/expressions.js";
 import { boundNames, type Scope } from "../../syntax/scope.js";

@@ -2,7 +2,8 @@
 // says which statements are the source's; the rest is the linker's, and is never looked at.
 import type TS from "typescript";
 import type { Layout } from "../../codegen/layout.js";
-import { Analysis, type Reference } from "../../syntax/analysis.js";
+import { Analysis } from "../../syntax/analysis.js";
+import type { Reference } from "../../syntax/findings.js";
 import type { Dialect } from "../../syntax/dialect.js";
 import { parse } from "../../syntax/parse.js";
 import { Scope } from "../../syntax/scope.js";

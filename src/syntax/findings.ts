@@ -1,0 +1,52 @@
+import type TS from "typescript";
+import type { Borrowing } from "./borrowed.js";
+import type { Declaration, Scope } from "./scope.js";
+import type { Boundary } from "./shape.js";
+
+export interface Hole extends Boundary {
+  /** Absent for a gap. */
+  node: TS.Node | undefined;
+  scope: Scope;
+  depth: number;
+}
+
+export interface Reference {
+  node: TS.Identifier;
+  scope: Scope;
+  /** Absent if the name is free. */
+  declaration: Declaration | undefined;
+}
+
+/** A function in a unit's own text. */
+export interface InlineFunction {
+  node: TS.Node;
+  /** Whether its body is there too. */
+  tied: boolean;
+  /** The scopes around its parameters and of its body. */
+  around: Scope;
+  inner: Scope;
+}
+
+/** What an `Analysis` finds in a unit's own syntax. */
+export class Findings {
+  readonly holes: Hole[] = [];
+  readonly references: Reference[] = [];
+  /** Calls, with `new` or without. */
+  readonly calls: (TS.CallExpression | TS.NewExpression)[] = [];
+  /** Tokens that a simple lexer cannot delimit: regular expressions, templates and JSX text. */
+  readonly literals: TS.Node[] = [];
+  readonly functions: InlineFunction[] = [];
+  /** The functions with a default, holes or not, and the scope around each. */
+  readonly defaulted: { node: TS.Node; scope: Scope }[] = [];
+  readonly namespaces: TS.ModuleDeclaration[] = [];
+  readonly enums: TS.EnumDeclaration[] = [];
+  /** The constructors whose parameter properties need no transformer. */
+  readonly assigning: TS.ConstructorDeclaration[] = [];
+  readonly awaits: TS.Node[] = [];
+  readonly borrowings: Borrowing[] = [];
+  /** Syntax that the running Node may not know: JSX, decorators, `accessor`, `using` and `import.x`. */
+  readonly foreign: TS.Node[] = [];
+  readonly mentions: string[] = [];
+  lowers: boolean = false;
+  hasJsx: boolean = false;
+}
