@@ -8,7 +8,7 @@ import { sized } from "../harness/settings.js";
 import { PROGRAMS, SHARED, STARTED } from "../inputs/programs.js";
 
 const ENTRY = "src/main.ts";
-const ROUNDS = sized({ first: 3, warm: 7, restart: 5 }, { first: 1, warm: 1, restart: 1 });
+const ROUNDS = sized({ first: 5, warm: 11, restart: 5 }, { first: 1, warm: 1, restart: 1 });
 /** Between saves, as a person leaves. Both tools finish what they do in the background. */
 const THINKING_MS = sized(2500, 500);
 

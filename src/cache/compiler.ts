@@ -5,7 +5,7 @@ import type { Question, Surface } from "../compiler/surface.js";
 import type { Delivery } from "../project/placement.js";
 import type { Project } from "../project/project.js";
 import { Answers } from "./answers.js";
-import { Crew } from "./crew.js";
+import { Crew, mostThreads } from "./crew.js";
 import { type Entry, entryOf, readEntry, writeEntry } from "./entry.js";
 import { keyOf, type Store } from "./store.js";
 import { keepBytecode, loadCompiler } from "./toolchain.js";
@@ -141,7 +141,7 @@ export class CachedCompiler {
   }
 
   #callCrew(): void {
-    if (!this.#store || !this.#expected) return;
+    if (!this.#store || !this.#expected || mostThreads() === 0) return;
     const { files, delivery } = this.#expected;
     const sizes = new Map<string, number>();
     for (const file of files) {

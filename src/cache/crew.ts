@@ -29,9 +29,11 @@ export interface Assignment {
   delivery: Delivery;
 }
 
-function mostThreads(): number {
+/** How many threads a crew may have on this machine. */
+export function mostThreads(): number {
   const given = Number.parseInt(process.env["SRCD_THREADS"] ?? "", 10);
-  return given >= 0 ? given : Math.min(availableParallelism() - BUSY_CORES, MOST_THREADS);
+  const spare = Math.max(availableParallelism() - BUSY_CORES, 0);
+  return given >= 0 ? given : Math.min(spare, MOST_THREADS);
 }
 
 /** A `file` is relative to the project's root. */

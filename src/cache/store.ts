@@ -44,13 +44,15 @@ export class Store {
 
   read(key: string): Buffer | undefined {
     const file = this.#fileOf(key);
-    const data = attempt(() => {
+    return attempt(() => {
+      const stats = fs.statSync(file, { throwIfNoEntry: false });
+      if (!stats) return undefined;
       const bytes = fs.readFileSync(file);
       const rest = bytes.subarray(CHECKSUM_BYTES);
-      return bytes.readUInt32LE() === crc32(rest, crc32(key)) ? rest : undefined;
+      if (bytes.readUInt32LE() !== crc32(rest, crc32(key))) return undefined;
+      attempt(() => markUsed(file, stats));
+      return rest;
     });
-    if (data) attempt(() => markUsed(file));
-    return data;
   }
 
   write(key: string, data: Buffer): void {
@@ -112,9 +114,9 @@ export class Store {
 }
 
 /** Daily is fine enough for a sweep, and spares nearly every read a write. */
-function markUsed(file: string): void {
+function markUsed(file: string, { mtimeMs }: fs.Stats): void {
   const now = new Date();
-  if (now.getTime() - fs.statSync(file).mtimeMs > DAY_MS) fs.utimesSync(file, now, now);
+  if (now.getTime() - mtimeMs > DAY_MS) fs.utimesSync(file, now, now);
 }
 
 /** Keeps the most recently used files that fit. */

@@ -1,7 +1,7 @@
 // The parts of srcd that need TypeScript, loaded at the first miss. That takes `require`, since a
 // miss may come in the middle of a program's own `require`.
 import { isAscii } from "node:buffer";
-import { readFileSync } from "node:fs";
+import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import Module, { createRequire } from "node:module";
 import { dirname } from "node:path";
 import { Script } from "node:vm";
@@ -31,18 +31,33 @@ export function keepBytecode(): void {
   saveBytecode = undefined;
 }
 
+/** A module inside the function that CommonJS gives it. Wrapping the text instead would copy 9 MB. */
+function readWrapped(filename: string): Buffer {
+  const [open, close] = Module.wrap("\0").split("\0") as [string, string];
+  const descriptor = openSync(filename, "r");
+  try {
+    const bytes = Buffer.allocUnsafe(open.length + fstatSync(descriptor).size + close.length);
+    let length = bytes.write(open);
+    for (let read; (read = readSync(descriptor, bytes.subarray(length))) > 0;) length += read;
+    bytes.write(close, length);
+    return bytes;
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
 /** Puts TypeScript where `require` will find it, from V8's bytecode if the store has that. */
 function loadTypeScript(store: Store): void {
   const filename = require.resolve("typescript");
   if (require.cache[filename]) return;
-  const bytes = readFileSync(filename);
+  const bytes = readWrapped(filename);
   const source = bytes.toString(isAscii(bytes) ? "latin1" : "utf8");
   const { cachedDataVersionTag } = require("node:v8") as typeof import("node:v8");
   // V8 checks only the length of the text, so a patched TypeScript must get a key of its own.
   const engine = `${process.version} ${process.arch} ${cachedDataVersionTag()}`;
   const key = keyOf("bytecode", engine, typescriptVersion(), `${bytes.length} ${crc32(bytes)}`);
   const cachedData = store.read(key);
-  const script = new Script(Module.wrap(source), { filename, cachedData });
+  const script = new Script(source, { filename, cachedData });
   if (!cachedData || script.cachedDataRejected) {
     saveBytecode = () => store.write(key, script.createCachedData());
   }

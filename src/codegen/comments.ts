@@ -1,6 +1,8 @@
 import { commentsIn } from "../syntax/trivia.js";
 
-const LICENCE = /^\/[*/]!|@license\b|@preserve\b/;
+// Apart, since V8 skips quickly through a long comment only if every match starts the same way.
+const LICENCE_MARK = /^\/[*/]!/;
+const LICENCE_TAG = /@(?:license|preserve)\b/;
 const ANNOTATION =
   /[@#]__(?:PURE|NO_SIDE_EFFECTS|INLINE|NOINLINE|KEY)__|@vite-ignore|\b(?:webpack|turbopack)[A-Z]\w+\s*:|\b(?:istanbul|[cv]8) ignore\b/;
 /** For whoever compiles JSX that was preserved. */
@@ -11,7 +13,9 @@ const LONGEST_ANNOTATION = 200;
 
 export function isKept(comment: string): boolean {
   return (
-    LICENCE.test(comment) || (comment.length <= LONGEST_ANNOTATION && ANNOTATION.test(comment))
+    LICENCE_MARK.test(comment) ||
+    LICENCE_TAG.test(comment) ||
+    (comment.length <= LONGEST_ANNOTATION && ANNOTATION.test(comment))
   );
 }
 

@@ -13,7 +13,8 @@ export function maskForeign(
   commonjs: boolean,
 ): boolean {
   const count = edits.count;
-  const replace = edits.replace.bind(edits);
+  const replace = (start: number, end: number, text: string): void =>
+    edits.replace(start, end, text);
   const mask = (node: TS.Node, text: string): void => replace(edits.startOf(node), node.end, text);
 
   for (const node of foreign) {

@@ -13,7 +13,7 @@ export function reportMisplaced(emission: Emission): void {
     const isLegal = isLent(what, scope) ?? !surroundings.unlent.includes(what);
     if (!isLegal) report(emission, node, refusalOf(what));
   }
-  if (surroundings.bindings.size > 0) reportAmbientEnums(emission);
+  if (surroundings.hasUnreachable) reportAmbientEnums(emission);
   // V8 would find this one too, but takes `await` for a variable and blames the token after it.
   for (const node of draft.analysis.awaits) {
     const around = ts.findAncestor(node, (each) => ts.isFunctionLike(each) || runsOutside(each));

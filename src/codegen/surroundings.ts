@@ -22,6 +22,8 @@ export interface Binding {
 /** All from outside a unit's own text that shapes its body. */
 export interface Surroundings {
   bindings: ReadonlyMap<string, Binding>;
+  /** Whether any of those is `unreachable`. */
+  hasUnreachable: boolean;
   /** The positions at which each known callee takes a location. */
   locations: ReadonlyMap<Call, number[]>;
   /** For each name that it calls on a value, the lists of positions that some function takes. */

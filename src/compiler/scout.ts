@@ -28,6 +28,7 @@ export class Scout {
 
   /** False only if no function that takes a location can be reached through this file. */
   mayReach(file: string): boolean {
+    if (this.#visited.has(file)) return this.#hasFound;
     const pending = [file];
     for (let next; !this.#hasFound && (next = pending.pop()) !== undefined;) {
       if (this.#visited.has(next)) continue;

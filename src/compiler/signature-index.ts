@@ -169,7 +169,9 @@ export class SignatureIndex {
   }
 
   #resolve(specifier: string, importer: string): { file: string | undefined; tried: string[] } {
-    const key = `${importer}\0${specifier}`;
+    // What a relative specifier means turns only on the folder, so neighbours share the answer.
+    const isRelative = specifier.startsWith("./") || specifier.startsWith("../");
+    const key = `${isRelative ? importer.slice(0, importer.lastIndexOf("/") + 1) : importer}\0${specifier}`;
     let resolution = this.#resolved.get(key);
     if (!resolution) {
       const tried: string[] = [];

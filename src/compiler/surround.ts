@@ -33,6 +33,7 @@ export function surroundingsOf(
   const isPlain = mentioned.length + jsxNames.length === 0;
 
   let key = "";
+  let hasUnreachable = false;
   const bindings = new Map<string, Binding>();
   for (const name of isPlain ? facts.free : [...facts.free, ...mentioned, ...jsxNames]) {
     const binding = bindingOf(name, environment, module);
@@ -40,6 +41,7 @@ export function surroundingsOf(
     bindings.set(name, binding);
     const { intrinsic, text, unreachable } = binding;
     if (unreachable) key += `unreachable ${unreachable.join()};`;
+    hasUnreachable ||= !!unreachable;
     const exportedAs =
       binding.exportedAs && facts.assigned.includes(name) ? binding.exportedAs : undefined;
     const isErased = binding.typeOnly && facts.topLevel?.defaultSource === name;
@@ -93,6 +95,7 @@ export function surroundingsOf(
   if (!isStrict) key += "sloppy;";
   return {
     bindings,
+    hasUnreachable,
     locations,
     methods,
     members,

@@ -76,7 +76,7 @@ export function findOwner(file: string, read: ReadProject): Project {
   let fallback: Project | undefined;
   for (const configFile of nearest(folder, "tsconfig.json")) {
     const projects = withReferences(configFile, read);
-    const owner = projects.find((project) => new Inputs(project).matches(absolute(file)));
+    const owner = projects.find((project) => inputsOf(project).matches(absolute(file)));
     if (owner) return owner;
     fallback ??= projects.at(-1);
     // A project's search stops at its package: what lies above is somebody else's.
@@ -85,6 +85,14 @@ export function findOwner(file: string, read: ReadProject): Project {
   if (fallback) return fallback;
   const manifest = nearest(folder, "package.json").next().value;
   return read(absolute(manifest ? folderOf(manifest) : folder, "tsconfig.json"));
+}
+
+const inputs = new WeakMap<Project, Inputs>();
+
+/** Compiling a project's patterns takes far longer than matching one file with them. */
+export function inputsOf(project: Project): Inputs {
+  if (!inputs.has(project)) inputs.set(project, new Inputs(project));
+  return inputs.get(project)!;
 }
 
 function* nearest(start: string, name: string): Generator<string, undefined> {

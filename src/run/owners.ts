@@ -1,7 +1,7 @@
 import type TS from "typescript";
 import { isInPackage } from "../project/host.js";
-import { Inputs, isDeclaration, isJavaScript, isTypeScript } from "../project/inputs.js";
-import { findOwner, type ReadProject, withReferences } from "../project/load.js";
+import { isDeclaration, isJavaScript, isTypeScript } from "../project/inputs.js";
+import { findOwner, inputsOf, type ReadProject, withReferences } from "../project/load.js";
 import { realPath } from "../project/paths.js";
 import { ConfigError } from "../project/problems.js";
 import type { Project } from "../project/project.js";
@@ -15,7 +15,6 @@ export class Owners {
   readonly #readProject: ReadProject;
   readonly #chosen: string | undefined;
   readonly #projects = new Map<string, Project>();
-  readonly #inputs = new Map<Project, Inputs>();
   readonly #owners = new Map<string, Project | undefined>();
 
   /** `chosen` is a tsconfig that takes the files it includes, and those of the one beside it. */
@@ -43,7 +42,7 @@ export class Owners {
     if (!isTypeScript(file) && isInPackage(file)) return undefined;
     if (!this.#owners.has(file)) {
       const owner = this.#find(file);
-      const isOutput = owner && isJavaScript(file) && this.#inputsOf(owner).isOutput(file);
+      const isOutput = owner && isJavaScript(file) && inputsOf(owner).isOutput(file);
       this.#owners.set(file, isOutput ? undefined : owner);
     }
     return this.#owners.get(file);
@@ -63,7 +62,7 @@ export class Owners {
       // `--project` is a real path. Node's is not, on a mapped drive or with `--preserve-symlinks`.
       const paths = [file, realPath(file)];
       const includer = chosen.find((project) =>
-        paths.some((path) => this.#inputsOf(project).matches(path)),
+        paths.some((path) => inputsOf(project).matches(path)),
       );
       if (includer) return includer;
       const owner = findOwner(file, this.read);
@@ -72,11 +71,6 @@ export class Owners {
       if (error instanceof ConfigError && !isTypeScript(file)) return undefined;
       throw error;
     }
-  }
-
-  #inputsOf(project: Project): Inputs {
-    if (!this.#inputs.has(project)) this.#inputs.set(project, new Inputs(project));
-    return this.#inputs.get(project)!;
   }
 }
 

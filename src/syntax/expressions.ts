@@ -103,16 +103,13 @@ export function isVariable(node: TS.Identifier): boolean {
 /** The specifier, if `node` is `require("…")`. */
 export function requiredBy(node: TS.Node): string | undefined {
   const call = unwrap(node);
-  if (!ts.isCallExpression(call) || dottedPath(call.expression) !== "require") return undefined;
-  const [specifier] = call.arguments;
-  return specifier && ts.isStringLiteralLike(specifier) ? specifier.text : undefined;
+  const isCall = ts.isCallExpression(call) && call.expression.kind === Kind.Identifier;
+  return isCall ? loadedBy(call) : undefined;
 }
 
 /** The specifier, if a call is `import("…")` or `require("…")`. */
-export function loadedBy({
-  expression,
-  arguments: [specifier],
-}: TS.CallExpression): string | undefined {
+export function loadedBy({ expression, arguments: given }: TS.CallExpression): string | undefined {
+  const specifier = given[0];
   const loads =
     expression.kind === Kind.ImportKeyword ||
     (ts.isIdentifier(expression) && expression.escapedText === "require");

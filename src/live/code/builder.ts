@@ -220,7 +220,9 @@ export class TreeBuilder {
   }
 
   #inside(unit: FunctionUnit | ClassUnit, visit: () => void): void {
-    const [holder, children, place] = [this.#holder, this.#children, this.#place];
+    const holder = this.#holder;
+    const children = this.#children;
+    const place = this.#place;
     children.push(unit);
     this.#holder = unit;
     this.#children = unit.children;

@@ -1,5 +1,5 @@
 import { Answers } from "../../cache/answers.js";
-import { Crew } from "../../cache/crew.js";
+import { Crew, mostThreads } from "../../cache/crew.js";
 import { REHEARSED, rehearse } from "../../cache/rehearsal.js";
 import type { Store } from "../../cache/store.js";
 import { keepBytecode, loadCompiler } from "../../cache/toolchain.js";
@@ -77,7 +77,7 @@ export class ProjectCode {
     );
     this.#versions = new Versions(project, store, this.#host, packages);
     const script = new URL("./start-thread.js", import.meta.url);
-    this.#crew = store && new Crew(script, { project, delivery });
+    this.#crew = store && mostThreads() > 0 ? new Crew(script, { project, delivery }) : undefined;
   }
 
   /** Nothing for a missing file. */
