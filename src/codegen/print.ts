@@ -133,6 +133,11 @@ export class Printer {
         position = this.#trivia(position, end);
         continue;
       }
+      // To JavaScript, though not to TypeScript, `a<!--b` starts a comment.
+      if (char === 0x21 && run >= 0 && text.startsWith("<!--", position - 1)) {
+        this.#code += `${text.slice(run, position)} `;
+        run = position;
+      }
       if (run < 0) {
         const isParted = kind === Char.Paren && this.#pending.startsWith("\n");
         this.#flush(kind);

@@ -127,11 +127,8 @@ export class ProjectCode {
   /** Runs the code that a save needs, a step at a time, on a file that does not exist. */
   *rehearse(): Generator<void> {
     let file: LiveFile | undefined;
-    for (const { compiler, text } of rehearse(
-      loadCompiler(this.#store),
-      this.#host,
-      this.#project,
-    )) {
+    const saves = rehearse(loadCompiler(this.#store), this.#host, this.#project);
+    for (const { compiler, text } of saves) {
       const version = this.#versions.fromCompiler(compiler, REHEARSED, text);
       file ??= new LiveFile(version);
       yield loadRehearsal(this.#store).rehearseSave(file, version);
