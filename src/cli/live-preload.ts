@@ -1,8 +1,8 @@
 // Runs first in a live program, and in its workers and forked processes, which inherit Node's flags.
-import { createRequire } from "node:module";
 import { isMainThread } from "node:worker_threads";
 import { type Mode, MODE_VARIABLE } from "../live/protocol.js";
 import { exists, followParent, PARENT_VARIABLE } from "../run/lifeline.js";
+import { loadOwnModule } from "../run/own-module.js";
 
 const mode = isMainThread ? (process.env[MODE_VARIABLE] as Mode | undefined) : undefined;
 const parent = Number(process.env[PARENT_VARIABLE]);
@@ -14,9 +14,8 @@ if (mode && !exists(parent)) process.exit(1);
 // Under `--test`, another Node stands between the two, and does not hand on the agent's pipes.
 if (mode && process.ppid === parent) {
   followParent();
-  const require = createRequire(import.meta.url);
-  const { startAgent } =
-    require("../live/agent/agent.js") as typeof import("../live/agent/agent.js");
+  const agent = new URL("../live/agent/agent.js", import.meta.url).href;
+  const { startAgent } = await loadOwnModule<typeof import("../live/agent/agent.js")>(agent);
   await startAgent(mode);
 } else {
   await import(`../register.js${new URL(import.meta.url).search}`);

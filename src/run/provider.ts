@@ -1,7 +1,6 @@
-import { createRequire } from "node:module";
-import { fileURLToPath } from "node:url";
 import type { Problem } from "../project/problems.js";
 import type { Format } from "../project/project.js";
+import { loadOwnModule } from "./own-module.js";
 
 export interface Compiled {
   format: Format;
@@ -41,10 +40,7 @@ export interface ProviderSource<Data = unknown> {
 }
 
 export async function openProvider({ url, data }: ProviderSource): Promise<Provider> {
-  // `import()` takes half as long again, and on the loader's thread would go through its own hooks.
-  const module = createRequire(url)(fileURLToPath(url)) as {
-    createProvider(data: unknown): Promise<Provider>;
-  };
+  const module = await loadOwnModule<{ createProvider(data: unknown): Promise<Provider> }>(url);
   return module.createProvider(data);
 }
 

@@ -26,7 +26,8 @@ export function parseMended(text: string, dialect: Dialect): Parsed {
 function hasError(root: TS.Node): boolean {
   const pending = [root];
   for (let node = pending.pop(); node; node = pending.pop()) {
-    if (node.flags & ts.NodeFlags.ThisNodeHasError) return true;
+    const { flags, isUnterminated } = node as TS.LiteralLikeNode;
+    if (flags & ts.NodeFlags.ThisNodeHasError || isUnterminated) return true;
     ts.forEachChild(node, (child) => void pending.push(child));
   }
   return false;

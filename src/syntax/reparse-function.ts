@@ -1,6 +1,6 @@
 import type TS from "typescript";
 import { type Attempt, isSettled } from "./attempt.js";
-import type { Change } from "./change.js";
+import { type Change, isEmpty } from "./change.js";
 import { unwrapUnit, wrapperOf } from "./parse.js";
 import { endsExpression, TRIVIA_REACH } from "./separation.js";
 import { type Boundary, Context, isFunctionNode } from "./shape.js";
@@ -45,6 +45,9 @@ export function functionAttempt(
       if (shape.form === "arrow" && !keepsBlock && !isSealed(following, "),;]}")) return undefined;
 
       const unit = splitter.function(boundary, node!, old.depth);
+      // An arrow's head is parsed as `async` or not as the code around it is, and the wrapper is not.
+      const mayDiffer = shape.form === "arrow" && unit.facts!.borrowed.includes("await");
+      if (mayDiffer && !isEmpty(change)) return undefined;
       unit.name = old.name;
       unit.scope = old.scope;
       unit.depth = old.depth;

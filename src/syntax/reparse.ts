@@ -66,6 +66,8 @@ export function redraft(unit: Unit, dialect: Dialect): Draft {
   // A statement alone is a module: a gap, itself and a gap.
   if (unit.shape.form === "statement") plan.split = (splitter) => splitter.module(0).slice(1);
   const { units, drafts } = attempt(plan, dialect) as Reparsed;
+  // The module knows a statement by this, and an edit to a gap inside it may have changed the text.
+  units[0]!.facts!.topLevel = unit.facts!.topLevel;
   return drafts.get(units[0]!)!;
 }
 

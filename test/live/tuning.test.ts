@@ -1,0 +1,31 @@
+import { getPriority } from "node:os";
+import { expect, test } from "vitest";
+import { Idle } from "../../dist/live/supervisor/idle.js";
+import { ProjectCode } from "../../dist/live/supervisor/project-code.js";
+import { disk } from "../../dist/project/files.js";
+import { loadProject } from "../../dist/project/load.js";
+import { Packages } from "../../dist/project/packages.js";
+import { loadHasher } from "../../dist/syntax/hash.js";
+import { LiveProgram } from "../support/live.js";
+import { Scratch } from "../support/project.js";
+import { FORMATS } from "../support/running.js";
+
+// At idle a fault would end it without a word.
+test.each(FORMATS)("the rehearsal of saves runs to its end (%s)", async (type) => {
+  await loadHasher();
+  const { root } = new Scratch({ "package.json": { type }, "main.ts": "" });
+  const code = new ProjectCode(
+    await loadProject(root),
+    undefined,
+    disk,
+    new Packages(),
+    new Idle(),
+  );
+  expect([...code.rehearse()].length).toBeGreaterThan(50);
+});
+
+test("a program keeps its priority, and may turn off `require` for ES modules", async () => {
+  const app = `import { getPriority } from "node:os";\nexport const priority = () => getPriority();`;
+  const live = await LiveProgram.start(app, { args: ["--no-experimental-require-module"] });
+  expect(await live.ask("priority")).toBe(getPriority());
+});
