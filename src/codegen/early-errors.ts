@@ -1,7 +1,7 @@
 // TypeScript's parser accepts much that is not JavaScript, and leaves it to the type checker. V8
 // knows every such rule, so it is asked: it parses a specimen of each new body, and runs none.
-import { compileFunction } from "node:vm";
 import { lineStarts } from "../loctable/lines.js";
+import { skim } from "../syntax/skim.js";
 import type { BodyProblem } from "./body.js";
 
 /** A body made into a statement that V8 can judge without the rest of its file. */
@@ -48,7 +48,7 @@ function together(specimens: (Specimen | undefined)[]): string {
 function refusalOf(text: string): Error | undefined {
   try {
     // V8 only skims a function that is not in parentheses, and makes no code for it.
-    compileFunction(`void function () {${text}}`);
+    skim(`void function () {${text}}`);
     return undefined;
   } catch (error) {
     // Running out of stack says nothing of the code.

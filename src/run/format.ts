@@ -1,7 +1,7 @@
-import { compileFunction } from "node:vm";
 import type { Package } from "../project/packages.js";
 import { formatOf } from "../project/placement.js";
 import type { Format, Project } from "../project/project.js";
+import { skim } from "../syntax/skim.js";
 
 const COMMONJS_SCOPE = ["exports", "require", "module", "__filename", "__dirname"];
 
@@ -19,7 +19,7 @@ export function runFormat(
   const isDeclared = scope?.type === "module" || /\.m[jt]s$/.test(file);
   if (isDeclared) return "esm";
   try {
-    compileFunction(code, COMMONJS_SCOPE);
+    skim(code, COMMONJS_SCOPE);
     return "cjs";
   } catch {
     return "esm";

@@ -57,7 +57,9 @@ export function heap() { for (let i = 0; i < 8; i++) gc(); return process.memory
   // srcd reports its own heap when asked by a signal that it passes on to nobody.
   const meter = `process.on("SIGWINCH", () => { for (let i = 0; i < 8; i++) gc(); console.error(JSON.stringify({ event: "heap", bytes: process.memoryUsage().heapUsed })); });`;
   const flags = ["--expose-gc", "--import", `data:text/javascript,${encodeURIComponent(meter)}`];
-  const live = await LiveProgram.start(text(0), { args: ["--expose-gc"], flags });
+  // From Node 26, V8's own cache of what `eval` was given outlasts a forced collection.
+  const uncached = Number.parseInt(process.versions.node) >= 26 ? ["--no-compilation-cache"] : [];
+  const live = await LiveProgram.start(text(0), { args: ["--expose-gc", ...uncached], flags });
   const run = async (from: number, to: number) => {
     for (let n = from; n <= to; n++) {
       expect((await live.save(text(n))).event).toBe("patch");
