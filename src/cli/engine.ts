@@ -5,13 +5,13 @@ import { readdirSync } from "node:fs";
 import { availableParallelism, getPriority, setPriority } from "node:os";
 import { setFlagsFromString } from "node:v8";
 
+/** V8 may be optimising on another thread as these are set, so none may be one that it checks twice. */
 const FOR_COMPILING = [
   // With any but its smallest callees inlined, a parser's optimised code arrives after the work.
-  "--max-inlined-bytecode-size=27",
+  // `--max-inlined-bytecode-size` would do the same, but V8 aborts if that changes during a job.
+  "--max-inlined-bytecode-size-cumulative=0",
   // A syntax tree outlives a collection or two, and V8 then takes all such objects for lasting ones.
   "--no-allocation-site-pretenuring",
-  // Between two saves, V8 would drop the code that a save needs for not having run lately.
-  "--no-flush-bytecode",
 ];
 
 /** Node gives V8 this many threads to optimise and collect on, however few cores there are. */
