@@ -1,4 +1,4 @@
-// The linter holds this rule too, but does not follow `import()`.
+// The linter holds this rule too, but does not follow `import()` or `require()`.
 import fs from "node:fs";
 import path from "node:path";
 import ts from "typescript";
@@ -8,7 +8,8 @@ import { REPO } from "../support/project.js";
 const SOURCES = path.join(REPO, "src");
 
 function importsOf(file: string) {
-  const { importedFiles } = ts.preProcessFile(fs.readFileSync(path.join(SOURCES, file), "utf8"));
+  const text = fs.readFileSync(path.join(SOURCES, file), "utf8");
+  const { importedFiles } = ts.preProcessFile(text, true, true);
   return importedFiles
     .filter(({ fileName }) => fileName.startsWith("."))
     .map(({ fileName }) => path.join(path.dirname(file), fileName.replace(/\.js$/, ".ts")));
