@@ -22,7 +22,7 @@ function waitingMemory({ process: { pid } }) {
   const rows = execFileSync("ps", ["-A", "-o", "ppid=,pid=,rss=,comm="], { encoding: "utf8" })
     .split("\n")
     .map((line) => line.trim().split(/\s+/))
-    .filter(([parent, , , command]) => Number(parent) === pid && !command.endsWith("cat"));
+    .filter(([parent, , , command]) => Number(parent) === pid && !command.endsWith("sh"));
   assert(rows.length > 1, "no process is waiting");
   return rows
     .toSorted((a, b) => a[1] - b[1])

@@ -1,8 +1,9 @@
 // A program must get each signal once: many take a second Ctrl-C to mean "stop now". A signal to the
 // process group, as from a terminal, reaches it unaided; one to srcd alone must be passed on. Node
-// cannot tell the two apart, so an idle `cat` sits in the group, and shows by dying that it got one.
+// cannot tell the two apart, so an idle shell sits in the group, and says which ones it gets.
 // The alternative, to have the program report its signals, needs a timeout for when it is busy.
 import { spawn } from "node:child_process";
+import type { Writable } from "node:stream";
 
 const isWindows = process.platform === "win32";
 
@@ -10,19 +11,59 @@ const SIGNALS: NodeJS.Signals[] = isWindows
   ? ["SIGINT", "SIGBREAK", "SIGHUP"]
   : ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR1", "SIGUSR2"];
 
-/** Dismisses a witness, and tells which signal had ended it, if any had. */
-type Witness = () => Promise<NodeJS.Signals | null>;
+/**
+ * Prints the name of each signal, and an empty line for each line of input. A shell runs its traps
+ * before its next command, so that line follows every signal that came before the question. A trap
+ * can make `read` fail as the end of input does, hence the flag.
+ */
+const SCRIPT =
+  SIGNALS.map((name) => `trap 'echo ${name}; trapped=1' ${name.slice("SIG".length)}\n`).join("") +
+  `while trapped=; do if read -r line; then echo; elif [ -z "$trapped" ]; then exit; fi; done`;
 
-function startWitness(): Witness {
-  const cat = spawn("/bin/cat", { stdio: ["pipe", "ignore", "ignore"] });
-  const ended = new Promise<NodeJS.Signals | null>((resolve) => {
-    // Without `cat`, every signal is passed on.
-    cat.on("error", () => resolve(null)).on("exit", (_, signal) => resolve(signal));
-  });
-  return () => {
-    cat.stdin?.destroy();
-    return ended;
-  };
+/** It survives signals, so it misses none that come while this process is busy. */
+class Witness {
+  readonly #input: Writable | undefined;
+  readonly #ended: Promise<void>;
+  readonly #unclaimed: string[] = [];
+  readonly #questions: (() => void)[] = [];
+
+  constructor() {
+    const shell = spawn("/bin/sh", ["-c", SCRIPT], { stdio: ["pipe", "pipe", "ignore"], env: {} });
+    let partial = "";
+    this.#input = shell.stdin?.on("error", () => {});
+    shell.stdout?.on("data", (chunk: Buffer) => {
+      const lines = (partial + String(chunk)).split("\n");
+      partial = lines.pop()!;
+      for (const line of lines) {
+        if (line) this.#unclaimed.push(line);
+        else this.#questions.shift()?.();
+      }
+    });
+    // Without a shell, every signal is passed on.
+    this.#ended = new Promise((resolve) => {
+      shell.on("error", () => resolve());
+      shell.on("close", (_, signal) => {
+        // It had not set its traps yet.
+        if (signal) this.#unclaimed.push(signal);
+        resolve();
+      });
+    });
+  }
+
+  /** Whether it has had this signal too. Each one that it had counts once. */
+  async claim(signal: NodeJS.Signals): Promise<boolean> {
+    const answered = new Promise<void>((resolve) => this.#questions.push(resolve));
+    this.#input?.write("\n");
+    await Promise.race([answered, this.#ended]);
+    const index = this.#unclaimed.indexOf(signal);
+    if (index >= 0) this.#unclaimed.splice(index, 1);
+    return index >= 0;
+  }
+
+  dismiss(): Promise<void> {
+    this.#input?.end();
+    return this.#ended;
+  }
 }
 
 /**
@@ -33,16 +74,12 @@ export function catchSignals(
   listener: (signal: NodeJS.Signals, reachedGroup: boolean) => void,
 ): () => Promise<void> {
   // A Windows console sends each of these to every process on it.
-  let witness = isWindows ? undefined : startWitness();
-  const onSignal = async (signal: NodeJS.Signals): Promise<void> => {
-    if (!witness) return listener(signal, true);
-    const verdict = witness();
-    witness = startWitness();
-    listener(signal, (await verdict) === signal);
-  };
+  const witness = isWindows ? undefined : new Witness();
+  const onSignal = async (signal: NodeJS.Signals): Promise<void> =>
+    listener(signal, !witness || (await witness.claim(signal)));
   for (const signal of SIGNALS) process.on(signal, onSignal);
   return async () => {
     for (const signal of SIGNALS) process.off(signal, onSignal);
-    await witness?.();
+    await witness?.dismiss();
   };
 }

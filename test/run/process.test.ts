@@ -92,19 +92,22 @@ async function job(code: string) {
 }
 
 posix.each([
-  ["srcd alone", 1],
-  ["the whole group", -1],
-])("a signal to %s reaches the program once", async (_, sign) => {
+  ["srcd alone", 1, false],
+  ["the whole group", -1, false],
+  ["the whole group, while srcd is held up,", -1, true],
+])("a signal to %s reaches the program once", async (_, sign, isHeld) => {
   const { srcd, closed, lines } = await job(`
     for (const name of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(name, () => console.log(name));
     process.on("SIGUSR2", () => setImmediate(() => process.exit(3)));
     setInterval(() => {}, 1000);
     ready();`);
   const sent = ["SIGINT", "SIGTERM", "SIGINT", "SIGHUP"];
+  if (isHeld) srcd.kill("SIGSTOP");
   for (const [i, name] of sent.entries()) {
     process.kill(sign * srcd.pid!, name);
     await eventually(() => expect(lines().length).toBeGreaterThan(i));
   }
+  srcd.kill("SIGCONT");
   // This one goes by way of srcd, so it comes after any repeat of the others.
   srcd.kill("SIGUSR2");
   expect(await closed).toBe(3);
