@@ -1,8 +1,7 @@
 import type { MethodTable } from "../compiler/exported.js";
-import type { Host } from "../compiler/host.js";
+import { type Host, resolutionKey } from "../compiler/host.js";
 import { MethodIndex, methodTable } from "../compiler/method-index.js";
 import { answer, type Question, type Surface, type Surfaces } from "../compiler/surface.js";
-import { folderOf } from "../project/paths.js";
 
 /** Asks a stored file's questions again, without the compiler, to tell if its output still holds. */
 export class Answers {
@@ -63,8 +62,7 @@ export class Answers {
   }
 
   resolve(specifier: string, importer: string): string | undefined {
-    // What a relative specifier means turns only on the folder, so neighbours share the answer.
-    const key = `${specifier.startsWith(".") ? folderOf(importer) : importer}\0${specifier}`;
+    const key = resolutionKey(specifier, importer);
     if (!this.#resolved.has(key)) this.#resolved.set(key, this.#host.resolve(specifier, importer));
     return this.#resolved.get(key);
   }

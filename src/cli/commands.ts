@@ -1,21 +1,21 @@
-import { createRequire } from "node:module";
+import { loadOwnModule } from "../run/own-module.js";
 import type { Command } from "./invocation.js";
 
-/** It loads a graph of modules in two thirds of the time that `import()` takes. */
-const require = createRequire(import.meta.url);
+const load: (specifier: string) => ReturnType<Command["load"]> = (specifier) =>
+  loadOwnModule(new URL(specifier, import.meta.url).href);
 
 export const COMMANDS: Record<string, Command> = {
   build: {
     usage: [["build", "compile the project to outDir"]],
     options: ["project", "outDir", "check", "json", "no-cache"],
     operands: { min: 0, max: 0 },
-    load: () => require("./build.js"),
+    load: () => load("./build.js"),
   },
   run: {
     usage: [["run [node flags] <entry> [args]", "run a program, writing nothing to outDir"]],
     options: ["project", "json", "no-cache"],
     operands: "entry",
-    load: () => require("./run.js"),
+    load: () => load("./run.js"),
   },
   watch: {
     usage: [
@@ -34,24 +34,24 @@ export const COMMANDS: Record<string, Command> = {
       "no-cache",
     ],
     operands: "entry",
-    load: ({ operands }) => require(operands.length > 0 ? "./live.js" : "./watch.js"),
+    load: ({ operands }) => (operands.length > 0 ? load("./live.js") : load("./watch.js")),
   },
   explain: {
     usage: [["explain <file>", "show a file's functions, their hashes and its location table"]],
     options: ["project", "json"],
     operands: { min: 1, max: 1 },
-    load: () => require("./explain.js"),
+    load: () => load("./explain.js"),
   },
   resolve: {
     usage: [["resolve", "rewrite compiled positions in standard input to source positions"]],
     options: ["project", "outDir"],
     operands: { min: 0, max: 0 },
-    load: () => require("./resolve.js"),
+    load: () => load("./resolve.js"),
   },
   lsp: {
     usage: [["lsp", "serve an editor on standard input and output"]],
     options: ["stdio", "clientProcessId"],
     operands: { min: 0, max: 0 },
-    load: () => require("./lsp.js"),
+    load: () => load("./lsp.js"),
   },
 };

@@ -18,7 +18,7 @@ export interface Command {
   /** How many operands it takes. After an `entry`, every argument is the program's own. */
   operands: { min: number; max: number } | "entry";
   /** Lazy, so that one command does not pay for loading the others. `run` gives the exit status. */
-  load(invocation: Invocation): { run(invocation: Invocation): Promise<number> };
+  load(invocation: Invocation): Promise<{ run(invocation: Invocation): Promise<number> }>;
 }
 
 export const OPTIONS = {

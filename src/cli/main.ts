@@ -18,7 +18,8 @@ async function main(args: string[]): Promise<number> {
     return options.help ? Status.ok : Status.misuse;
   }
   try {
-    return await command.load(invocation).run(invocation);
+    const { run } = await command.load(invocation);
+    return await run(invocation);
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;
     const { reportConfigError } = await import("../report/reporter.js");

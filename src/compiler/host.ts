@@ -39,6 +39,12 @@ export interface Host {
   ): string | undefined;
 }
 
+/** Equal for imports that mean the same file. Neighbours' relative specifiers do. */
+export function resolutionKey(specifier: string, importer: string): string {
+  const isRelative = /^\.\.?(?:\/|$)/.test(specifier);
+  return `${isRelative ? importer.slice(0, importer.lastIndexOf("/") + 1) : importer}\0${specifier}`;
+}
+
 /** Which of the installed packages' functions take a location. */
 export interface Libraries {
   methods: Method[];

@@ -1,6 +1,6 @@
 import type { Method } from "../codegen/body.js";
 import { hash } from "../syntax/hash.js";
-import type { Host } from "./host.js";
+import { type Host, resolutionKey } from "./host.js";
 import { MethodIndex } from "./method-index.js";
 import { mayForward, Scout } from "./scout.js";
 import { answer, type Question, type Surface, type Surfaces } from "./surface.js";
@@ -169,9 +169,7 @@ export class SignatureIndex {
   }
 
   #resolve(specifier: string, importer: string): { file: string | undefined; tried: string[] } {
-    // What a relative specifier means turns only on the folder, so neighbours share the answer.
-    const isRelative = specifier.startsWith("./") || specifier.startsWith("../");
-    const key = `${isRelative ? importer.slice(0, importer.lastIndexOf("/") + 1) : importer}\0${specifier}`;
+    const key = resolutionKey(specifier, importer);
     let resolution = this.#resolved.get(key);
     if (!resolution) {
       const tried: string[] = [];

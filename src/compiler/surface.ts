@@ -37,7 +37,7 @@ export function answer(
   }
   const found = lookUp(surfaces, importer, specifier, path, kind !== "type");
   if (kind === "type") return found?.exported.kind === "type" ? "type" : "";
-  if (found?.exported.kind !== "value") return "";
+  if (found?.exported.kind !== "value" || found.exported.locations.length === 0) return "";
   const callee = calleeKey(found.rest, kind === "new");
   return found.exported.locations.find(([each]) => each === callee)?.[1].join() ?? "";
 }

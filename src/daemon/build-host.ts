@@ -1,7 +1,7 @@
 import type { Host, Libraries } from "../compiler/host.js";
 import type { Files } from "../project/files.js";
 import { createHost } from "../project/host.js";
-import { Inputs } from "../project/inputs.js";
+import { inputsOf } from "../project/inputs.js";
 import { mayMentionCaller, sourcesOnDisk } from "../project/locators.js";
 import type { Packages } from "../project/packages.js";
 import { absolute } from "../project/paths.js";
@@ -23,7 +23,7 @@ export class BuildHost {
     const { project, rootDir } = plan;
     this.plan = plan;
     this.#referenced = referencedBy(plan, plans).map(({ project, rootDir }) => {
-      const inputs = new Inputs(project);
+      const inputs = inputsOf(project);
       return {
         project,
         rootDir,

@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import type { Compiler } from "../compiler/compiler.js";
 import type { Files } from "./files.js";
 import { isInPackage } from "./host.js";
-import { Inputs, isJavaScript, isSource, isTypeScript } from "./inputs.js";
+import { inputsOf, isJavaScript, isSource, isTypeScript } from "./inputs.js";
 import { findOwner } from "./load.js";
 import { absolute, ancestors, folderOf, relative } from "./paths.js";
 import type { CompilerOptionsJson, Project } from "./project.js";
@@ -61,7 +61,7 @@ export class Compilers {
     const known = this.#owners.get(path);
     if (known || isInPackage(path) || !(isTypeScript(path) || isJavaScript(path))) return known;
     const project = this.#projectOf(path);
-    if (!isSource(project, path) || new Inputs(project).isOutput(path)) return undefined;
+    if (!isSource(project, path) || inputsOf(project).isOutput(path)) return undefined;
     const { compiler } = this.#memberFor(project);
     const owned = { project, compiler, file: relative(project.root, path) };
     this.#owners.set(path, owned);

@@ -24,6 +24,14 @@ const PRECEDENCE = [
   [".cts", ".cjs"],
 ];
 
+const inputs = new WeakMap<Project, Inputs>();
+
+/** Compiling a project's patterns takes far longer than matching one file with them. */
+export function inputsOf(project: Project): Inputs {
+  if (!inputs.has(project)) inputs.set(project, new Inputs(project));
+  return inputs.get(project)!;
+}
+
 /** The sources that a project's `files`, `include` and `exclude` name. Paths are absolute. */
 export class Inputs {
   /** The folders below which `include` can match. */

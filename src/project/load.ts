@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import { isFile, kindOf, type Files } from "./files.js";
-import { Inputs } from "./inputs.js";
+import { inputsOf } from "./inputs.js";
 import { absolute, ancestors, folderOf, realPath } from "./paths.js";
 import { ConfigError } from "./problems.js";
 import { isSolution, type CompilerOptionsJson, type Project } from "./project.js";
@@ -85,14 +85,6 @@ export function findOwner(file: string, read: ReadProject): Project {
   if (fallback) return fallback;
   const manifest = nearest(folder, "package.json").next().value;
   return read(absolute(manifest ? folderOf(manifest) : folder, "tsconfig.json"));
-}
-
-const inputs = new WeakMap<Project, Inputs>();
-
-/** Compiling a project's patterns takes far longer than matching one file with them. */
-export function inputsOf(project: Project): Inputs {
-  if (!inputs.has(project)) inputs.set(project, new Inputs(project));
-  return inputs.get(project)!;
 }
 
 function* nearest(start: string, name: string): Generator<string, undefined> {

@@ -1,6 +1,6 @@
 import { extname } from "node:path";
 import { disk, type Files } from "./files.js";
-import { Inputs, isDeclaration } from "./inputs.js";
+import { inputsOf, isDeclaration } from "./inputs.js";
 import { Packages } from "./packages.js";
 import { absolute, folderOf, isPath, isWithin, relative } from "./paths.js";
 import { formatOf } from "./placement.js";
@@ -40,7 +40,7 @@ export class Resolver {
     this.#files = files;
     this.#packages = packages;
     const { root, rootDir } = project;
-    this.#rootDirs = rootDir ? [rootDir] : [root, ...new Inputs(project).bases, `${root}/src`];
+    this.#rootDirs = rootDir ? [rootDir] : [root, ...inputsOf(project).bases, `${root}/src`];
   }
 
   /** A TypeScript, JavaScript or JSON file. `importer` and the result are absolute. */

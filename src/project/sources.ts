@@ -2,7 +2,7 @@ import { extname } from "node:path";
 import { disk, type Files } from "./files.js";
 import { isInPackage } from "./host.js";
 import { confirm, findMentions, type Mention } from "./imports.js";
-import { Inputs, isJson, isSource } from "./inputs.js";
+import { type Inputs, inputsOf, isJson, isSource } from "./inputs.js";
 import { Packages } from "./packages.js";
 import { folderOf, relative } from "./paths.js";
 import { inferRootDir } from "./placement.js";
@@ -25,11 +25,11 @@ export class Sources {
 
   /** What a `referenced` project includes is left for that project to compile. */
   constructor(project: Project, referenced: Project[], files: Files, packages: Packages) {
-    this.inputs = new Inputs(project);
+    this.inputs = inputsOf(project);
     this.#project = project;
     this.#files = files;
     this.#resolver = new Resolver(project, files, packages);
-    this.#referenced = referenced.map((other) => new Inputs(other));
+    this.#referenced = referenced.map(inputsOf);
   }
 
   /** Every source, sorted, given the files that match `inputs`. */

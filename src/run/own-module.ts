@@ -2,8 +2,8 @@ import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 
 /**
- * Loads one of srcd's modules into a program. `import()` takes half as long again, and on the loader's
- * thread goes through its own hooks, but a program may have turned `require` off for ES modules.
+ * Loads one of srcd's modules. `import()` takes half as long again, and on the loader's thread goes
+ * through its own hooks, but a flag may have turned `require` off for ES modules.
  */
 export async function loadOwnModule<T>(url: string): Promise<T> {
   return process.features.require_module ? createRequire(url)(fileURLToPath(url)) : import(url);

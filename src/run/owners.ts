@@ -1,7 +1,7 @@
 import type TS from "typescript";
 import { isInPackage } from "../project/host.js";
-import { isDeclaration, isJavaScript, isTypeScript } from "../project/inputs.js";
-import { findOwner, inputsOf, type ReadProject, withReferences } from "../project/load.js";
+import { inputsOf, isDeclaration, isJavaScript, isTypeScript } from "../project/inputs.js";
+import { findOwner, type ReadProject, withReferences } from "../project/load.js";
 import { realPath } from "../project/paths.js";
 import { ConfigError } from "../project/problems.js";
 import type { Project } from "../project/project.js";

@@ -159,9 +159,9 @@ function bodyBoundary(
   let stub = `${hasModifier(node, Kind.AsyncKeyword) ? "async " : ""}${node.asteriskToken ? "*" : ""}m() {`;
   if (node.kind === Kind.Constructor && context & Context.DerivedClass) {
     // Fields and parameter properties are set right after `super()`, so the unit starts there.
-    const [first] = statements;
-    if (!first || !isSuperCall(first)) return undefined;
-    start = first.end;
+    const afterSuper = endOfSuperCall(statements[0]);
+    if (afterSuper === undefined) return undefined;
+    start = afterSuper;
     stub = `constructor() {super()${text[start - 1] === ";" ? ";" : ""}`;
   }
   return { shape: { form: "body", stub, signature: "", context }, start, end: end - 1 };
@@ -170,20 +170,19 @@ function bodyBoundary(
 /** Where a constructor sets its parameter properties. Nothing if `super()` comes later than first. */
 export function endOfPrologue({ body, parent }: TS.ConstructorDeclaration): number | undefined {
   const { statements } = body!;
-  if (!isDerived(parent)) return statements.pos;
-  return statements[0] && isSuperCall(statements[0]) ? statements[0].end : undefined;
+  return isDerived(parent) ? endOfSuperCall(statements[0]) : statements.pos;
 }
 
 function isDerived({ heritageClauses }: TS.ClassLikeDeclaration): boolean {
   return !!heritageClauses?.some(({ token }) => token === Kind.ExtendsKeyword);
 }
 
-function isSuperCall(statement: TS.Statement): boolean {
-  return (
-    ts.isExpressionStatement(statement) &&
-    ts.isCallExpression(statement.expression) &&
-    statement.expression.expression.kind === Kind.SuperKeyword
-  );
+function endOfSuperCall(statement: TS.Statement | undefined): number | undefined {
+  if (!statement || !ts.isExpressionStatement(statement)) return undefined;
+  const { expression, end } = statement;
+  const isSuper =
+    ts.isCallExpression(expression) && expression.expression.kind === Kind.SuperKeyword;
+  return isSuper ? end : undefined;
 }
 
 function formOf(node: TS.Node): Form {

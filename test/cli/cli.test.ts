@@ -34,6 +34,12 @@ test.each([
   expect(result).toMatchObject({ status: 2, stdout: "", stderr: expect.stringContaining(message) });
 });
 
+test("a command loads where `require` is turned off for ES modules", async () => {
+  const scratch = new Scratch({ "tsconfig.json": {}, "a.ts": "export {};" });
+  const args = ["--no-experimental-require-module", CLI, "explain", "a.ts"];
+  expect(await scratch.node(...args)).toMatchObject({ status: 0, stderr: "" });
+});
+
 test("everything after an entry belongs to the program", () => {
   COMMANDS["launch"] = { ...COMMANDS["build"]!, operands: "entry" };
   onTestFinished(() => void delete COMMANDS["launch"]);

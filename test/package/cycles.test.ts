@@ -10,9 +10,10 @@ const SOURCES = path.join(REPO, "src");
 function importsOf(file: string) {
   const text = fs.readFileSync(path.join(SOURCES, file), "utf8");
   const { importedFiles } = ts.preProcessFile(text, true, true);
-  return importedFiles
-    .filter(({ fileName }) => fileName.startsWith("."))
-    .map(({ fileName }) => path.join(path.dirname(file), fileName.replace(/\.js$/, ".ts")));
+  const commands = [...text.matchAll(/\bload\("(.+?)"\)/g)].map(([, name]) => name);
+  return [...importedFiles.map(({ fileName }) => fileName), ...commands]
+    .filter((name) => name.startsWith("."))
+    .map((name) => path.join(path.dirname(file), name.replace(/\.js$/, ".ts")));
 }
 
 test("no source reaches itself through imports, whether of types or lazy", () => {

@@ -4,7 +4,7 @@ import { setImmediate as turn } from "node:timers/promises";
 import type { Cache } from "../../cache/cache.js";
 import { type Emit, emitProblems, msSince, relativeTo } from "../../daemon/events.js";
 import { type Change, Watcher } from "../../daemon/watcher.js";
-import { Inputs } from "../../project/inputs.js";
+import { type Inputs, inputsOf } from "../../project/inputs.js";
 import { relative } from "../../project/paths.js";
 import { ConfigError, problemWith } from "../../project/problems.js";
 import type { Exit } from "../../run/child.js";
@@ -159,10 +159,7 @@ export class LiveSession {
       if (this.#instance !== instance || !this.#isRunning || this.#isClosed) return;
       this.#isRunning = false;
       // It may have failed for want of a file that does not exist yet. What it said comes first.
-      await Promise.all([
-        this.#cover(this.#stage.sources.projects.map((project) => new Inputs(project))),
-        turn(),
-      ]);
+      await Promise.all([this.#cover(this.#stage.sources.projects.map(inputsOf)), turn()]);
       emit({ event: "exit", code, signal });
       this.#stage.replenish();
       this.#keyboard.reset();

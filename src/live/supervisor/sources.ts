@@ -1,9 +1,10 @@
 import type { Cache } from "../../cache/cache.js";
 import type { Store } from "../../cache/store.js";
+import { resolutionKey } from "../../compiler/host.js";
 import type { Files } from "../../project/files.js";
 import { isTypeScript } from "../../project/inputs.js";
 import { Packages } from "../../project/packages.js";
-import { folderOf, realPath } from "../../project/paths.js";
+import { realPath } from "../../project/paths.js";
 import { ConfigError, type Problem } from "../../project/problems.js";
 import type { Format, Project } from "../../project/project.js";
 import { Imports } from "../../run/imports.js";
@@ -102,8 +103,10 @@ export class LiveSources {
   resolve(specifier: string, importer: string, conditions: readonly string[]): string | undefined {
     const isRelative = /^\.\.?(?:\/|$)/.test(specifier);
     if (!isRelative) this.#conditions[conditions.includes("require") ? "cjs" : "esm"] = conditions;
-    // What a relative specifier means turns only on the folder, so neighbours share the answer.
-    const key = `${specifier}\0${isRelative && isTypeScript(importer) ? folderOf(importer) : importer + conditions}`;
+    const key =
+      isRelative && isTypeScript(importer)
+        ? resolutionKey(specifier, importer)
+        : `${importer}\0${specifier}\0${conditions}`;
     if (!this.#resolved.has(key)) {
       // Loading the importer reports a broken configuration.
       const found = unlessMisconfigured(() =>
