@@ -1,31 +1,36 @@
 import assert from "node:assert/strict";
 import net from "node:net";
-import { node, srcd } from "../harness/commands.js";
+import { srcd } from "../harness/commands.js";
+import { liveAgainstBuilt } from "../harness/overhead.js";
 import { program, Project } from "../harness/project.js";
-import { interleave } from "../harness/samples.js";
 import { sized } from "../harness/settings.js";
 
-/** V8 optimises a little differently in each process, so the samples come from several. */
-const STARTS = sized(5, 1);
-const SCHEDULE = sized({ rounds: 9, warmUp: 5 }, { rounds: 1, warmUp: 0 });
+const PLAN = sized(
+  { starts: 7, schedule: { rounds: 90, warmUp: 60 } },
+  { starts: 1, schedule: { rounds: 1 } },
+);
 const CONNECTIONS = 8;
-const REQUESTS_EACH = sized(200, 5);
+const REQUESTS_EACH = 10;
 
-/** A client that does almost nothing, so that the server is what is timed. */
-function converse(port) {
-  return new Promise((resolve, reject) => {
-    let [left, received] = [REQUESTS_EACH, ""];
-    const socket = net.connect(port, "127.0.0.1").setEncoding("latin1").on("error", reject);
-    const ask = () => socket.write("GET / HTTP/1.1\r\nHost: localhost\r\n\r\n");
-    socket.on("data", (text) => {
-      if (!(received += text).endsWith("}]}")) return;
-      assert(received.startsWith("HTTP/1.1 200"));
-      received = "";
-      if (--left > 0) ask();
-      else resolve(socket.end());
-    });
-    ask();
+/** A client that does almost nothing, so that the server is what is timed. It stays connected. */
+function connect(port) {
+  const socket = net.connect(port, "127.0.0.1").setEncoding("latin1").unref();
+  const ask = () => socket.write("GET / HTTP/1.1\r\nHost: localhost\r\n\r\n");
+  let [left, received, turn] = [0, ""];
+  socket.on("error", (error) => turn?.reject(error));
+  socket.on("close", () => turn?.reject(new Error("the server hung up")));
+  socket.on("data", (text) => {
+    if (!(received += text).endsWith("}]}")) return;
+    assert(received.startsWith("HTTP/1.1 200"));
+    received = "";
+    if (--left > 0) ask();
+    else turn.resolve();
   });
+  return () =>
+    new Promise((resolve, reject) => {
+      [left, turn] = [REQUESTS_EACH, { resolve, reject }];
+      ask();
+    });
 }
 
 export default async function* () {
@@ -35,30 +40,17 @@ export default async function* () {
     ["start-up over", ""],
     ["start-up still pending", "1"],
   ]) {
-    const all = { srcd: [], built: [] };
-    for (let start = 0; start < STARTS; start++) {
-      const children = [srcd("watch", "src/main.ts"), node("dist/main.js")].map((command) =>
-        project.start(command, { env: { PENDING } }),
-      );
-      const [live, built] = await Promise.all(
-        children.map(async (child) => {
-          const port = Number((await child.line("port ")).text.slice(5));
-          return async () => {
-            const begun = performance.now();
-            await Promise.all(Array.from({ length: CONNECTIONS }, () => converse(port)));
-            return ((performance.now() - begun) * 1000) / (CONNECTIONS * REQUESTS_EACH);
-          };
-        }),
-      );
-      const taken = await interleave({ srcd: live, built }, SCHEDULE);
-      for (const name of Object.keys(all)) all[name].push(...taken[name]);
-      await Promise.all(children.map((child) => child.stop()));
-    }
-    yield {
-      measure: "serving",
-      input: `Express, ${input}`,
-      srcd: all.srcd,
-      against: { built: all.built },
-    };
+    const rows = await liveAgainstBuilt(project, { ...PLAN, env: { PENDING } }, async (child) => {
+      const port = Number((await child.line("port ")).text.slice(5));
+      const clients = Array.from({ length: CONNECTIONS }, () => connect(port));
+      return {
+        async request() {
+          const begun = performance.now();
+          await Promise.all(clients.map((converse) => converse()));
+          return ((performance.now() - begun) * 1000) / (CONNECTIONS * REQUESTS_EACH);
+        },
+      };
+    });
+    yield { measure: "serving", input: `Express, ${input}`, ...rows.request };
   }
 }
