@@ -28,6 +28,8 @@ export interface WatcherOptions {
   poll?: boolean | undefined;
   /** Whether a missing file gets notifications too. Trees that cover it make that needless. */
   followsMissing?: boolean;
+  /** Whether an edit waits while another file is missing, to be reported with that one's fate. */
+  waitsForMoves?: boolean;
   /** By the time of the call, the watcher's own `read` gives the new contents. */
   onChange(changes: Change[]): void;
   /** A file was looked at again and is as it was. It may have been saved, or only audited. */
@@ -57,6 +59,8 @@ export class Watcher implements Files {
   readonly #touched = new Set<string>();
   /** The files that are missing but not yet reported as removed. */
   readonly #leaving = new Set<string>();
+  /** The files whose changes wait for those, to be reported with them. */
+  readonly #moving = new Set<string>();
   #trees: Tree[] = [];
   #listed = new Set<string>();
   #mustList = false;
@@ -149,9 +153,10 @@ export class Watcher implements Files {
     if (this.#closed) return;
     this.#flush ??= setImmediate(() => {
       const changes = this.#mustList ? this.#relist() : [];
-      for (const [file, entry] of this.#takeTouched()) {
-        const kind = this.#check(file, entry);
-        if (kind) changes.push({ file, kind });
+      changes.push(...this.#checkTouched());
+      if (this.#leaving.size === 0 && this.#moving.size > 0) {
+        for (const file of this.#moving) this.#touched.add(file);
+        changes.push(...this.#checkTouched());
       }
       this.#mustList = false;
       this.#flush = undefined;
@@ -160,13 +165,17 @@ export class Watcher implements Files {
   }
 
   /** Known files come first, so that a move is seen to leave before it is seen to arrive. */
-  #takeTouched(): [string, Entry][] {
+  #checkTouched(): Change[] {
     const touched = [...this.#touched].map((file): [string, Entry] => [
       file,
       this.#entries.get(file)!,
     ]);
     this.#touched.clear();
-    return touched.toSorted(([, a], [, b]) => Number(!a.contents) - Number(!b.contents));
+    touched.sort(([, a], [, b]) => Number(!a.contents) - Number(!b.contents));
+    return touched.flatMap(([file, entry]) => {
+      const kind = this.#check(file, entry);
+      return kind ? [{ file, kind }] : [];
+    });
   }
 
   /** Leaves files that came or went to `#check`. Returns the changes that are to the list alone. */
@@ -209,7 +218,7 @@ export class Watcher implements Files {
     entry.stamp = stampOf(file);
     const now = readContents(file);
     const changed = !sameContents(before, now);
-    const doubt = changed ? this.#doubt(entry, now) : undefined;
+    const doubt = changed ? this.#doubt(file, entry, now) : undefined;
     if (doubt && !(entry.wait?.state === doubt && entry.wait.over)) {
       if (entry.wait?.state !== doubt) this.#setWait(file, entry, doubt);
       return undefined;
@@ -222,14 +231,15 @@ export class Watcher implements Files {
     return !now ? "remove" : before ? "change" : "add";
   }
 
-  #doubt(entry: Entry, now: Contents | undefined): Doubt | undefined {
+  #doubt(file: string, entry: Entry, now: Contents | undefined): Doubt | undefined {
     if (!now) return "missing";
     if (now.text === "") return "empty";
     const hasShrunk =
       now.text !== undefined && now.text.length < (entry.contents?.text?.length ?? 0);
     if (hasShrunk && Buffer.byteLength(now.text) % PAGE_BYTES === 0) return "partial";
-    // It may be the other half of a move, and the two are best reported together.
-    if (!entry.contents && this.#leaving.size > 0) return "moving";
+    // It may be the other half of a move, or an import that follows one.
+    const mayBelong = !entry.contents || this.#options.waitsForMoves;
+    if (mayBelong && this.#leaving.size > Number(this.#leaving.has(file))) return "moving";
     return undefined;
   }
 
@@ -238,6 +248,8 @@ export class Watcher implements Files {
     entry.wait = undefined;
     if (state === "missing") this.#leaving.add(file);
     else this.#leaving.delete(file);
+    if (state === "moving") this.#moving.add(file);
+    else this.#moving.delete(file);
     if (!state) return;
     const end = (): void => {
       wait.over = true;

@@ -8,13 +8,14 @@ import { Scratch } from "../support/project.js";
  * A watcher whose timers stand still: a pause lasts as long as the test says, and whatever it sees
  * comes from the system's notifications, not from its audit.
  */
-function open() {
+function open(options = {}) {
   vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
   const scratch = new Scratch({ "src/a.ts": "a", "src/clock.ts": "0", "other/b.txt": "b" });
   const seen: string[] = [];
   let ticks = 0;
   let wake = () => {};
   const watcher = new Watcher({
+    ...options,
     onWarning: (message) => seen.push(message),
     onChange(changes) {
       for (const { file, kind } of changes) {
@@ -88,6 +89,30 @@ test("a file that is away for a moment is not removed; one that stays away is", 
   vi.advanceTimersByTime(100);
   await drain();
   expect(seen.slice(1)).toEqual(["remove src/a.ts undefined", "add src/moved.ts new"]);
+});
+
+test("where edits wait for moves, an import that follows one comes with it", async () => {
+  const { scratch, watcher, seen, until, cover } = open({ waitsForMoves: true });
+  await cover();
+  watcher.read(scratch.path("other/b.txt"));
+  const afterMore = async (timers: number) => {
+    const count = vi.getTimerCount() + timers;
+    while (vi.getTimerCount() < count && seen.length === 0) await new Promise(setImmediate);
+  };
+  scratch.move("src/a.ts", "src/moved.ts");
+  await afterMore(2);
+  vi.advanceTimersByTime(60);
+  scratch.write({ "other/next": "moved" });
+  scratch.move("other/next", "other/b.txt");
+  await afterMore(1);
+  expect(seen).toEqual([]);
+  vi.advanceTimersByTime(40);
+  await until(() => seen.length > 0);
+  expect(seen.toSorted()).toEqual([
+    "add src/moved.ts a",
+    "change other/b.txt moved",
+    "remove src/a.ts undefined",
+  ]);
 });
 
 test("a file written into a new folder at once is seen, and so are its edits", async () => {

@@ -184,6 +184,11 @@ test("a changed signature reaches callers in other files in the same patch", asy
   expect(await live.ask()).toBe("app.ts:2:34");
 });
 
+test("a patch names the method that it removed", async () => {
+  const live = await LiveProgram.start(`export class Box { open() {} shut() {} }\n`);
+  expect(await live.patch(" shut() {}", "")).toEqual(["Box.shut"]);
+});
+
 test("a function's text runs in a fresh context, before and after a patch", async () => {
   const live = await LiveProgram.start(`import vm from "node:vm";
 function pure(n: number, [m] = [1]) { return [n].map((each) => each + m)[0]; }

@@ -234,7 +234,7 @@ export class Verdict {
     const { comparison, version } = revision;
     const names = this.#patchedIn(comparison).map((unit) => nameOf(unit, version));
     if (revision.extent === "body") return names;
-    for (const [unit, { added }] of comparison.members) {
+    for (const [unit, { added, removed }] of comparison.members) {
       forEachChild(unit, (child) => {
         const isAdded =
           child.form === "function" &&
@@ -242,6 +242,8 @@ export class Verdict {
           added.some(({ end }) => end === child.end);
         if (isAdded) names.push(nameOf(child, version));
       });
+      const lost = removed.filter(({ name }) => !added.some((each) => each.name === name));
+      names.push(...new Set(lost.map(({ name }) => `${unit.name}.${name}`)));
     }
     names.push(...revision.declared.flatMap(({ statement }) => statement.declares));
     return names.length === 0 && this.#changing.includes(revision) ? [MODULE_NAME] : names;

@@ -75,6 +75,7 @@ export class LiveSession {
     this.#watcher = new Watcher({
       poll: options.poll,
       followsMissing: true,
+      waitsForMoves: true,
       onChange: (changes) => {
         for (const { file } of changes)
           if (this.#kept.has(file)) this.#kept.set(file, stateOf(file));
