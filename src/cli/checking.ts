@@ -3,22 +3,6 @@ import type { CheckEvent } from "../check/events.js";
 import type { CheckOptions } from "../check/protocol.js";
 import { relative } from "../project/paths.js";
 import { rebase } from "../project/problems.js";
-import { createReporter, type ReporterOptions } from "../report/reporter.js";
-
-export interface Checking {
-  /** Call it at each save, once the patch has gone out. */
-  changed(): void;
-  close(): Promise<void>;
-}
-
-/** `--check` beside a running program. It reports its own events. */
-export function startChecking(
-  options: ReporterOptions & Pick<CheckOptions, "configFile" | "poll">,
-): Checking {
-  const { configFile, poll, root } = options;
-  const check = { configFile, poll, watch: true, declarations: false };
-  return startChecker(check, root, createReporter(options));
-}
 
 /** Events have paths relative to `root`. */
 export function startChecker(

@@ -1,4 +1,6 @@
 import { Cache } from "../cache/cache.js";
+import type { Checker } from "../check/checker.js";
+import type { CheckEvent } from "../check/events.js";
 import type { LiveEvent } from "../live/events.js";
 import type { Launch } from "../live/supervisor/running.js";
 import { type LiveOptions, LiveSession } from "../live/supervisor/session.js";
@@ -6,7 +8,6 @@ import { absolute, folderOf, realPath, relative } from "../project/paths.js";
 import type { Exit } from "../run/child.js";
 import { catchSignals } from "../run/signals.js";
 import type { Invocation } from "./invocation.js";
-import type { Checking } from "./checking.js";
 import { tuneForCompiling } from "./engine.js";
 import { createReporter } from "../report/reporter.js";
 import { painterFor, printable } from "../report/terminal.js";
@@ -22,7 +23,7 @@ export async function supervise(
   tuneForCompiling();
   const root = folderOf(configFile);
   const report = liveReporter(root, json);
-  let checking: Promise<Checking> | undefined;
+  let checking: Promise<Checker> | undefined;
   const session = new LiveSession({
     launch,
     first,
@@ -36,8 +37,8 @@ export async function supervise(
     emit(event) {
       report(event);
       if (!options.check || (event.event !== "ready" && event.event !== "exit")) return;
-      checking ??= import("./checking.js").then(({ startChecking }) =>
-        startChecking({ configFile, root, json, poll, stream: process.stderr }),
+      checking ??= import("./checking.js").then(({ startChecker }) =>
+        startChecker({ configFile, poll, watch: true, declarations: false }, root, report),
       );
     },
     afterSave: () => void checking?.then((checker) => checker.changed()),
@@ -59,7 +60,10 @@ export async function supervise(
   return exit;
 }
 
-function liveReporter(root: string, json: boolean | undefined): (event: LiveEvent) => void {
+function liveReporter(
+  root: string,
+  json: boolean | undefined,
+): (event: LiveEvent | CheckEvent) => void {
   const { stderr } = process;
   if (json) return (event) => void stderr.write(`${JSON.stringify(event)}\n`);
   const report = createReporter({ json, root, stream: stderr });
@@ -83,6 +87,7 @@ function liveReporter(root: string, json: boolean | undefined): (event: LiveEven
         const how = event.signal ? `on ${event.signal}` : `with status ${event.code}`;
         return say(`the program ended ${how}, and runs again at the next save`);
       }
+      case "check":
       case "error":
       case "warning":
         return report(event);

@@ -40,6 +40,13 @@ test("a syntax error is shown once, and one line says when errors have cleared",
   expect(daemon.stderr.match(/Expression expected/g)).toHaveLength(1);
 });
 
+test("beside a program too, a syntax error is shown once", async () => {
+  const scratch = project({ "tsconfig.json": config(), "src/a.ts": "export const a = ;\n" });
+  const live = scratch.start("watch", "--check", "src/a.ts");
+  await eventually(() => expect(live.stderr).toContain("Found 1 type error"));
+  expect(live.stderr.match(/Expression expected/g)).toHaveLength(1);
+});
+
 /** A stand-in for the native tsc, which reads `src/a.ts` and then waits to be let go. */
 function withHeldTsc(): Scratch {
   return project({
@@ -68,9 +75,10 @@ test("a result for older text is never shown", async () => {
 test("nor is it beside a program, for a save that srcd did not hear of", async () => {
   const scratch = withHeldTsc();
   const script = `
-    import { startChecking } from "${pathToFileURL(`${REPO}/dist/cli/checking.js`)}";
+    import { startChecker } from "${pathToFileURL(`${REPO}/dist/cli/checking.js`)}";
     const root = process.cwd();
-    const checking = startChecking({ configFile: root + "/tsconfig.json", root, json: true });
+    const options = { configFile: root + "/tsconfig.json", watch: true, declarations: false };
+    const checking = startChecker(options, root, (event) => console.log(JSON.stringify(event)));
     process.stdin.on("end", () => checking.close()).resume();`;
   const host = new Process(["--input-type=module", "-e", script], { cwd: scratch.root });
   await eventually(() => expect(scratch.exists("has-read")).toBe(true));
