@@ -1,6 +1,6 @@
 // Runs first in a live program, and in its workers and forked processes, which inherit Node's flags.
 import { isMainThread } from "node:worker_threads";
-import { type Mode, MODE_VARIABLE } from "../live/protocol.js";
+import { type Mode, MODE_VARIABLE } from "../live/pipes.js";
 import { exists, followParent, PARENT_VARIABLE } from "../run/lifeline.js";
 import { loadOwnModule } from "../run/own-module.js";
 

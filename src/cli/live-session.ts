@@ -77,6 +77,8 @@ function liveReporter(
         return say(
           `patched ${path(event.file)}: ${printable(event.functions.join(", ")) || "positions only"}`,
         );
+      case "ran":
+        return say(`ran ${printable(event.functions.join(", "))}`);
       case "kept":
         return say(`${paint("yellow", "kept")}: ${printable(event.reason)}`);
       case "waiting":

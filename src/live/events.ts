@@ -8,6 +8,13 @@ export interface PatchEvent {
   functions: string[];
 }
 
+/** The new code of these patched functions has run for the first time. */
+export interface RanEvent {
+  event: "ran";
+  file: string;
+  functions: string[];
+}
+
 /** The patch is applied, but something that the old code made may still be in use. */
 export interface KeptEvent extends Notice {
   event: "kept";
@@ -33,4 +40,4 @@ export interface ExitEvent {
 }
 
 export type LiveEvent =
-  DaemonEvent | PatchEvent | KeptEvent | WaitingEvent | RestartEvent | ExitEvent;
+  DaemonEvent | PatchEvent | RanEvent | KeptEvent | WaitingEvent | RestartEvent | ExitEvent;

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { isMainThread } from "node:worker_threads";
 import { encode } from "../messages.js";
-import { LOADER_FD, MAIN_FD, type Questions, type Reports } from "../protocol.js";
+import { LOADER_FD, MAIN_FD, type Questions, type Reports } from "../pipes.js";
 
 // Taken now, before the agent or the program can wrap them.
 const { readSync, writeSync } = fs;

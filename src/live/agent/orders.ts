@@ -1,6 +1,7 @@
 // Takes srcd's offer of a patch: loads what it imports, testifies, and applies the verdict. From the
 // testimony on nothing else runs, so the program cannot change its story.
-import type { Offer, Order, Outcome, Patch, Testimony, UnitId } from "../protocol.js";
+import type { Order } from "../pipes.js";
+import type { Offer, Outcome, Patch, Testimony, UnitId } from "../protocol.js";
 import { ask, tell } from "./ask.js";
 import { currentCause, START_UP } from "./causes.js";
 import { type Calls, spyOnCalls } from "./history.js";

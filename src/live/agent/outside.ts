@@ -7,7 +7,7 @@ import { syncBuiltinESMExports } from "node:module";
 import { basename, resolve } from "node:path";
 import { isatty, ReadStream } from "node:tty";
 import { fileURLToPath } from "node:url";
-import type { Touch } from "../protocol.js";
+import type { Touch } from "../pipes.js";
 import { ask, tell } from "./ask.js";
 import { currentCause, onceStartUp, setCause } from "./causes.js";
 import { observe, wrap } from "./wrap.js";

@@ -1,7 +1,7 @@
 import { isBuiltin } from "node:module";
 import { pathToFileURL } from "node:url";
 import { LoadError, type Provider } from "../../run/provider.js";
-import type { Mode, Served } from "../protocol.js";
+import type { Mode, Served } from "../pipes.js";
 import { ask, receive } from "./ask.js";
 
 /** A package's own JavaScript, about which srcd has nothing to say. Most modules are such. */

@@ -2,7 +2,7 @@
 // to tell, and ends on the spot if anything that it loads is about to have an effect.
 import Module, { createRequire } from "node:module";
 import { dirname, resolve } from "node:path";
-import type { Preparation } from "../protocol.js";
+import type { Preparation } from "../pipes.js";
 import { ask } from "./ask.js";
 import type { Observer } from "./outside.js";
 

@@ -6,7 +6,7 @@ import type { Tree } from "../../daemon/notifier.js";
 import { type Files, kindOf } from "../../project/files.js";
 import { absolute, folderOf, isWithin, realPath, relative } from "../../project/paths.js";
 import type { Program } from "../../run/child.js";
-import type { Touch } from "../protocol.js";
+import type { Touch } from "../pipes.js";
 
 /** A larger file is data, and not a setting or a template. The watcher would keep its text. */
 const LARGEST_FILE = 8 * 1024 * 1024;

@@ -1,18 +1,14 @@
 import { readNotes } from "../../run/notes.js";
-import type {
-  Order,
-  Outcome,
-  Patch,
-  Preparation,
-  Questions,
-  Reports,
-  Testimony,
-} from "../protocol.js";
+import type { Order, Preparation, Questions, Reports } from "../pipes.js";
+import type { Outcome, Patch, Testimony } from "../protocol.js";
+import { answersAbout } from "./code-answers.js";
 import { LoadedCode, type Surroundings } from "./loaded-code.js";
+import type { PatchLog } from "./patch-log.js";
 import type { Reply, Running, Said } from "./running.js";
 
 /** What the session wants to hear of the run that is current. */
-export interface Audience extends Omit<Reports, "outcome" | "spawned">, Pick<Questions, "input"> {
+export interface Audience extends Pick<Reports, "started">, Pick<Questions, "input"> {
+  patches: PatchLog;
   /** It has asked for code, which may have brought problems or files to follow. */
   loaded(): void;
   touching(...args: Parameters<Questions["touching"]>): void;
@@ -99,6 +95,10 @@ export class Instance {
     const [name, ...args] = said;
     const call = <T>(object: object): T =>
       (object as Record<string, (...given: unknown[]) => T>)[name]!(...args);
+    const answers = answersAbout(this.loaded);
+    if (name in answers) return reply(call(answers));
+    if (this.#audience && name in this.#audience.patches.reports)
+      return call(this.#audience.patches.reports);
     switch (name as keyof Questions | keyof Reports) {
       case "load":
         reply(...call<Parameters<Reply>>(this.loaded));
@@ -106,10 +106,6 @@ export class Instance {
         return this.#onActivity();
       case "resolve":
         this.#onActivity();
-        return reply(call(this.loaded));
-      case "frames":
-      case "within":
-      case "source":
         return reply(call(this.loaded));
       case "verdict":
         return reply(this.#judge?.(args[0] as Testimony) ?? null);

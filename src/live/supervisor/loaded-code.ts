@@ -3,20 +3,10 @@ import type { Files } from "../../project/files.js";
 import { isInPackage } from "../../project/host.js";
 import { absolute } from "../../project/paths.js";
 import { ConfigError, type Problem } from "../../project/problems.js";
-import { addressName } from "../../runtime/address.js";
 import { LiveFile } from "../code/live-file.js";
-import { outwardFrom, unitAt } from "../code/tree.js";
 import type { Version } from "../code/version.js";
-import {
-  type CodeQuestions,
-  type FrameAnswer,
-  type FramePosition,
-  PATCH_URL,
-  REAL_MODULE,
-  type Served,
-  type Target,
-  type UnitId,
-} from "../protocol.js";
+import type { Questions, Served, Target } from "../pipes.js";
+import { type FramePosition, PATCH_URL, REAL_MODULE } from "../protocol.js";
 import type { Run } from "../save/draft.js";
 import type { LiveSources } from "./sources.js";
 
@@ -35,8 +25,8 @@ const INVENTED = "?srcd=";
 /** A file's tree is worth keeping for as long as some run may load that version again. */
 const pristine = new WeakMap<Version, LiveFile>();
 
-/** All that one run of a program has loaded, and the answers to its questions about that. */
-export class LoadedCode implements Omit<CodeQuestions, "load">, Run {
+/** All that one run of a program has loaded. */
+export class LoadedCode implements Run {
   readonly files: Map<string, LiveFile> = new Map();
   readonly opened: Set<string> = new Set();
   readonly entries: Set<string> = new Set();
@@ -58,7 +48,7 @@ export class LoadedCode implements Omit<CodeQuestions, "load">, Run {
   readonly #invented: { source: string; specifiers: string[] }[] = [];
   readonly #resolutions: Map<
     string,
-    { args: Parameters<CodeQuestions["resolve"]>; file: string | undefined }
+    { args: Parameters<Questions["resolve"]>; file: string | undefined }
   > = new Map();
   /** Static imports by importer, with those that only an offer has brought. */
   readonly #static: Map<string, Set<string>> = new Map();
@@ -95,7 +85,7 @@ export class LoadedCode implements Omit<CodeQuestions, "load">, Run {
   }
 
   /** As the question `load`, with the bytes that are to follow the answer. */
-  load(path: string, query: string): [ReturnType<CodeQuestions["load"]>, ...Buffer[]] {
+  load(path: string, query: string): [ReturnType<Questions["load"]>, ...Buffer[]] {
     if (query.startsWith(INVENTED)) {
       const { source, specifiers } = this.#invented[Number(query.slice(INVENTED.length)) - 1]!;
       const targets = this.#targetsOf(path, specifiers, ["node", "import"]);
@@ -113,7 +103,7 @@ export class LoadedCode implements Omit<CodeQuestions, "load">, Run {
     return [{ format: version.format, bytes: body[0]!.length + body[1]!.length, targets }, ...body];
   }
 
-  #open(path: string): LiveFile | Exclude<ReturnType<CodeQuestions["load"]>, Served> {
+  #open(path: string): LiveFile | Exclude<ReturnType<Questions["load"]>, Served> {
     try {
       const result = this.#sources.compile(path);
       if (!result) return this.#follow(path);
@@ -181,6 +171,10 @@ export class LoadedCode implements Omit<CodeQuestions, "load">, Run {
     return result && (result.version ?? result.problems);
   }
 
+  fileOf(key: string): LiveFile | undefined {
+    return this.#byKey.get(key);
+  }
+
   frameAt([script, line, column]: FramePosition): ReturnType<Run["frameAt"]> {
     const [key, patch] = script.startsWith(PATCH_URL)
       ? script.slice(PATCH_URL.length).split(":")
@@ -194,34 +188,5 @@ export class LoadedCode implements Omit<CodeQuestions, "load">, Run {
         offset: file.locate(patch === undefined ? undefined : Number(patch), line, column),
       }
     );
-  }
-
-  frames(positions: FramePosition[]): FrameAnswer[] {
-    return positions.map((position) => {
-      const frame = this.frameAt(position);
-      if (!frame) return "foreign";
-      if (frame.offset === "shell") return "hidden";
-      const { version } = frame.file;
-      const found = frame.offset === undefined ? undefined : version.locate(frame.offset);
-      if (!found) return "unknown";
-      const { fields } = found;
-      const { path: from, root } = version.home;
-      const address = `${addressName((fields.generated ?? fields).file)}:${found.address}`;
-      return { fields, path: absolute(root, fields.file), from, root, address };
-    });
-  }
-
-  within([key, id]: UnitId, positions: FramePosition[]): boolean {
-    return positions.some((position) => {
-      const { file, offset } = this.frameAt(position) ?? {};
-      if (file?.key !== key || typeof offset !== "number") return false;
-      return [...outwardFrom(unitAt(file.ledger!.module, offset))].some(
-        ({ identity }) => identity.id === id,
-      );
-    });
-  }
-
-  source([key, id]: UnitId): string | null {
-    return this.#byKey.get(key)?.sourceOf(id) ?? null;
   }
 }

@@ -1,15 +1,8 @@
 import type { Duplex } from "node:stream";
 import { Child, type Exit, type Program } from "../../run/child.js";
 import { encode, onMessage } from "../messages.js";
-import {
-  LOADER_FD,
-  MAIN_FD,
-  type Mode,
-  MODE_VARIABLE,
-  type Order,
-  ORDER_FD,
-  type Outcome,
-} from "../protocol.js";
+import { LOADER_FD, MAIN_FD, type Mode, MODE_VARIABLE, type Order, ORDER_FD } from "../pipes.js";
+import type { Outcome } from "../protocol.js";
 import { Family } from "./family.js";
 
 /** How to start the program. */

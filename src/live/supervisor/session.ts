@@ -15,6 +15,7 @@ import type { Notice } from "../protocol.js";
 import { Dependencies, envFilesOf } from "./dependencies.js";
 import type { Instance } from "./instance.js";
 import { Keyboard } from "./keyboard.js";
+import { PatchLog } from "./patch-log.js";
 import { patch } from "./patching.js";
 import type { Compilation } from "./project-code.js";
 import { reasonFor, redirection } from "./reasons.js";
@@ -54,6 +55,7 @@ export class LiveSession {
   readonly #looking: NodeJS.Timeout;
   /** The latest run, which may have ended. */
   #instance!: Instance;
+  #patches!: PatchLog;
   #isRunning: boolean = false;
   /** Loaded files whose latest version the program does not have. */
   readonly #behind: Map<string, Version> = new Map();
@@ -140,7 +142,13 @@ export class LiveSession {
     for (const each of [this.#behind, this.#broken, this.#kept]) each.clear();
     this.#dependencies.reset();
     this.#keyboard.reset();
+    this.#patches = new PatchLog({
+      patched: (file, functions) => emit({ event: "patch", file: this.#name(file), functions }),
+      ran: (file, functions) => emit({ event: "ran", file: this.#name(file), functions }),
+      kept: (notice) => this.#keep(notice),
+    });
     instance.begin({
+      patches: this.#patches,
       started: (facts) => {
         emit({ event: "ready", files: loaded.files.size, errors: 0, ms: msSince(start) });
         this.#stage.started(instance, facts);
@@ -151,7 +159,6 @@ export class LiveSession {
         if (loaded.reloaded)
           this.#demand(`${this.#name(loaded.reloaded)} was loaded again after a patch`);
       },
-      kept: (notice) => this.#keep(notice),
       touching: (how, path) => this.#dependencies.note(how, path),
       input: () => this.#keyboard.release(),
     });
@@ -294,9 +301,7 @@ export class LiveSession {
     if ("problems" in result) return emitProblems(result.problems, this.#emit);
     this.#behind.clear();
     this.#lastPatched = paths;
-    for (const { path, functions } of result.ruling.patched())
-      this.#options.emit({ event: "patch", file: this.#name(path), functions });
-    for (const notice of result.ruling.kept) this.#keep(notice);
+    this.#patches.add(result.ruling);
     this.#stage.replenish();
   }
 

@@ -7,7 +7,7 @@ import { isInPackage } from "../../project/host.js";
 import { absolute, ancestors, folderOf } from "../../project/paths.js";
 import type { Program } from "../../run/child.js";
 import type { Version } from "../code/version.js";
-import type { Preparation } from "../protocol.js";
+import type { Preparation } from "../pipes.js";
 import type { Instance } from "./instance.js";
 import type { LoadedCode } from "./loaded-code.js";
 import { isSameImport, leadingPackages, modulesAvoiding, type PackageImport } from "./outlook.js";

@@ -3,7 +3,7 @@ import type { Cache } from "../../cache/cache.js";
 import type { Change } from "../../daemon/watcher.js";
 import type { Files } from "../../project/files.js";
 import { absolute } from "../../project/paths.js";
-import type { Preparation, Reports } from "../protocol.js";
+import type { Preparation, Reports } from "../pipes.js";
 import { DebugMaps } from "./debug-maps.js";
 import { Idle } from "./idle.js";
 import { Instance } from "./instance.js";
