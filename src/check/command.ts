@@ -1,8 +1,8 @@
 import { writeFileSync } from "node:fs";
+import type { Installed } from "../project/installed.js";
 import { absolute, ancestors } from "../project/paths.js";
 import type { Project } from "../project/project.js";
 import { rootDirOf } from "../project/sources.js";
-import type { Installed } from "./installed.js";
 
 /**
  * tsc's arguments for one project. It never writes JavaScript, which is srcd's to write, and puts

@@ -1,6 +1,7 @@
 // Each project is checked by a run of its own, references first. `tsc --build` would give them all
 // the same flags, stop at the first that fails, and leave its records in `outDir`.
 import { isFile } from "../project/files.js";
+import { findTypeScript } from "../project/installed.js";
 import { Inputs } from "../project/inputs.js";
 import { withReferences } from "../project/load.js";
 import { absolute, ancestors } from "../project/paths.js";
@@ -9,7 +10,7 @@ import { isSolution, type Project } from "../project/project.js";
 import { readTsconfig } from "../project/tsconfig.js";
 import { commandFor } from "./command.js";
 import type { TypeProblem } from "./events.js";
-import { findTypeScript, startTsc } from "./installed.js";
+import { startTsc } from "./start.js";
 import type { CheckOptions } from "./protocol.js";
 import type { Snapshot } from "./snapshot.js";
 import type { Tsc, TscDiagnostic } from "./tsc.js";

@@ -3,6 +3,7 @@ import { TABLE } from "../loctable/table.js";
 import { firstName } from "../syntax/expressions.js";
 import type { Alias, From, Link, TopLevel } from "../syntax/top-level.js";
 import { member, moduleVariable } from "./commonjs.js";
+import { DEFAULT_OR_MODULE } from "./emit-helpers.js";
 import { jsxVariable } from "./lower.js";
 import {
   emptyWiring,
@@ -118,7 +119,17 @@ export class CommonJsPrinter implements ModulePrinter {
   }
 
   #interop(helper: string, module: string): string {
-    if (!this.#settings.interop) return module;
+    return this.#settings.interop ? this.#call(helper, module) : module;
+  }
+
+  /** An object whose `default` is what a default import of the module gives. */
+  #withDefault(module: string): string {
+    return this.#settings.defaultImportFallback
+      ? this.#call(DEFAULT_OR_MODULE, module)
+      : this.#interop("__importDefault", module);
+  }
+
+  #call(helper: string, module: string): string {
     this.helpers.add(helper);
     return `${helper}(${module})`;
   }
@@ -170,7 +181,7 @@ export class CommonJsPrinter implements ModulePrinter {
     if (this.#required.has(variable)) return "";
     this.#required.add(variable);
     const module = this.#require(from);
-    const value = name === "default" ? this.#interop("__importDefault", module) : module;
+    const value = name === "default" ? this.#withDefault(module) : module;
     return this.#constant(variable, from, "*", value);
   }
 

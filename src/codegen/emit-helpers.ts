@@ -4,6 +4,17 @@ import { type EmitHelper, transform } from "./transformers.js";
 /** TypeScript's helpers by name. It shows each only by asking for it, so they are noted as they are met. */
 const known = new Map<string, EmitHelper>();
 
+/** srcd's own helper. Unlike `__importDefault`, it leaves alone any module that has a `default`. */
+export const DEFAULT_OR_MODULE = "__defaultOrModule";
+
+noteHelper({
+  name: "srcd:defaultOrModule",
+  importName: DEFAULT_OR_MODULE,
+  scoped: false,
+  text: `var ${DEFAULT_OR_MODULE} = function (mod) {
+    return mod && (mod.__esModule || "default" in Object(mod)) ? mod : { default: mod };\n};`,
+});
+
 /** Makes TypeScript ask for each helper that srcd's own module code calls. */
 const MODULE_HELPERS =
   'import a from "a"; import * as b from "b"; export * from "c"; import(a, b);';

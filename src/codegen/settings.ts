@@ -2,6 +2,11 @@ import type TS from "typescript";
 import type { Dialect } from "../syntax/dialect.js";
 import { ts } from "../syntax/typescript.js";
 
+export interface Options extends TS.CompilerOptions {
+  /** Without `esModuleInterop`, whether a default import of a module that has none is the module. */
+  defaultImportFallback?: boolean;
+}
+
 /** The options that shape one file's code, with TypeScript's defaults applied. */
 export interface Settings {
   dialect: Dialect;
@@ -9,6 +14,7 @@ export interface Settings {
   /** Whether `import()` becomes `require()`. Node's own module kinds keep it. */
   lowersImportCall: boolean;
   interop: boolean;
+  defaultImportFallback: boolean;
   /** Whether an import that no value uses is kept. */
   keepsImports: boolean;
   /** Whether the file is a module even with no `import` or `export`. */
@@ -43,7 +49,7 @@ function scriptKindOf(file: string): TS.ScriptKind {
 export function settingsFor(
   file: string,
   format: "esm" | "cjs",
-  options: TS.CompilerOptions,
+  options: Options,
   own: Pick<Settings, "allowsTopLevelSites" | "rewritesPaths">,
 ): Settings {
   const { jsx, jsxFactory, jsxFragmentFactory, jsxImportSource, reactNamespace } = options;
@@ -68,6 +74,7 @@ export function settingsFor(
     commonjs: format === "cjs",
     lowersImportCall: format === "cjs" && !isNodeKind && module !== ts.ModuleKind.Preserve,
     interop: computed.getESModuleInterop(options),
+    defaultImportFallback: !!options.defaultImportFallback,
     keepsImports: isJavaScript || !!options.verbatimModuleSyntax,
     isAlwaysModule:
       /\.(?:mts|mjs|cts)$/.test(file) ||

@@ -3,7 +3,8 @@ import type { Problem } from "./problems.js";
 
 /**
  * One tsconfig, fully read. It is plain JSON with absolute paths, and stays valid for as long as
- * `configFiles` are unchanged: nothing in it depends on which sources exist.
+ * `configFiles` and the installed TypeScript are unchanged: nothing in it depends on which sources
+ * exist.
  */
 export interface Project {
   /** The tsconfig's folder. The compiler's paths are relative to it. */
@@ -12,7 +13,7 @@ export interface Project {
   configFile?: string;
   /** Every file that was read, and the tsconfig.json that was looked for if there is none. */
   configFiles: string[];
-  /** For the compiler. Only what the user set: TypeScript's defaults are not filled in. */
+  /** For the compiler. What the user set, and the defaults that differ from TypeScript 6's. */
   options: ts.CompilerOptions;
   /** The tsconfig's `"srcd"` key. */
   srcd: { topLevel?: boolean; rewritePaths?: boolean };

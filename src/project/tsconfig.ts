@@ -2,7 +2,9 @@
 import type TypeScript from "typescript";
 import { ts } from "../syntax/typescript.js";
 import { ConfigSource } from "./config-source.js";
+import { isNodeModule, withVersion5Defaults } from "./defaults.js";
 import { disk, type Files } from "./files.js";
+import { findTypeScript } from "./installed.js";
 import { absolute, folderOf } from "./paths.js";
 import { ConfigError } from "./problems.js";
 import type { CompilerOptionsJson, Format, Project } from "./project.js";
@@ -34,7 +36,8 @@ export function readTsconfig(
   const exists = view.exists(configFile);
   const source = new ConfigSource(ts, view, configFile, exists ? undefined : DEFAULT_CONFIG);
   const parsed = source.parse(convertOverrides(overrides, root));
-  const { options } = parsed;
+  const isVersion5 = exists && parseInt(findTypeScript(root, view).version) < 6;
+  const options = isVersion5 ? withVersion5Defaults(parsed.options) : parsed.options;
 
   const paths = (key: string): string[] | undefined =>
     (parsed.raw[key] as unknown[] | null | undefined)
@@ -68,7 +71,8 @@ export function readTsconfig(
     outDir,
     sourceMap: options.inlineSourceMap ? "inline" : options.sourceMap === false ? "none" : "file",
     preserveJsx: options.jsx === ts.JsxEmit.Preserve,
-    formats: formatsOf(options),
+    // CommonJS cannot run in a package of ES modules, so a mere default does not ask for it there.
+    formats: { ...formatsOf(options), module: formatsOf(parsed.options).module },
     warnings: source.warnings(),
   };
   // A project fresh from here and one from a cache must not differ, not even by `undefined`.
@@ -94,10 +98,6 @@ function warnOfUnsupported(source: ConfigSource, options: TypeScript.CompilerOpt
   if (options.outFile) {
     source.warnOfOption("outFile", `srcd ignores "outFile"; it writes one file for each source.`);
   }
-}
-
-function isNodeModule({ module }: TypeScript.CompilerOptions): boolean {
-  return module !== undefined && module >= ts.ModuleKind.Node16 && module <= ts.ModuleKind.NodeNext;
 }
 
 function resolvesJsonByDefault(options: TypeScript.CompilerOptions): boolean {
