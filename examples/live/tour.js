@@ -47,6 +47,7 @@ async function tour() {
     await expectEvent("patch");
     say(`srcd: compiled ${compiled.join(", ") || "nothing"}, moved ${moved}, in ${ms} ms`);
   };
+  const reportRun = async () => say(`srcd: ran ${(await expectEvent("ran")).functions.join(", ")}`);
 
   try {
     await expectEvent("ready");
@@ -61,6 +62,7 @@ async function tour() {
     edit(["Hello", "Welcome back"]);
     await report();
     await greet("Ada");
+    await reportRun();
 
     console.log("\nAn import and a method are added. The same object takes them, with no restart:");
     edit(
@@ -70,6 +72,7 @@ async function tour() {
     );
     await report();
     await greet("Grace");
+    await reportRun();
   } finally {
     srcd.kill();
     await once(srcd, "close");

@@ -59,6 +59,8 @@ export interface FilePatch extends Numbering {
   functions: FunctionPatch[];
   /** They declare, export and change members, in this order. */
   steps: Step[];
+  /** The functions whose next call is to be reported, since they have new code. */
+  newCode: number[];
 }
 
 /** Something to say if the program shows that it still uses what old code made. */
@@ -71,6 +73,8 @@ export type Suspicion = { notice: Notice; unit: UnitId } & (
 );
 
 export interface Patch {
+  /** Higher than that of any earlier patch. */
+  number: number;
   files: FilePatch[];
   suspicions: Suspicion[];
 }
@@ -133,7 +137,11 @@ export interface CodeQuestions {
 
 /** What the program reports about patches that it has applied. */
 export interface CodeReports {
-  kept(notice: Notice): void;
+  /** The code that a patch gave a function is running for the first time. */
+  ran(patch: number, unit: UnitId): void;
+  /** The turn of the event loop in which it did is over. */
+  turnEnded(): void;
+  kept(patch: number, notice: Notice): void;
 }
 
 /** What a facade imports to get the module that it stands in front of. */

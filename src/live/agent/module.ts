@@ -12,6 +12,7 @@ import type {
   Step,
 } from "../protocol.js";
 import { Cause, currentCause, reviewCauses, setCause, START_UP } from "./causes.js";
+import { reportFirstRun } from "./first-runs.js";
 import { follow, isFollowing } from "./following.js";
 import { relocate } from "./frames.js";
 import { ARMED, Calls } from "./history.js";
@@ -51,6 +52,8 @@ export class LiveModule {
   readonly #onOpen: (isInert: boolean) => void;
   readonly #patches: (Patch | undefined)[] = [];
   readonly #calls: Calls[] = [];
+  /** By id, the number of the patch that gave a function code which has not run yet. */
+  readonly #unrun: (number | undefined)[] = [];
   readonly #writers: Set<number> = new Set();
   /** Each brings a facade's variable up to date. */
   readonly #mirrors: (() => void)[] = [];
@@ -110,13 +113,14 @@ export class LiveModule {
   }
 
   /** The first half of a patch. No code runs in it. */
-  prepare(patch: FilePatch): void {
+  prepare(patch: FilePatch, number: number): void {
     if (this.#early) this.#early.push(patch);
     else this.#number(patch);
     for (const each of patch.functions) {
       this.#patches[each.id] = each;
       this.versions[each.id] = ARMED;
     }
+    for (const id of patch.newCode) this.#unrun[id] = number;
   }
 
   /** The second half. If it throws, the program must not go on. */
@@ -169,8 +173,17 @@ export class LiveModule {
   /** Notes a call, and tells whether a shell of this version must hand it to a patch. */
   enter(id: number, version: number): boolean {
     const latest = this.#patches[id]?.version ?? version;
-    if (this.versions[id] === ARMED) this.callsOf(id).note(latest);
+    if (this.versions[id] === ARMED) this.#note(id, latest);
     return latest !== version;
+  }
+
+  #note(id: number, version: number): void {
+    const patch = this.#unrun[id];
+    if (patch !== undefined) {
+      this.#unrun[id] = undefined;
+      reportFirstRun(patch, [this.key, id]);
+    }
+    this.callsOf(id).note(version);
   }
 
   /** The latest version of a function, for a shell to call. `self` is an arrow's `this`. */

@@ -79,9 +79,10 @@ function testify(offer: Offer, { moduleOf }: Patchable): Omit<Testimony, "distur
   };
 }
 
-function apply({ files, suspicions }: Patch, { moduleOf, afterPatch }: Patchable): void {
-  for (const file of files) moduleOf(file.key).prepare(file);
+function apply({ number, files, suspicions }: Patch, { moduleOf, afterPatch }: Patchable): void {
+  for (const file of files) moduleOf(file.key).prepare(file, number);
   for (const file of files) moduleOf(file.key).apply(file);
-  for (const suspicion of suspicions) suspect(suspicion, ([key, id]) => moduleOf(key).callsOf(id));
+  for (const suspicion of suspicions)
+    suspect(suspicion, number, ([key, id]) => moduleOf(key).callsOf(id));
   afterPatch();
 }

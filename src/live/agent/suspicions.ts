@@ -12,7 +12,11 @@ const ACQUITTAL = 200;
 /** How to call each off. A later patch of the same function takes its place. */
 const open = new Map<string, () => void>();
 
-export function suspect(suspicion: Suspicion, callsOf: (unit: UnitId) => Calls): void {
+export function suspect(
+  suspicion: Suspicion,
+  patch: number,
+  callsOf: (unit: UnitId) => Calls,
+): void {
   const calls = callsOf(suspicion.unit);
   const subject = suspicion.unit.join();
   const name = `${subject} ${suspicion.when === "passed over" ? suspicion.keeper : suspicion.when}`;
@@ -25,7 +29,7 @@ export function suspect(suspicion: Suspicion, callsOf: (unit: UnitId) => Calls):
     if (open.get(name) !== end) return;
     // One notice is enough for a function, whatever else may have kept its work.
     for (const [each, stop] of open) if (each.startsWith(`${subject} `)) stop();
-    tell("kept", suspicion.notice);
+    tell("kept", patch, suspicion.notice);
   };
   open.get(name)?.();
   open.set(name, end);

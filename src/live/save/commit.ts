@@ -18,7 +18,11 @@ import type { ModuleRevision, Revision } from "./revision.js";
 const quote = JSON.stringify;
 
 /** `epoch` is the number of the latest facade. */
-export function commit(revision: Revision, epoch: number, debugging: Debugging): FilePatch {
+export function commit(
+  revision: Revision,
+  epoch: number,
+  debugging: Debugging,
+): Omit<FilePatch, "newCode"> {
   const { file, version } = revision;
   const ledger = file.ledger!;
   file.isPristine = false;

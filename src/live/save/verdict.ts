@@ -4,7 +4,13 @@ import { changeBetween } from "../../syntax/change.js";
 import { MODULE_NAME } from "../../syntax/names.js";
 import type { LiveFile } from "../code/live-file.js";
 import type { Debugging } from "../code/print-patch.js";
-import { codeOffset, excerptOf, forEachChild, type FunctionUnit } from "../code/tree.js";
+import {
+  codeOffset,
+  excerptOf,
+  forEachChild,
+  type FunctionUnit,
+  type Section,
+} from "../code/tree.js";
 import type { Version } from "../code/version.js";
 import type { History, Notice, Offer, Patch, Suspicion, Testimony, UnitId } from "../protocol.js";
 import { commit } from "./commit.js";
@@ -17,11 +23,13 @@ import { type BodyRevision, ledgerOf, type ModuleRevision, type Revision } from 
 export interface Ruling {
   patch: Patch;
   /** For each file, the functions that now have new code. Names take its map, so ask afterwards. */
-  patched(): { path: string; functions: string[] }[];
+  patched(): { path: string; functions: string[]; newCode: { unit: UnitId; name: string }[] }[];
   kept: Notice[];
 }
 
 type CodeRevision = BodyRevision | ModuleRevision;
+
+let patchCount = 0;
 
 const idOf = ({ file, unit }: Located): UnitId => [file.key, unit.identity.id];
 
@@ -89,12 +97,17 @@ export class Verdict {
     });
 
     const epoch = Math.max(0, ...draft.run.facades.values(), ...draft.facades.values());
-    const files = this.#revisions.map((revision) => commit(revision, epoch, debugging));
+    const newCode = this.#revisions.map((revision) => this.#newCodeIn(revision));
+    const files = this.#revisions.map((revision, index) => ({
+      ...commit(revision, epoch, debugging),
+      newCode: newCode[index]!.map(({ identity }) => identity.id),
+    }));
     for (const { file, script } of draft.forwards) {
       files.push({
         key: file.key,
         functions: [],
         steps: [{ script }],
+        newCode: [],
         ids: 0,
         sites: [],
         writers: [],
@@ -102,11 +115,30 @@ export class Verdict {
     }
     const { kept, suspicions } = this.#doubts();
     const patched: Ruling["patched"] = () =>
-      this.#revisions.map((revision) => ({
+      this.#revisions.map((revision, index) => ({
         path: revision.file.path,
         functions: this.#namesIn(revision),
+        newCode: newCode[index]!.map((unit) => ({
+          unit: idOf({ file: revision.file, unit }),
+          name: nameOf(unit, revision.version),
+        })),
       }));
-    return { patch: { files, suspicions }, patched, kept };
+    return { patch: { number: ++patchCount, files, suspicions }, patched, kept };
+  }
+
+  /** The patched functions, and the added ones that are inside no other. Ask before the commit. */
+  #newCodeIn(revision: Revision): FunctionUnit[] {
+    if (revision.extent === "none") return [];
+    const units = this.#patchedIn(revision.comparison);
+    const collectAdded = ({ children }: Section): void => {
+      for (const child of children) {
+        if (child.form === "site") continue;
+        if (child.form === "class" || child.place.runsOnce) collectAdded(child);
+        else if (!child.identity.shells) units.push(child);
+      }
+    };
+    if (revision.extent === "module") collectAdded(revision.reading.module);
+    return units;
   }
 
   #patchedIn({ patched }: Comparison): FunctionUnit[] {

@@ -1,4 +1,4 @@
-import type { Notice, CodeReports } from "../protocol.js";
+import type { CodeReports, Notice, UnitId } from "../protocol.js";
 import type { Ruling } from "../save/verdict.js";
 
 /** Paths are absolute. */
@@ -9,19 +9,75 @@ export interface PatchListener {
   kept(notice: Notice): void;
 }
 
-/** The patches that one run of a program has applied, and what it has reported about them since. */
+/** How long `ran` waits for the end of the program's turn. New code may be stuck, or paused. */
+const TURN_MS = 500;
+
+/**
+ * The patches that one run of a program has applied, and what it has reported about them since.
+ * Each of its processes and threads may report the same thing, and the listener hears it once.
+ */
 export class PatchLog {
   readonly reports: CodeReports;
   readonly #listener: PatchListener;
+  /** The number of the last patch that was added. */
+  #latest: number = 0;
+  /** Reports about a patch that has yet to be added: one process can be quicker than the others. */
+  readonly #early: (() => void)[] = [];
+  /** By unit, the functions whose newest code has not run. */
+  readonly #unrun: Map<string, { patch: number; path: string; name: string }> = new Map();
+  /** By file, the names that the next `ran` events will have. */
+  readonly #ran: Map<string, Set<string>> = new Map();
+  readonly #kept: Set<string> = new Set();
+  #timer: NodeJS.Timeout | undefined = undefined;
 
   constructor(listener: PatchListener) {
     this.#listener = listener;
-    this.reports = { kept: (notice) => listener.kept(notice) };
+    this.reports = {
+      ran: (patch, unit) => this.#after(patch, () => this.#noteRun(patch, unit)),
+      turnEnded: () =>
+        this.#early.length > 0 ? void this.#early.push(() => this.#sayRan()) : this.#sayRan(),
+      kept: (patch, notice) => this.#after(patch, () => this.#sayKept(patch, notice)),
+    };
   }
 
-  /** Call it once the program has applied a patch, and before it reports anything more. */
+  /** Call it once the program has applied a patch, and before the next is planned. */
   add(ruling: Ruling): void {
-    for (const { path, functions } of ruling.patched()) this.#listener.patched(path, functions);
-    for (const notice of ruling.kept) this.#listener.kept(notice);
+    const patch = ruling.patch.number;
+    this.#sayRan();
+    this.#latest = patch;
+    for (const { path, functions, newCode } of ruling.patched()) {
+      this.#listener.patched(path, functions);
+      for (const { unit, name } of newCode) this.#unrun.set(unit.join(), { patch, path, name });
+    }
+    for (const notice of ruling.kept) this.#sayKept(patch, notice);
+    for (const report of this.#early.splice(0)) report();
+  }
+
+  #after(patch: number, report: () => void): void {
+    if (patch > this.#latest) this.#early.push(report);
+    else report();
+  }
+
+  #noteRun(patch: number, unit: UnitId): void {
+    const found = this.#unrun.get(unit.join());
+    if (found?.patch !== patch) return;
+    this.#unrun.delete(unit.join());
+    this.#ran.set(found.path, (this.#ran.get(found.path) ?? new Set<string>()).add(found.name));
+    this.#timer ??= setTimeout(() => this.#sayRan(), TURN_MS).unref();
+  }
+
+  #sayRan(): void {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    for (const [path, names] of this.#ran) this.#listener.ran(path, [...names]);
+    this.#ran.clear();
+  }
+
+  #sayKept(patch: number, notice: Notice): void {
+    // Processes may have different evidence about one function.
+    const key = [patch, notice.file, notice.functions.join() || notice.reason].join();
+    if (this.#kept.has(key)) return;
+    this.#kept.add(key);
+    this.#listener.kept(notice);
   }
 }

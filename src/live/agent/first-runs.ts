@@ -1,0 +1,22 @@
+// Tells srcd when a patched function's new code first runs.
+import type { UnitId } from "../protocol.js";
+import { tell } from "./ask.js";
+import { setImmediate } from "./builtins.js";
+import { withCause } from "./causes.js";
+
+let isGroupOpen = false;
+
+/** The report goes out at once, since the new code may never return. srcd joins those of one turn. */
+export function reportFirstRun(patch: number, unit: UnitId): void {
+  tell("ran", patch, unit);
+  if (isGroupOpen) return;
+  isGroupOpen = true;
+  process.once("exit", endGroup);
+  withCause(undefined, () => setImmediate(endGroup));
+}
+
+function endGroup(): void {
+  isGroupOpen = false;
+  process.off("exit", endGroup);
+  tell("turnEnded");
+}
