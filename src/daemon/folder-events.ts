@@ -1,116 +1,109 @@
-// Windows and macOS can watch a whole tree at once, and should: Windows refuses to rename a folder
-// while one below it is watched, and macOS restarts its event stream for each new watch. On Linux,
-// Node imitates that by watching every file, node_modules and all, so there each folder gets a watch.
-import fs from "node:fs";
-import { homedir } from "node:os";
+// chokidar watches the folders, and finds those that come, go or are replaced. It is told to ignore
+// plain files: its `raw` event names them milliseconds before its `change` would.
+import { lstatSync, type Stats } from "node:fs";
 import { basename, isAbsolute } from "node:path";
-import { isFile } from "../project/files.js";
-import { absolute, ancestors, folderOf, isWithin, realPath } from "../project/paths.js";
+import { FSWatcher } from "chokidar";
+import { absolute, folderOf, isWithin, slashes } from "../project/paths.js";
 import { foldCase } from "../project/spelling.js";
 
 export interface FolderListener {
+  /** Whether to watch what is at a path. `stats` does not follow links. */
+  wants(path: string, stats: Stats): boolean;
   /** `hasMoved`: the entry may have come, gone or been replaced. */
-  entry(name: string, hasMoved: boolean): void;
-  /** The watch can no longer be trusted: events were dropped, or the folder itself went. */
+  entry(path: string, hasMoved: boolean): void;
+  /** Something may have gone unheard: a watch has only just begun, or events were dropped. */
+  missed(): void;
+  /** A root has been moved or deleted. chokidar would go on watching the folders that were in it. */
   lost(): void;
+  failed(error: unknown): void;
 }
 
-/** Says what happens directly inside folders, with as few of the system's watches as it can. */
+/** Says what happens in some root folders, and in the wanted folders below them. */
 export class FolderEvents {
-  readonly #isRecursive: boolean;
-  /** Both by real path, with its case folded. */
-  readonly #listeners = new Map<string, Set<FolderListener>>();
-  readonly #watches = new Map<string, { watcher: fs.FSWatcher; isDeep: boolean }>();
-  readonly #tops = new Map<string, string | undefined>();
+  readonly #listener: FolderListener;
+  readonly #chokidar: FSWatcher;
+  readonly #roots = new Set<string>();
+  /** What chokidar has found and not ignored, with its case folded. A link counts as its target. */
+  readonly #known = new Map<string, "folder" | "file">();
+  #isReady = false;
 
-  constructor(isRecursive: boolean = ["win32", "darwin"].includes(process.platform)) {
-    this.#isRecursive = isRecursive;
+  /** With `isRecursive`, each root takes one of the system's watches for all that is below it. */
+  constructor(listener: FolderListener, isRecursive: boolean) {
+    this.#listener = listener;
+    this.#chokidar = new FSWatcher({
+      backend: isRecursive ? "native-recursive" : "native",
+      atomic: false,
+      ignored: (path, stats) => !this.#wants(slashes(path), stats),
+    })
+      .on("raw", (kind, name, details) => this.#hear(kind, name, details))
+      .on("all", (event, path) => this.#note(event, slashes(path)))
+      .on("error", (error) => listener.failed(error))
+      .on("ready", () => {
+        this.#isReady = true;
+        listener.missed();
+      });
   }
 
-  /** The outermost project around a folder. A home or a drive is none, whatever lies in it. */
-  topOf(folder: string): string | undefined {
-    if (isVast(folder)) return undefined;
-    if (!this.#tops.has(folder)) {
-      const has = (name: string): boolean => isFile(`${folder}/${name}`);
-      const isTop = (): boolean =>
-        has("package.json") || has("tsconfig.json") || folder === absolute(".");
-      this.#tops.set(folder, this.topOf(folderOf(folder)) ?? (isTop() ? folder : undefined));
-    }
-    return this.#tops.get(folder);
+  covers(path: string): boolean {
+    return [...this.#roots].some((root) => isWithin(foldCase(root), foldCase(path)));
   }
 
-  /**
-   * Returns the function that stops listening.
-   *
-   * @throws the system's error, if the folder cannot be watched.
-   */
-  listen(folder: string, listener: FolderListener): () => void {
-    const real = realPath(folder);
-    const key = foldCase(real);
-    if (!this.#isWatched(key)) {
-      const top = this.#isRecursive ? this.topOf(real) : undefined;
-      this.#open(top ?? real, top !== undefined);
-    }
-    const listeners = this.#listeners.get(key) ?? new Set();
-    this.#listeners.set(key, listeners.add(listener));
-    return () => {
-      if (!listeners.delete(listener) || listeners.size > 0) return;
-      this.#listeners.delete(key);
-      if (!this.#watches.get(key)?.isDeep) this.#shut(key);
-    };
+  addRoot(folder: string): void {
+    this.#roots.add(folder);
+    this.#chokidar.add(folder);
   }
 
-  close(): void {
-    for (const key of this.#watches.keys()) this.#shut(key);
-    this.#listeners.clear();
+  /** For a folder that was not wanted when chokidar listed its parent. */
+  reconsider(folder: string): void {
+    if (this.#has(folder) || !this.#has(folderOf(folder))) return;
+    if (statsOf(folder)?.isDirectory()) this.#chokidar.add(folder);
   }
 
-  #isWatched(key: string): boolean {
-    if (this.#watches.has(key)) return true;
-    return this.#isRecursive && [...ancestors(key)].some((up) => this.#watches.get(up)?.isDeep);
+  close(): Promise<void> {
+    return this.#chokidar.close();
   }
 
-  #open(root: string, isDeep: boolean): void {
-    const key = foldCase(root);
-    const lose = (): void => {
-      this.#shut(key);
-      const below = [...this.#listeners].filter(([folder]) =>
-        isDeep ? isWithin(key, folder) : folder === key,
-      );
-      // Outermost first: a listener that starts afresh stops those below it.
-      for (const [, listeners] of below.toSorted(([a], [b]) => a.length - b.length)) {
-        tell(listeners, (listener) => listener.lost());
-      }
-    };
-    const watcher = fs.watch(root, { recursive: isDeep }, (kind, name) => {
-      // Of the watched folder itself, Windows gives the whole path and the others give the name.
-      if (!name || isAbsolute(name)) return lose();
-      const path = absolute(root, name);
-      const hasMoved = kind === "rename";
-      if (hasMoved && name === basename(root) && !fs.existsSync(path)) return lose();
-      const listeners = this.#listeners.get(foldCase(folderOf(path)));
-      if (listeners) tell(listeners, (listener) => listener.entry(basename(path), hasMoved));
-    });
-    if (isDeep)
-      for (const inner of this.#watches.keys()) if (isWithin(key, inner)) this.#shut(inner);
-    this.#watches.set(key, { watcher: watcher.on("error", lose), isDeep });
+  #has(path: string): boolean {
+    return this.#known.has(foldCase(path));
   }
 
-  #shut(key: string): void {
-    this.#watches.get(key)?.watcher.close();
-    this.#watches.delete(key);
+  /** chokidar lists a whole folder again when a path that it wanted is gone, as a save's temporary is. */
+  #wants(path: string, given: Stats | undefined): boolean {
+    if (this.#has(path) || this.#roots.has(path)) return true;
+    const stats = given ?? statsOf(path);
+    // CHOKIDAR_USEPOLLING turns polling on, and then there are no raw events for ignored files.
+    if (!stats || (stats.isFile() && !this.#chokidar.options.usePolling)) return false;
+    return this.#listener.wants(path, stats);
+  }
+
+  #hear(kind: string, name: string | null, details: unknown): void {
+    const { watchedPath } = details as { watchedPath?: string };
+    if (watchedPath === undefined) return;
+    const folder = slashes(watchedPath);
+    // A link to a file. Its `change` event is dropped if it comes soon after another.
+    if (this.#known.get(foldCase(folder)) === "file") return this.#listener.entry(folder, false);
+    if (!name) return this.#listener.missed();
+    const path = absolute(folder, name);
+    const hasMoved = kind === "rename";
+    // Of the watched folder itself, Windows gives the whole path and the others give the name.
+    const isItself = isAbsolute(name) || (hasMoved && name === basename(folder) && !statsOf(path));
+    if (!isItself) this.#listener.entry(path, hasMoved);
+    else if (this.#roots.has(folder)) this.#listener.lost();
+  }
+
+  #note(event: string, path: string): void {
+    if (event.startsWith("unlink")) this.#known.delete(foldCase(path));
+    else this.#known.set(foldCase(path), event === "addDir" ? "folder" : "file");
+    if (!this.#isReady) return;
+    if (event.endsWith("Dir")) this.#listener.missed();
+    else this.#listener.entry(path, event !== "change");
   }
 }
 
-/** Listeners come and go as they are told. */
-function tell(listeners: Set<FolderListener>, news: (listener: FolderListener) => void): void {
-  for (const listener of Array.from(listeners)) if (listeners.has(listener)) news(listener);
-}
-
-function isVast(folder: string): boolean {
+function statsOf(path: string): Stats | undefined {
   try {
-    return folderOf(folder) === folder || isWithin(folder, absolute(homedir()));
+    return lstatSync(path, { throwIfNoEntry: false });
   } catch {
-    return false; // A container's user may have no home.
+    return undefined;
   }
 }

@@ -1,11 +1,16 @@
-import { type Dirent, lstatSync, readdirSync, type Stats } from "node:fs";
+import type { Stats } from "node:fs";
+// Not the globals, which a test or an embedding tool may have replaced.
+import { clearTimeout, setTimeout } from "node:timers";
 import { codeOf, kindOf } from "../project/files.js";
-import { absolute, folderOf, isWithin, realPath } from "../project/paths.js";
+import { folderOf, isWithin, realPath } from "../project/paths.js";
 import { foldCase } from "../project/spelling.js";
-import { FolderEvents } from "./folder-events.js";
+import type { FolderEvents, FolderListener } from "./folder-events.js";
+import { OutermostProjects } from "./outermost.js";
 
-/** A path that changed this lately may have done so between being read and being followed. */
-const RECENT_MS = 2000;
+/** With no new path to follow for this long, whoever is starting up no longer waits for srcd. */
+const QUIET_MS = 50;
+/** chokidar reports the folders of a new tree one by one, and one look at them all will do. */
+const GATHER_MS = 5;
 
 const REMEDIES: Record<string, string | undefined> = {
   ENOSPC: "sudo sysctl fs.inotify.max_user_watches=524288",
@@ -28,182 +33,189 @@ export interface Tree {
 export interface Hints {
   /** Something may have happened to this path. */
   touched(path: string): void;
-  /** A folder came or went. */
+  /** A folder came or went, or has only now got its watch. Any file may have changed unheard. */
   reshaped(): void;
   /** The system will watch no more. `remedy` is a command that raises its limit. */
   exhausted(remedy: string): void;
 }
 
+export interface NotifierOptions {
+  /** When to load and set up chokidar. By default, at the first pause in new paths to follow. */
+  after?: Promise<unknown> | undefined;
+  /**
+   * Whether a project takes one watch, and not one for each folder. Windows refuses to rename a
+   * folder while one below it is watched, and macOS restarts its event stream for each new watch.
+   */
+  isRecursive?: boolean;
+}
+
 /**
  * The system's file notifications, as hints about where to look. What a hint claims is never
  * trusted: the order and kind of events differ between systems, editors and levels of load.
+ *
+ * It starts late, to hold up nobody's start, and says `reshaped` once it is listening.
  */
 export class Notifier {
   readonly #hints: Hints;
-  readonly #events: FolderEvents;
-  /** How to stop listening to each folder. Nothing for one that is awaited. */
-  readonly #folders = new Map<string, (() => void) | undefined>();
+  readonly #isRecursive: boolean;
+  readonly #projects = new OutermostProjects();
   readonly #followed = new Set<string>();
+  /** The folders that lead to a followed path or a tree's base, with their case folded. */
+  readonly #needed = new Set<string>();
   /** The other paths that an event concerns: links to its path, and spellings in another case. */
   readonly #aliases = new Map<string, Set<string>>();
   #trees: Tree[] = [];
+  #Events: typeof FolderEvents | undefined;
+  /** A folder outside any project never gets a recursive watch, so chokidar may run twice. */
+  #events: { flat: FolderEvents; recursive: FolderEvents } | undefined;
+  #starting: NodeJS.Timeout | undefined;
+  #gathering: NodeJS.Timeout | undefined;
   #closed = false;
 
-  constructor(hints: Hints, events: FolderEvents = new FolderEvents()) {
+  constructor(hints: Hints, { after, isRecursive }: NotifierOptions = {}) {
     this.#hints = hints;
-    this.#events = events;
+    this.#isRecursive = isRecursive ?? ["win32", "darwin"].includes(process.platform);
+    const start = (): void => void this.#start();
+    if (after) after.then(start, start);
+    else this.#starting = setTimeout(start, QUIET_MS);
   }
 
   /** The path need not exist. A folder is touched, as is the entry, when one comes or goes. */
   follow(path: string): void {
     if (this.#closed || this.#followed.has(path)) return;
     this.#followed.add(path);
-    const stats = this.#attach(path);
-    if (stats && Date.now() - stats.ctimeMs > RECENT_MS) return;
-    queueMicrotask(() => this.#closed || this.#hints.touched(path));
+    this.#starting?.refresh();
+    if (this.#events) this.#attach(path);
   }
 
   /** Replaces the trees. */
   async cover(trees: Tree[]): Promise<void> {
     this.#trees = trees;
-    for (const base of this.#bases()) this.#walk(base);
+    if (this.#events) this.#listen();
   }
 
   async close(): Promise<void> {
     this.#closed = true;
-    this.#events.close();
+    clearTimeout(this.#starting);
+    clearTimeout(this.#gathering);
+    await this.#stop();
   }
 
-  #bases(): string[] {
-    return [...new Set(this.#trees.flatMap((tree) => tree.bases))];
+  async #start(): Promise<void> {
+    this.#starting = undefined;
+    if (this.#closed) return;
+    this.#Events = (await import("./folder-events.js")).FolderEvents;
+    this.#listen();
   }
 
-  /** A watch on a file would be lost when an editor saves by renaming, so its folder gets one. */
-  #attach(path: string): Stats | undefined {
-    this.#alias(path, path);
-    this.#watch(folderOf(path));
-    let stats = statsOf(path);
-    if (stats?.isSymbolicLink()) {
-      const target = realPath(path);
-      this.#alias(target, path);
-      this.#watch(folderOf(target));
-      stats = statsOf(target);
+  async #stop(): Promise<void> {
+    const all = Object.values(this.#events ?? {});
+    this.#events = undefined;
+    await Promise.all(all.map((events) => events.close()));
+  }
+
+  /** Starts afresh: chokidar does not look again at folders that it has ignored. */
+  #listen(): void {
+    if (this.#closed || !this.#Events) return;
+    void this.#stop();
+    const listener: FolderListener = {
+      wants: (path, stats) => this.#wants(path, stats),
+      entry: (path, hasMoved) => this.#hear(path, hasMoved),
+      missed: () => this.#reshapeSoon(),
+      lost: () => this.#listen(),
+      failed: (error) => {
+        // Any other fault concerns one path, which is reported if it cannot be read either.
+        const remedy = REMEDIES[codeOf(error)];
+        if (remedy) this.#hints.exhausted(remedy);
+      },
+    };
+    const recursive = new this.#Events(listener, true);
+    const wants = (path: string, stats: Stats): boolean =>
+      this.#wants(path, stats) && !recursive.covers(path);
+    this.#events = { recursive, flat: new this.#Events({ ...listener, wants }, false) };
+    this.#needed.clear();
+    for (const path of this.#followed) this.#attach(path);
+    for (const base of this.#trees.flatMap((tree) => tree.bases)) this.#need(base);
+  }
+
+  /**
+   * Given the path itself, chokidar would miss the replacing of a folder above it, and on Windows
+   * would keep those folders from being renamed. So it gets the project, and the folders to enter.
+   */
+  #attach(path: string): void {
+    const isFolder = kindOf(path) === "folder";
+    for (const each of new Set([path, realPath(path)])) {
+      const key = foldCase(each);
+      if (key !== path) this.#aliases.set(key, (this.#aliases.get(key) ?? new Set()).add(path));
+      this.#need(folderOf(each));
+      if (isFolder) this.#need(each);
     }
-    if (stats?.isDirectory()) this.#watch(path);
-    return stats;
-  }
-
-  #alias(path: string, alias: string): void {
-    const key = foldCase(path);
-    if (key !== alias) this.#aliases.set(key, (this.#aliases.get(key) ?? new Set()).add(alias));
-  }
-
-  /** `passed` has the real folders in which links were followed on the way here. */
-  #walk(folder: string, passed: string[] = []): void {
-    this.#watch(folder);
-    for (const entry of entriesOf(folder)) {
-      if (entry.isFile()) continue;
-      const path = absolute(folder, entry.name);
-      if (entry.isSymbolicLink()) this.#enterLink(path, passed);
-      else if (entry.isDirectory() && this.#reaches(path)) this.#walk(path, passed);
-    }
-  }
-
-  #enterLink(link: string, passed: string[]): void {
-    if (kindOf(link) !== "folder") {
-      if (this.#trees.some((tree) => tree.matches(link))) this.#attach(link);
-    } else if (this.#reaches(link)) {
-      const [target, way] = [realPath(link), [...passed, realPath(folderOf(link))]];
-      if (!way.some((folder) => isWithin(target, folder))) this.#walk(link, way);
-    }
-  }
-
-  #reaches(folder: string): boolean {
-    return this.#trees.some(
-      (tree) => tree.reaches(folder) && tree.bases.some((base) => isWithin(base, folder)),
-    );
   }
 
   /** With the folders above it in its project, since any of them may be replaced. */
-  #watch(folder: string): void {
-    if (this.#closed || this.#folders.has(folder)) return;
-    this.#folders.set(folder, undefined);
-    this.#alias(folder, folder);
+  #need(folder: string): void {
+    if (!this.#events || this.#needed.has(foldCase(folder))) return;
+    this.#needed.add(foldCase(folder));
+    const { flat, recursive } = this.#events;
     const parent = folderOf(folder);
-    if (this.#events.topOf(parent) !== undefined || kindOf(folder) !== "folder")
-      this.#watch(parent);
-    if (kindOf(folder) !== "folder") return;
-    try {
-      const stop = this.#events.listen(folder, {
-        entry: (name, hasMoved) => this.#hear(folder, name, hasMoved),
-        lost: () => this.#renew(folder),
-      });
-      this.#folders.set(folder, stop);
-    } catch (error) {
-      // Any other fault concerns one path, which is reported if it cannot be read either.
-      const remedy = REMEDIES[codeOf(error)];
-      if (remedy) queueMicrotask(() => this.#hints.exhausted(remedy));
+    if (this.#projects.around(parent) !== undefined || kindOf(folder) !== "folder") {
+      this.#need(parent);
+      flat.reconsider(folder);
+    } else {
+      const isProject = this.#projects.around(folder) !== undefined;
+      (this.#isRecursive && isProject ? recursive : flat).addRoot(folder);
     }
   }
 
-  #hear(folder: string, name: string, hasMoved: boolean): void {
-    const entry = absolute(folder, name);
-    if (hasMoved && this.#followed.has(folder)) this.#hints.touched(folder);
-    for (const path of new Set([entry, ...(this.#aliases.get(foldCase(entry)) ?? [])])) {
-      this.#hints.touched(path);
-      if (hasMoved) this.#moved(path);
+  #wants(path: string, stats: Stats): boolean {
+    const isLink = stats.isSymbolicLink();
+    if (isLink ? kindOf(path) !== "folder" : !stats.isDirectory()) {
+      return (
+        this.#trees.some((tree) => tree.matches(path)) || (!isLink && this.#followed.has(path))
+      );
     }
-  }
-
-  #moved(path: string): void {
-    if (this.#folders.has(path)) return this.#renew(path);
-    if (this.#followed.has(path)) this.#attach(path);
-    if (this.#enter(path)) this.#hints.reshaped();
-  }
-
-  /** Watches what a tree has at a path. Tells whether that is a folder. */
-  #enter(path: string): boolean {
-    const stats = statsOf(path);
-    if (stats?.isSymbolicLink()) this.#enterLink(path, []);
-    else if (stats?.isDirectory() && this.#reaches(path)) this.#walk(path);
-    return this.#folders.has(path);
-  }
-
-  /** Starts afresh at a folder. The watches below it may be on folders that are now elsewhere. */
-  #renew(top: string): void {
-    const folders = [...this.#folders.keys()].filter((folder) => isWithin(top, folder));
-    for (const folder of folders) {
-      this.#folders.get(folder)?.();
-      this.#folders.delete(folder);
-    }
-    const linked = [...this.#aliases].filter(([target]) => isWithin(foldCase(top), target));
-    const links = new Set(linked.flatMap(([, paths]) => [...paths]));
-    const followed = [...this.#followed].filter((path) => isWithin(top, path) || links.has(path));
-    for (const path of followed) this.#attach(path);
-    for (const base of this.#bases()) if (isWithin(top, base)) this.#walk(base);
-    if (!this.#bases().includes(top)) this.#enter(top);
-
-    // A folder that takes another's place may have files of the same names, with other contents.
-    const files = folders.flatMap((folder) =>
-      entriesOf(folder).map(({ name }) => absolute(folder, name)),
+    // What a link on the way to a followed path leads to is watched under its real name.
+    if (!isLink && this.#needed.has(foldCase(path))) return true;
+    return this.#trees.some((tree) =>
+      tree.bases.some(
+        (base) => isWithin(path, base) || (isWithin(base, path) && tree.reaches(path)),
+      ),
     );
-    for (const path of [...followed, ...files]) this.#hints.touched(path);
-    this.#hints.reshaped();
   }
-}
 
-function statsOf(path: string): Stats | undefined {
-  try {
-    return lstatSync(path, { throwIfNoEntry: false });
-  } catch {
-    return undefined;
+  #hear(entry: string, hasMoved: boolean): void {
+    if (hasMoved) for (const folder of this.#namesOf(folderOf(entry))) this.#touchFollowed(folder);
+    for (const path of this.#namesOf(entry)) {
+      this.#hints.touched(path);
+      if (hasMoved && this.#followed.has(path)) this.#attach(path);
+    }
+    if (hasMoved && this.#needed.has(foldCase(entry))) this.#moved(entry);
   }
-}
 
-function entriesOf(folder: string): Dirent[] {
-  try {
-    return readdirSync(folder, { withFileTypes: true });
-  } catch {
-    return [];
+  #namesOf(path: string): Set<string> {
+    return new Set([path, ...(this.#aliases.get(foldCase(path)) ?? [])]);
+  }
+
+  #touchFollowed(path: string): void {
+    if (this.#followed.has(path)) this.#hints.touched(path);
+  }
+
+  /** A folder or a link that takes another's place may lead to other files of the same names. */
+  #moved(folder: string): void {
+    const key = foldCase(folder);
+    for (const path of this.#followed) {
+      if (!isWithin(key, foldCase(path))) continue;
+      this.#attach(path);
+      this.#hints.touched(path);
+    }
+    this.#reshapeSoon();
+  }
+
+  #reshapeSoon(): void {
+    if (this.#closed) return;
+    this.#gathering ??= setTimeout(() => {
+      this.#gathering = undefined;
+      this.#hints.reshaped();
+    }, GATHER_MS);
   }
 }

@@ -63,6 +63,7 @@ export class Daemon extends EventEmitter<DaemonEvents> {
     this.#emit = relativeTo(this.root, (event) => this.#announce(event));
     this.#watcher = new Watcher({
       poll: options.poll,
+      listensAfter: new Promise((resolve) => this.once("ready", resolve)),
       onChange: (changes) => this.#handle(changes),
       onWarning: (message) => this.#report("warning", message),
     });

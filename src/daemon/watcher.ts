@@ -3,7 +3,7 @@
 import { isFile, readContents, type Contents, type Files } from "../project/files.js";
 import { ConfigError } from "../project/problems.js";
 import { sameContents, stampOf } from "./freshness.js";
-import { Notifier, type Tree } from "./notifier.js";
+import { type Hints, Notifier, type Tree } from "./notifier.js";
 import { Rotation } from "./rotation.js";
 
 /** How long a file must stay missing. Saving by rename leaves a gap of a few milliseconds. */
@@ -26,6 +26,8 @@ export interface Change {
 
 export interface WatcherOptions {
   poll?: boolean | undefined;
+  /** Notifications are set up once this settles. What is saved before that is found then. */
+  listensAfter?: Promise<unknown>;
   /** Whether a missing file gets notifications too. Trees that cover it make that needless. */
   followsMissing?: boolean;
   /** Whether an edit waits while another file is missing, to be reported with that one's fate. */
@@ -73,11 +75,15 @@ export class Watcher implements Files {
   constructor(options: WatcherOptions) {
     this.#options = options;
     if (!options.poll) {
-      this.#notifier = new Notifier({
+      const hints: Hints = {
         touched: (path) => this.#touch(path),
-        reshaped: () => this.#listSoon(),
+        reshaped: () => {
+          this.#touchStale(this.#entries);
+          this.#listSoon();
+        },
         exhausted: (remedy) => this.#fallBack(remedy),
-      });
+      };
+      this.#notifier = new Notifier(hints, { after: options.listensAfter });
     }
     this.#sweepLater();
   }
@@ -142,6 +148,12 @@ export class Watcher implements Files {
     if (!this.#entries.has(path)) return;
     this.#touched.add(path);
     this.#flushSoon();
+  }
+
+  #touchStale(entries: Iterable<[string, Entry]>): void {
+    for (const [file, { stamp }] of entries) {
+      if (stamp === undefined || stamp !== stampOf(file)) this.#touch(file);
+    }
   }
 
   #listSoon(): void {
@@ -262,9 +274,7 @@ export class Watcher implements Files {
   #sweepLater(): void {
     const sweep = (): void => {
       const { slice, wrapped } = this.#audit.take(this.#notifier ? AUDIT_FILES : Infinity);
-      for (const [file, { stamp }] of slice) {
-        if (stamp === undefined || stamp !== stampOf(file)) this.#touch(file);
-      }
+      this.#touchStale(slice);
       if (wrapped) this.#listSoon();
       this.#sweepLater();
     };

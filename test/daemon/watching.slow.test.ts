@@ -267,9 +267,10 @@ test("at the system's watch limit it names the remedy and polls", async () => {
   const scratch = two();
   const patch = `fs.watch = () => { throw fault("ENOSPC", "System limit reached"); };`;
   const daemon = startPatched(scratch, patch, "watch", "--json");
+  // In this order, since no watch is asked for before `ready`.
+  await daemon.next("ready");
   const { diagnostics } = await daemon.next("warning");
   expect(diagnostics[0].message).toMatch(/max_user_watches.*--poll/);
-  await daemon.next("ready");
   scratch.write({ "src/a.ts": constant(3), "src/c.ts": constant(4) });
   await settles(scratch);
 });
@@ -349,6 +350,9 @@ test("a save by rename does not look at the other files", async () => {
     return (await daemon.next("calls")).calls;
   };
   await daemon.next("ready");
+  // Setting up the watches looks at every file, and only then is this save found.
+  scratch.write({ "src/f1.ts": constant(999) });
+  await daemon.next("update");
   const before = await calls();
   for (const value of [1000, 1001, 1002]) {
     scratch.write({ "src/f0.tmp": constant(value) });

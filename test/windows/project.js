@@ -98,11 +98,12 @@ export class Project {
       fs.watch = (path, options, listener) => {
         fs.appendFileSync(${JSON.stringify(log)}, path + (options.recursive ? "/**" : "") + "\\n");
         return watch(path, options, listener);
-      };`,
+      };
+      (await import("node:module")).syncBuiltinESMExports();`,
     );
     const root = this.root.replaceAll("\\", "/");
     const watches = () => {
-      const lines = fs.readFileSync(log, "utf8").split("\n");
+      const lines = fs.readFileSync(log, "utf8").replaceAll("\\", "/").split("\n");
       return lines.filter((line) => line.startsWith(root)).map((line) => line.slice(root.length));
     };
     return Object.assign(this.node("--import", pathToFileURL(spy).href, CLI, ...args), { watches });
