@@ -13,6 +13,15 @@ export function reportMisplaced(emission: Emission): void {
     const isLegal = isLent(what, scope) ?? !surroundings.unlent.includes(what);
     if (!isLegal) report(emission, node, refusalOf(what));
   }
+  for (const node of draft.analysis.foreign) {
+    if (ts.isDecorator(node) && !canBeDecorated(node.parent)) {
+      report(
+        emission,
+        node,
+        "A decorator is not valid here: only a class or a member can have one.",
+      );
+    }
+  }
   if (surroundings.hasUnreachable) reportAmbientEnums(emission);
   // V8 would find this one too, but takes `await` for a variable and blames the token after it.
   for (const node of draft.analysis.awaits) {
@@ -21,6 +30,15 @@ export function reportMisplaced(emission: Emission): void {
       report(emission, node, "await can only be used in an async function. This one is not.");
     }
   }
+}
+
+function canBeDecorated(node: TS.Node): boolean {
+  if (ts.isParameter(node)) return isMember(node.parent);
+  return ts.isClassLike(node) || (isMember(node) && !ts.isConstructorDeclaration(node));
+}
+
+function isMember(node: TS.Node): boolean {
+  return ts.isClassLike(node.parent) && !ts.isClassStaticBlockDeclaration(node);
 }
 
 function reportAmbientEnums(emission: Emission): void {

@@ -137,6 +137,28 @@ test("a const enum that is ambient by the block around it is an error where it i
   }
 });
 
+test.each([{ target: "es2022" }, { target: "esnext" }, { experimentalDecorators: true }])(
+  "a decorator that tsc refuses, and has no class to go on, is an error: %j",
+  async (options) => {
+    for (const marked of [
+      "‸@d function f() {}",
+      "‸@d export default function () {}",
+      "‸@d const a = 1;",
+      "‸@d export const a = 1;",
+      "function f() { ‸@d let a; }",
+      "function f() { ‸@d function g() {} }",
+      "function f(‸@d a) {}",
+      "const o = { ‸@d m() {} };",
+      "const o = { m(‸@d a) {} };",
+      "‸@d enum E { A }",
+      "class A { ‸@d constructor() {} }",
+      "class A { ‸@d static {} }",
+    ]) {
+      expect.soft(await errorsIn(marked, options), marked).toEqual([marked.indexOf("‸")]);
+    }
+  },
+);
+
 test("a script that is not strict keeps its freedoms", async () => {
   const text = "function f(a, a) { with (a) { var await, static; } } function f() {} return;";
   expect(await errorsIn(text, { alwaysStrict: false, module: "commonjs" }, "a.js")).toEqual([]);
