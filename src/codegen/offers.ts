@@ -1,7 +1,10 @@
 // A call of a method whose name takes a location somewhere offers its entry. `a.info(b)` becomes
 //
-//   (r = a, f = r.info, x = b, takes(f) === "1" ? invoke(f, r, x, entry) : invoke(f, r, x))
+//   (r = a, f = r.info, x = b,
+//     typeof table === "undefined" ? Reflect.apply(f, r, [x]) :
+//     table.takes(f) === "1" ? table.invoke(f, r, x, entry) : table.invoke(f, r, x))
 //
+// There is no table where the function has been sent as text, to a worker or a browser.
 // Everything is evaluated once and in order, and no frame comes between caller and callee. The
 // temporaries are the function's own variables: any that were shared would be slow to write.
 import type TS from "typescript";
@@ -103,6 +106,8 @@ function offer(
     edits.addFrom(origin, call.end, call.end, Rank.Complete, text);
   const invoke = `${TABLE}.invoke(${[callee, self, ...given].join(", ")}`;
   const label = JSON.stringify(labelOf(call.expression));
+  const plainly = `Reflect.apply(${callee}, ${self}, [${given.join(", ")}])`;
+  write(`typeof ${TABLE} === "undefined" ? ${plainly} : `);
   for (const positions of lists) {
     write(`${TABLE}.takes(${callee}, ${label}) === "${positions.join()}" ? ${invoke}`);
     let count = given.length;

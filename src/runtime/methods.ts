@@ -16,6 +16,7 @@ export function methodRuntime(): MethodRuntime {
   // The number changes with the mark's shape, as versions of srcd may meet. A `WeakMap` would hide
   // the mark from a proxy, but costs several times as much at each call.
   const key = Symbol.for("srcd.takes.1");
+  const { isArray } = Array;
   type Marked = { [key]?: { callee: unknown; positions: string } };
 
   function mark<T>(holder: T, ...members: string[]): T {
@@ -23,7 +24,8 @@ export function methodRuntime(): MethodRuntime {
       const callee = (holder as Record<string, unknown>)[members[i]!];
       // In CommonJS, an export that is read before it is set is `undefined`.
       if (typeof callee !== "function") continue;
-      Reflect.defineProperty(callee, key, { value: { callee, positions: members[i + 1] } });
+      const value = Object.assign([], { callee, positions: members[i + 1] });
+      Reflect.defineProperty(callee, key, { value });
     }
     return holder;
   }
@@ -32,12 +34,25 @@ export function methodRuntime(): MethodRuntime {
     if (typeof callee !== "function") refuse(name);
     try {
       const found = (callee as Marked)[key];
+      if (found === undefined || !isMark(found, callee)) return "";
       // A proxy, or a wrapper that copied every property, shows another function's mark.
-      return found !== undefined && found.callee === callee ? found.positions : "";
+      return found.callee === callee ? found.positions : "";
     } catch {
       // A proxy that expects only strings.
       return "";
     }
+  }
+
+  /**
+   * A proxy may answer any key with another proxy, which must not see the mark's fields being read.
+   * A mark is an array because that is quick to tell unseen. Earlier versions made plain objects.
+   */
+  function isMark(found: unknown, callee: unknown): boolean {
+    if (isArray(found)) return true;
+    return (
+      typeof found === "object" &&
+      Object.getOwnPropertyDescriptor(callee, key)?.configurable === false
+    );
   }
 
   /** The error that the call itself would have thrown. */

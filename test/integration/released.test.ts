@@ -1,4 +1,4 @@
-// Packages and applications built by the first release meet those built by this one.
+// Packages and applications built by each release meet those built by this one.
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
@@ -6,7 +6,10 @@ import { expect, test } from "vitest";
 import { appTree, linesOf } from "../support/built.js";
 import { CLI, REPO, Scratch } from "../support/project.js";
 
-const RELEASE = "a03fb96";
+const RELEASES = ["a03fb96", "776b64f"];
+
+/** The stack then has no line to give, so a right one comes from a mark that was understood. */
+const NO_MAPS = { sourceMap: false };
 
 const LIBRARY = {
   "package.json": {
@@ -30,9 +33,9 @@ console.log(check(), logger.info(), own.info(), callBack(own));
 `,
 };
 
-function buildRelease() {
+function buildRelease(commit: string) {
   const release = new Scratch();
-  const input = execFileSync("git", ["archive", RELEASE, "src", "package.json", "tsconfig.json"], {
+  const input = execFileSync("git", ["archive", commit, "src", "package.json", "tsconfig.json"], {
     cwd: REPO,
     maxBuffer: Infinity,
   });
@@ -44,12 +47,12 @@ function buildRelease() {
 }
 
 test("every caller is right, whichever version built each side", async () => {
-  const versions = [buildRelease(), CLI];
+  const versions = [...RELEASES.map(buildRelease), CLI];
   for (const forLibrary of versions) {
-    const library = new Scratch(appTree(LIBRARY));
+    const library = new Scratch(appTree(LIBRARY, NO_MAPS));
     await linesOf(library.node(forLibrary, "build"));
     for (const forApp of versions) {
-      const app = new Scratch(appTree(APP));
+      const app = new Scratch(appTree(APP, NO_MAPS));
       fs.cpSync(library.root, app.path("node_modules/lib"), { recursive: true });
       await linesOf(app.node(forApp, "build"));
       expect(await linesOf(app.node("dist/main.js"))).toEqual([

@@ -32,6 +32,15 @@ const copied = { info: Object.defineProperties((...all) => say(all.length), Obje
 copied.info("a copy");
 const remote = (path) => new Proxy(() => {}, { get: (_, key) => remote(path + "." + key), apply: (_, __, all) => say(path, all) });
 remote("api").user.info("a proxy for everything");
+const keys = [];
+const record = (answer) => ({ get: (_, key) => (typeof key === "string" && keys.push(key), answer()) });
+const itself = new Proxy(() => {}, record(() => itself));
+const object = new Proxy({}, record(() => object));
+itself.users.info(1); ({ info: new Proxy(() => {}, record(() => object)) }).info(1);
+say(keys);
+const sent = [() => globalThis.sink.info("as text"), function (to) { return to?.info(1, 2).length; }];
+globalThis.sink = { info(...all) { say(all, this === globalThis.sink); return all; } };
+say(sent.map((each) => (0, eval)("(" + each + ")")(globalThis.sink)));
 const overridden = { info(at = callerSrc()) {}, ...{ info: (...all) => say(all.length) } };
 overridden.info();
 
