@@ -1,11 +1,12 @@
-import { accessSync, constants } from "node:fs";
+import { accessSync, constants, mkdirSync } from "node:fs";
 import { homedir } from "node:os";
 import { isFile, kindOf } from "../project/files.js";
-import { absolute, ancestors } from "../project/paths.js";
+import { absolute, ancestors, folderOf } from "../project/paths.js";
+import { isTrusted } from "./trust.js";
 
 /**
- * Where the project at `root` is cached. Never the system's temporary folder: cached code is run,
- * and other users can write there.
+ * Where the project at `root` is cached. Cached code is run, so never where other users can write,
+ * unless `SRCD_CACHE_DIR` says so.
  */
 export function cacheFolder(root: string): string | undefined {
   const chosen = process.env["SRCD_CACHE_DIR"];
@@ -14,11 +15,15 @@ export function cacheFolder(root: string): string | undefined {
     const packages = absolute(folder, "node_modules");
     if (kindOf(packages) !== "folder" || !isFile(absolute(folder, "package.json"))) continue;
     const cache = absolute(packages, ".cache/srcd");
+    if (!isTrusted([folder, packages, folderOf(cache), cache], root)) continue;
     // One that was filled while an image was built is worth reading, even if it is now read-only.
     if (kindOf(cache) === "folder" || isWritable(packages)) return cache;
   }
   try {
-    return absolute(userCache(), "srcd");
+    const cache = absolute(userCache(), "srcd");
+    // Before the check, so that in a shared folder such as /tmp nobody else can make it afterwards.
+    mkdirSync(cache, { recursive: true, mode: 0o700 });
+    return isTrusted([folderOf(cache), cache], root) ? cache : undefined;
   } catch {
     return undefined; // A container's user may have no home.
   }

@@ -13,6 +13,9 @@ const DAY_MS = 24 * 60 * 60 * 1000;
 /** What has gone unused this long most likely belongs to an old srcd or a deleted branch. */
 const MAX_AGE_MS = 30 * DAY_MS;
 const CHECKSUM_BYTES = 4;
+/** Only the owner may write, whatever the umask: cached code is run. */
+const FILE_MODE = 0o644;
+const FOLDER_MODE = 0o755;
 
 /** The folder may be the user's own, and nothing else in it is ever deleted. */
 const OWN_FILE = /^[\da-f]{16}\.srcd(?:\.\d+-\d+)?$/;
@@ -63,7 +66,7 @@ export class Store {
     checksum.writeUInt32LE(crc32(data, crc32(key)));
     try {
       this.#makeRoom(shelf, Math.max(data.length, BLOCK_BYTES));
-      fs.writeFileSync(temporary, Buffer.concat([checksum, data]));
+      fs.writeFileSync(temporary, Buffer.concat([checksum, data]), { mode: FILE_MODE });
       fs.renameSync(temporary, file);
     } catch {
       attempt(() => fs.unlinkSync(temporary));
@@ -106,7 +109,7 @@ export class Store {
     const slack = this.#shelfBytes / 4;
     const added = (this.#added.get(shelf) ?? Infinity) + bytes;
     if (added > slack) {
-      fs.mkdirSync(shelf, { recursive: true });
+      fs.mkdirSync(shelf, { recursive: true, mode: FOLDER_MODE });
       sweep(shelf, this.#shelfBytes - Math.max(slack, bytes));
     }
     this.#added.set(shelf, added > slack ? bytes : added);

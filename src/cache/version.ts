@@ -1,10 +1,15 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
+import { isFile } from "../project/files.js";
+import { absolute, ancestors, folderOf, realPath } from "../project/paths.js";
 import { keyOf } from "./store.js";
 
 /** The folders of srcd whose code shapes an entry. */
 const FOLDERS = ["cache", "codegen", "compiler", "loctable", "project", "runtime", "syntax"];
+
+/** These shape no entry, and they and what they depend on would take time to look up at each start. */
+const UNRELATED = /^(?:chokidar|unplugin|vscode-.*)$/;
 
 const require = createRequire(import.meta.url);
 
@@ -16,7 +21,39 @@ export function typescriptVersion(): string {
 
 /** Of the installed code itself: a version number stays the same when a checkout is rebuilt. */
 export function srcdVersion(): string {
-  return (known ??= keyOf(typescriptVersion(), ...FOLDERS.flatMap(codeIn)));
+  return (known ??= keyOf(...dependencyVersions(), ...FOLDERS.flatMap(codeIn)));
+}
+
+/** Of the packages that srcd depends on, directly or not. */
+function dependencyVersions(): string[] {
+  const versions: string[] = [];
+  const manifests = new Set([
+    absolute(fileURLToPath(new URL("../../package.json", import.meta.url))),
+  ]);
+  for (const manifest of manifests) {
+    const json = JSON.parse(readFileSync(manifest, "utf8")) as Record<string, unknown>;
+    versions.push(`${json["name"]}@${json["version"]}`);
+    for (const name of Object.keys(Object(json["dependencies"]))) {
+      const found = UNRELATED.test(name) ? undefined : manifestOf(name, manifest);
+      if (found) manifests.add(found);
+    }
+  }
+  return versions;
+}
+
+function manifestOf(name: string, dependent: string): string | undefined {
+  const subpath = `node_modules/${name}/package.json`;
+  let from = dependent;
+  try {
+    // Yarn's Plug'n'Play has no node_modules above a package, but keeps each in one of its own.
+    if (process.versions["pnp"]) from = absolute(createRequire(dependent).resolve(name));
+  } catch {
+    return undefined; // It has no entry for `require`.
+  }
+  for (const folder of ancestors(folderOf(from))) {
+    if (isFile(absolute(folder, subpath))) return realPath(absolute(folder, subpath));
+  }
+  return undefined;
 }
 
 /** The scripts in one of srcd's own folders. */

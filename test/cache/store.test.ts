@@ -1,4 +1,5 @@
 import fs from "node:fs";
+import { syncBuiltinESMExports } from "node:module";
 import { beforeAll, expect, test, vi, onTestFinished } from "vitest";
 import { cacheFolder } from "../../dist/cache/folder.js";
 import { keyOf, Store } from "../../dist/cache/store.js";
@@ -74,3 +75,38 @@ test("the folder is the nearest node_modules of a package, or the user's, or the
   vi.stubEnv("SRCD_CACHE_DIR", project.path("chosen"));
   expect(found()).toBe(project.path("chosen"));
 });
+
+test.skipIf(process.platform === "win32")(
+  "a cache that others could have written is not used",
+  () => {
+    const shared = new Scratch({
+      "package.json": {},
+      "node_modules/.cache/srcd/a": "",
+      "app/a.ts": "",
+    });
+    vi.stubEnv("SRCD_CACHE_DIR", undefined);
+    vi.stubEnv("XDG_CACHE_HOME", shared.path("../home"));
+    const found = () => cacheFolder(shared.path("app"));
+    const [nearest, users] = [shared.path("node_modules/.cache/srcd"), shared.path("../home/srcd")];
+    for (const folder of [".", "node_modules", "node_modules/.cache", "node_modules/.cache/srcd"]) {
+      expect(found(), folder).toBe(nearest);
+      fs.chmodSync(shared.path(folder), 0o777);
+      expect(found(), folder).toBe(users);
+      fs.chmodSync(shared.path(folder), 0o755);
+    }
+    // As /tmp is: others may add to it, but cannot replace what is there.
+    fs.chmodSync(shared.root, 0o1777);
+    expect(found()).toBe(nearest);
+
+    const { lstatSync } = fs;
+    const stranger = vi.spyOn(fs, "lstatSync").mockImplementation(((path: string, options: any) => {
+      const stats = lstatSync(path, options);
+      return path.endsWith("node_modules") ? Object.assign(stats!, { uid: 54321 }) : stats;
+    }) as any);
+    syncBuiltinESMExports();
+    onTestFinished(() => (stranger.mockRestore(), syncBuiltinESMExports()));
+    expect(found()).toBe(users);
+    fs.chmodSync(users, 0o777);
+    expect(found()).toBeUndefined();
+  },
+);
