@@ -115,7 +115,9 @@ export class EsmPrinter implements ModulePrinter {
     return asUrl(this.#names.pathOf(specifier)) || outputSpecifier(specifier, this.#settings);
   }
 
-  #isJson({ specifier }: From): boolean {
+  #isJson({ specifier, attributes }: From): boolean {
+    // Another `type` asks for the file's text, or bytes.
+    if (attributes !== "" && !attributes.includes("json")) return false;
     return this.#names.pathOf(specifier).endsWith(".json");
   }
 

@@ -1,4 +1,4 @@
-import { loadedBy, requiredBy } from "../syntax/expressions.js";
+import { contains, loadedBy, requiredBy, resolvedBy } from "../syntax/expressions.js";
 import { Kind, ts } from "../syntax/typescript.js";
 import { Rank } from "./edits.js";
 import type { Emission } from "./emission.js";
@@ -14,7 +14,7 @@ export function outputSpecifier(specifier: string, { rewritesTsxTo }: Settings):
     : specifier;
 }
 
-/** Rewrites `import()` for CommonJS, and the specifiers that it and `require()` are given. */
+/** Rewrites `import()` for CommonJS, and the specifiers that it, `require()` and `resolve()` are given. */
 export function rewriteImportCalls({
   draft,
   settings,
@@ -28,13 +28,15 @@ export function rewriteImportCalls({
     const isImport = call.expression.kind === Kind.ImportKeyword;
     const isRequire = dialect.scriptKind === ts.ScriptKind.JSX && requiredBy(call) !== undefined;
     const argument = call.arguments?.[0];
-    const path = ts.isCallExpression(call) && surroundings.paths.get(loadedBy(call) ?? "");
+    const path =
+      ts.isCallExpression(call) && surroundings.paths.get(loadedBy(call) ?? resolvedBy(call) ?? "");
     if (!argument || !(isImport || isRequire || path)) continue;
     let [open, close] = ["", ""];
     if (path) {
-      const isUrl = isImport && !lowersImportCall;
+      const isNodeImport = isImport && !lowersImportCall;
+      const isUrl = isNodeImport || contains(call.expression, ts.isMetaProperty);
       edits.replaceNode(argument, JSON.stringify(isUrl ? asUrl(path) : path));
-      const lacksType = isUrl && path.endsWith(".json") && call.arguments!.length === 1;
+      const lacksType = isNodeImport && path.endsWith(".json") && call.arguments!.length === 1;
       if (lacksType) close = ', { with: { type: "json" } }';
     } else if (rewritesTsxTo && ts.isStringLiteralLike(argument)) {
       edits.replaceNode(argument, JSON.stringify(outputSpecifier(argument.text, settings)));

@@ -29,7 +29,7 @@ export interface Host {
   /** What the installed packages declare, if any does. */
   libraries?(): Libraries | undefined;
   /**
-   * Under `rewritePaths`, the path by which the importer's output reaches what a specifier means.
+   * The path by which the importer's output reaches what a specifier means, as `rewritePaths` asks.
    * Nothing for one that is to stay as it is. `isGiven` is as for `resolve`.
    */
   runnablePath?(

@@ -13,6 +13,7 @@ import { problemsOf, problemWith, reasonOf } from "../project/problems.js";
 import type { Project } from "../project/project.js";
 import { WriteError } from "./atomic.js";
 import { BuildHost } from "./build-host.js";
+import { computedImports } from "./computed-imports.js";
 import { Declarer } from "./declarer.js";
 import { msSince, type Emit } from "./events.js";
 import { pathsIn, type Plan } from "./plan.js";
@@ -245,12 +246,20 @@ export class Builder {
     if (diagnostics.length > 0) emit({ event: "warning", file, diagnostics });
     this.#publish(source, update, start, emit);
     this.#declarer?.note(source.name, source.paths.code, this.#compiler.surface(source.name));
-    if (this.#hasWarnedOfImport || !source.written) return;
+    if (source.written) this.#warnOfImports(source, source.written.code, emit);
+  }
+
+  #warnOfImports(source: Source, code: string, emit: Emit): void {
+    const { file, name } = source;
     const text = source.contents?.text ?? "";
-    const warning = unrunnableImport({ ...source, text }, source.written.code, this.#world.host);
-    if (!warning) return;
-    this.#hasWarnedOfImport = true;
-    emit({ event: "warning", file, diagnostics: [warning] });
+    const { host, plan } = this.#world;
+    const diagnostics = plan.project.srcd.rewritePaths
+      ? computedImports({ file, text, code }, plan.project)
+      : [];
+    const byName = !this.#hasWarnedOfImport && unrunnableImport({ file, name, text }, code, host);
+    if (byName) diagnostics.push(byName);
+    this.#hasWarnedOfImport ||= !!byName;
+    if (diagnostics.length > 0) emit({ event: "warning", file, diagnostics });
   }
 
   #publish(

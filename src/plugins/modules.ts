@@ -99,7 +99,7 @@ export class Modules {
         sourceRoot: undefined,
       },
     };
-    const host = createHost(project, { to: "memory" }, files);
+    const { runnablePath: _runnablePath, ...host } = createHost(project, { to: "memory" }, files);
     const placement = (file: string): Placement =>
       this.isBundled ? { ...host.placement(file), root: undefined } : host.placement(file);
     return new Compiler({ ...host, placement }, project.options, project.srcd);

@@ -8,7 +8,7 @@ import { absolute, relative } from "./paths.js";
 import { placementOf, type Delivery } from "./placement.js";
 import type { Project } from "./project.js";
 import { Resolver } from "./resolve.js";
-import { type Mirror, RunnablePaths } from "./runnable.js";
+import { jsonPaths, type Mirror, RunnablePaths } from "./runnable.js";
 
 /** What a build knows already. */
 interface Planned {
@@ -29,15 +29,7 @@ export function createHost(
   const resolver = new Resolver(project, files, packages);
   const byName = (isGiven?: (file: string) => boolean): typeof isGiven =>
     isGiven && ((path) => isGiven(relative(root, path)));
-  const runnable =
-    delivery.to === "disk" &&
-    project.srcd.rewritePaths &&
-    new RunnablePaths(
-      { project, rootDir: delivery.rootDir },
-      delivery.others ?? [],
-      files,
-      packages,
-    );
+  const pathOf = pathsFor(project, delivery, files, packages);
   return {
     root,
     read: (file) => files.read(absolute(root, file))?.text,
@@ -63,11 +55,24 @@ export function createHost(
         root,
         (importer, folder) => packages.nearest(absolute(root, importer))?.folder === folder,
       ),
-    ...(runnable && {
+    ...(pathOf && {
       runnablePath: (specifier, importer, isGiven) =>
-        runnable.pathOf(specifier, absolute(root, importer), byName(isGiven)),
+        pathOf(specifier, absolute(root, importer), byName(isGiven)),
     }),
   };
+}
+
+function pathsFor(
+  project: Project,
+  delivery: Delivery & Planned,
+  files: Files,
+  packages: Packages,
+): RunnablePaths["pathOf"] | undefined {
+  if (delivery.to === "memory") return jsonPaths(project, files);
+  if (!project.srcd.rewritePaths) return undefined;
+  const own = { project, rootDir: delivery.rootDir };
+  const paths = new RunnablePaths(own, delivery.others ?? [], files, packages);
+  return paths.pathOf.bind(paths);
 }
 
 /** `file` is relative to the root, because a project may itself lie in node_modules. */

@@ -1,5 +1,6 @@
+import { isBuiltin } from "node:module";
 import { extname } from "node:path";
-import { disk, type Files } from "./files.js";
+import { disk, type Files, kindOf } from "./files.js";
 import { inputsOf, isDeclaration } from "./inputs.js";
 import { Packages } from "./packages.js";
 import { absolute, folderOf, isPath, isWithin, relative } from "./paths.js";
@@ -65,6 +66,14 @@ export class Resolver {
     return this.#first(this.#sourcesOf(path));
   }
 
+  /** Whether a specifier that starts this way leads into a folder by `paths` or `baseUrl`. */
+  isAliasedFolder(prefix: string, importer: string): boolean {
+    if (isPath(prefix) || !prefix.includes("/")) return false;
+    return [...this.#byPath(`${prefix}_`, importer)]
+      .map(folderOf)
+      .some((folder) => !folder.includes("/node_modules/") && kindOf(folder) === "folder");
+  }
+
   #first(candidates: Iterable<string>, inMemory?: (path: string) => boolean): string | undefined {
     for (const candidate of candidates) {
       if (isDeclaration(candidate)) continue;
@@ -86,22 +95,24 @@ export class Resolver {
       for (const dir of rootDirs) yield* this.#at(absolute(dir, relative(home, path)), folderOnly);
       return;
     }
+    // Node takes these for its own modules, whatever a tsconfig says, and so do its types.
+    if (isBuiltin(specifier)) return;
     const alias = matchPattern(paths, specifier);
     for (const target of targetsOf(alias?.value, [])) {
       const base = baseUrl ?? (pathsBasePath as string | undefined) ?? this.#project.root;
-      const path = absolute(
-        base,
-        target.replace("*", () => alias?.star ?? ""),
-      );
+      const filled = target.replace("*", () => alias?.star ?? "");
+      const path = absolute(base, filled);
       if (MEANINGS[extname(target)]) yield path;
-      yield* this.#at(path, false);
+      yield* this.#at(path, filled.endsWith("/"));
     }
-    if (baseUrl !== undefined && !alias) yield* this.#at(absolute(baseUrl, specifier), false);
+    if (baseUrl === undefined || alias) return;
+    yield* this.#at(absolute(baseUrl, specifier), specifier.endsWith("/"));
   }
 
   /** `#name` by the package's `imports`, and the package's own name by its `exports`. */
   *#throughPackage(specifier: string, importer: string): Generator<string> {
-    const scope = isPath(specifier) ? undefined : this.#packages.nearest(importer);
+    const scope =
+      isPath(specifier) || isBuiltin(specifier) ? undefined : this.#packages.nearest(importer);
     if (!scope) return;
     let entry: PatternMatch | undefined;
     if (specifier.startsWith("#")) entry = matchSubpath(scope.imports, specifier);

@@ -5,7 +5,7 @@ import { type Borrowed, type Borrowing, isLent } from "./borrowed.js";
 import { boundIdentifiers, isLexical } from "./declare.js";
 import { compact, detach } from "./strings.js";
 import { type Dialect, isTypeOnly } from "./dialect.js";
-import { dottedPath, isAssigned, loadedBy, withWrappers } from "./expressions.js";
+import { dottedPath, isAssigned, loadedBy, resolvedBy, withWrappers } from "./expressions.js";
 import type { Call, Facts, Member, Region } from "./facts.js";
 import { membershipOf } from "./members.js";
 import { nameOf } from "./names.js";
@@ -127,10 +127,10 @@ function calledNames(
   for (const node of analysis.calls) {
     if (node.kind === Kind.NewExpression) continue;
     const { expression } = node;
-    if (!ts.isPropertyAccessExpression(expression)) {
-      const specifier = loadedBy(node);
-      if (specifier !== undefined) specifiers.add(specifier);
-    } else if (expression.name.kind === Kind.Identifier) {
+    const isMember = ts.isPropertyAccessExpression(expression);
+    const specifier = isMember ? resolvedBy(node) : loadedBy(node);
+    if (specifier !== undefined) specifiers.add(specifier);
+    if (isMember && expression.name.kind === Kind.Identifier) {
       methods.add(expression.name.text);
     }
   }

@@ -116,6 +116,23 @@ export function loadedBy({ expression, arguments: given }: TS.CallExpression): s
   return loads && specifier && ts.isStringLiteralLike(specifier) ? specifier.text : undefined;
 }
 
+/** The specifier, if a call is `require.resolve("…")` or `import.meta.resolve("…")`. */
+export function resolvedBy({
+  expression,
+  arguments: given,
+}: TS.CallExpression): string | undefined {
+  if (!ts.isPropertyAccessExpression(expression) || expression.name.text !== "resolve")
+    return undefined;
+  // A second argument has it resolved from somewhere else.
+  const [specifier, options] = given;
+  if (options || !specifier || !ts.isStringLiteralLike(specifier)) return undefined;
+  const holder = unwrap(expression.expression);
+  if (ts.isIdentifier(holder)) return holder.text === "require" ? specifier.text : undefined;
+  // `import.meta.resolve("./")` is the usual way to get a folder's URL.
+  const isFolder = /^(?:\.\.?\/(?:.*\/)?)?\.{0,2}$/.test(specifier.text);
+  return ts.isMetaProperty(holder) && !isFolder ? specifier.text : undefined;
+}
+
 /** Searches `node`'s descendants, but not those of a node that `stopsAt` accepts. */
 export function contains(
   node: TS.Node,

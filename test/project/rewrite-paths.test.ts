@@ -3,7 +3,7 @@ import fs from "node:fs";
 import { expect, test } from "vitest";
 import { build } from "../../dist/daemon/build.js";
 import { watch } from "../../dist/daemon/watch.js";
-import { appTree, builtApp, linesOf } from "../support/built.js";
+import { appTree, builtApp, linesOf, problemsOfBuild } from "../support/built.js";
 import { eventually, Scratch } from "../support/project.js";
 
 const OPTIONS = {
@@ -58,6 +58,61 @@ test.each([
     0,
     "effect\na b odd 80 80 a 80 here here outside\nuncompiled required get inside string\nodd 80\n",
   ]);
+});
+
+test.each(["esnext", "commonjs"])("built output and `srcd run` agree: %s", async (module) => {
+  const resolve = module === "esnext" ? "import.meta.resolve" : "require.resolve";
+  const tree = {
+    "node_modules/lib/data.json": { fromPackage: 3 },
+    "src/settings.json": { port: 80 },
+    "src/data.json": { n: 1, m: 2 },
+    "src/events/index.ts": `export const EventEmitter = "the folder";`,
+    "src/cart.ts": `export const cart = "file";`,
+    "src/cart/index.ts": `export const cart = "folder";`,
+    "src/barrel.ts": `export { m } from "@/data.json";`,
+    "src/main.ts": `import { EventEmitter } from "events";
+import { cart } from "@/cart/";
+import { cart as bare } from "cart/";
+import { n } from "./data.json";
+import * as all from "./data.json";
+import { m } from "./barrel";
+import { port } from "~settings";
+import { fromPackage } from "lib/data.json";
+console.log(typeof EventEmitter, cart, bare, n, all.n, m, port, fromPackage);
+console.log(/cart.index\\.[jt]s$/.test(${resolve}("@/cart/")));`,
+  };
+  const paths = { "@/*": ["./*"], "~settings": ["./settings.json"] };
+  const scratch = await builtApp(tree, { ...OPTIONS, module, baseUrl: "src", paths });
+  const expected = "function folder folder 1 1 2 80 3\ntrue\n";
+  expect((await scratch.node("dist/main.js")).stdout).toBe(expected);
+  expect((await scratch.srcd("run", "src/main.ts")).stdout).toBe(expected);
+  const live = scratch.start("watch", "src/main.ts");
+  await eventually(() => expect(live.stdout).toContain(expected));
+  await live.kill();
+});
+
+test("a computed specifier that Node will not follow gets a warning", async () => {
+  const warned = [
+    "import(`@/cmd/${name}`);",
+    'import("@/cmd/" + name + ".js");',
+    "require(`@/cmd/${name}`);",
+    "require.resolve(`@/cmd/${name}`);",
+    "import(`./cmd/${name}`);",
+    "import(`./cmd/${pick({ name }, 1)}.ts`, {});",
+  ];
+  const quiet = [
+    "import(`./cmd/${name}.js`);",
+    'import("./cmd/" + name + ".js?fresh=1");',
+    "require(`./cmd/${name}`);",
+    "import(`lib/${name}`), import(name), other.import(`@/cmd/${name}`);",
+    "// import(`@/cmd/${name}`)",
+    "'import(`@/cmd/${name}`)';",
+  ];
+  const tree = { "src/cmd/ping.ts": "", "src/main.ts": [...warned, ...quiet].join("\n") };
+  const problems = await problemsOfBuild(new Scratch(appTree(tree, OPTIONS)).root);
+  expect(
+    problems.map((each) => `${each.severity} ${each.file}:${each.line}:${each.column}`),
+  ).toEqual(warned.map((line, i) => `warning src/main.ts:${i + 1}:${line.indexOf("(") + 2}`));
 });
 
 const MOVING = {
