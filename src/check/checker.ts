@@ -57,7 +57,8 @@ export class Checker {
       execArgv: [],
       env: { ...process.env, NODE_OPTIONS: withoutInspector(process.env["NODE_OPTIONS"]) },
     });
-    lowerPriority(child);
+    // A build waits for the result, and has no save to put first.
+    if (this.#options.watch) lowerPriority(child);
     [this.#child, this.#saves, this.#shown] = [child, 0, undefined];
     let stderr = "";
     child.stderr?.on("data", (text) => (stderr = (stderr + text).slice(-LAST_WORDS)));

@@ -17,7 +17,7 @@ export function commandFor(
   const output =
     mayWrite && (declaration || composite) && !noEmit
       ? ["--emitDeclarationOnly", "--rootDir", rootDirOf(project)]
-      : ["--noEmit", "--emitDeclarationOnly", "false"];
+      : ["--noEmit", "--emitDeclarationOnly", "false", ...anyRootDir(project)];
   return [
     ["--project", project.configFile ?? writeDefaults(project, typescript, `${stem}.json`)],
     ["--outDir", project.outDir, ...output],
@@ -25,6 +25,12 @@ export function commandFor(
     // The project did not choose this version, and srcd accepts what it deprecates.
     typescript.isOwn ? ["--ignoreDeprecations", "6.0"] : [],
   ].flat();
+}
+
+/** From version 6, an `outDir` makes tsc refuse sources outside the tsconfig's folder. This one is srcd's. */
+function anyRootDir({ options, rootDir, root }: Project): string[] {
+  const isChosen = options.outDir !== undefined || rootDir !== undefined;
+  return isChosen ? [] : ["--rootDir", [...ancestors(root)].at(-1)!];
 }
 
 /** A tsconfig for a project that has none, to match what srcd assumes when it compiles one. */

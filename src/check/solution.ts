@@ -9,6 +9,7 @@ import { ConfigError, problemAt, problemWith } from "../project/problems.js";
 import { isSolution, type Project } from "../project/project.js";
 import { readTsconfig } from "../project/tsconfig.js";
 import { commandFor } from "./command.js";
+import { rewriteDeclarations } from "./declaration-paths.js";
 import type { TypeProblem } from "./events.js";
 import { startTsc } from "./start.js";
 import type { CheckOptions } from "./protocol.js";
@@ -77,7 +78,9 @@ export class Solution {
     for (const project of checked) {
       if (isMoot()) break;
       const configFile = project.configFile ?? absolute(project.root, "tsconfig.json");
-      const { diagnostics, read } = await this.#run(project, needed.has(configFile));
+      const { diagnostics, read, written } = await this.#run(project, needed.has(configFile));
+      const others = checked.filter((other) => other !== project);
+      if (project.srcd.rewritePaths) rewriteDeclarations(project, others, written);
       for (const file of read) if (!file.includes("/node_modules/")) files.add(file);
       for (const diagnostic of diagnostics) {
         const problem = this.#problemOf(diagnostic, configFile, snapshot);

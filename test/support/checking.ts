@@ -1,5 +1,7 @@
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
+import { getPriority } from "node:os";
+import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import { expect, test } from "vitest";
 import { project, TSCONFIG, watching } from "./daemon.js";
 import { eventually, Process, Scratch, type Tree } from "./project.js";
@@ -89,6 +91,67 @@ export function checksWith(folder: () => string) {
     }
     expect(scratch.read("dist/a.d.ts")).toContain("const a = 1");
     expect(Object.keys(scratch.snapshot("src"))).toEqual(["a.ts"]);
+  });
+
+  test("with no outDir, a type may come from outside the tsconfig's folder", async () => {
+    const scratch = checked({
+      "tsconfig.json": { compilerOptions: { ...QUICK, module: "nodenext", noEmit: true } },
+      "../shared/types.ts": "export type T = number;\n",
+      "src/a.ts": `import type { T } from "../../shared/types.js";\nexport const a: T = 1;\n`,
+    });
+    expect(await tsc(scratch)).toMatchObject({ status: 0, stdout: "" });
+    expect(await scratch.srcd("build", "--check")).toMatchObject({ status: 0, stderr: "" });
+  });
+
+  test.each([{}, { declarationDir: "types" }])(
+    "under rewritePaths, a user of the declarations needs no alias: %j",
+    async (more) => {
+      const paths = { "@/*": ["./src/*"] };
+      const options = { module: "esnext", moduleResolution: "bundler", paths, ...more };
+      const types = "declarationDir" in more ? "types" : "dist";
+      const scratch = checked({
+        "tsconfig.json": config(
+          { ...options, declaration: true, declarationMap: true },
+          { srcd: { rewritePaths: true } },
+        ),
+        "src/db/index.ts":
+          "export interface Db { id: number }\nexport const open = (): Db => ({ id: 1 });\n",
+        "src/written.d.ts": "export type Name = string;\n",
+        "src/api/main.ts": [
+          `import type { Name } from "@/written";`,
+          `export * from "../db";`,
+          `export declare const db: import("@/db").Db, name: Name;`,
+          `declare module "@/db" { interface Db { added?: boolean } }`,
+        ].join("\n"),
+        "user/tsconfig.json": {
+          compilerOptions: { ...QUICK, skipLibCheck: false, module: "nodenext", noEmit: true },
+        },
+        "user/user.ts": `import { db, name, open } from "../${types}/api/main.js";
+          export const all: [number, string, boolean | undefined] = [db.id, name, open().added];`,
+      });
+      expect(await scratch.srcd("build", "--check")).toMatchObject({ status: 0, stderr: "" });
+      expect(await tsc(scratch, "-p", "user")).toMatchObject({ status: 0, stdout: "" });
+
+      const lines = scratch.read(`${types}/api/main.d.ts`).split("\n");
+      const line = lines.findIndex((each) => each.includes("name:"));
+      const map = new TraceMap(scratch.read(`${types}/api/main.d.ts.map`));
+      const at = originalPositionFor(map, { line: line + 1, column: lines[line].indexOf("name:") });
+      const column = scratch.read("src/api/main.ts").split("\n")[2].indexOf("name:");
+      expect(at).toMatchObject({ line: 3, column });
+    },
+  );
+
+  test.skipIf(process.platform === "win32")("a build's check keeps srcd's priority", async () => {
+    const scratch = checked({
+      "tsconfig.json": config({}, { references: [{ path: "first" }] }),
+      "first/tsconfig.json": config({ composite: true }),
+      "first/src/first.ts": "export {};\n",
+      "src/slow.ts": SLOW,
+    });
+    const build = scratch.start("build", "--check");
+    await eventually(() => expect(scratch.exists("first/dist/first.d.ts")).toBe(true));
+    const niceness = descendants(build.child.pid!).map(({ nice }) => nice);
+    expect(new Set(niceness)).toEqual(new Set([getPriority()]));
   });
 
   test("a project without a tsconfig is checked, with its installed types", async () => {
