@@ -5,6 +5,7 @@ import { isLink } from "../syntax/top-level.js";
 import { ts } from "../syntax/typescript.js";
 import { type Body, type BodyProblem, Mark, type Need } from "./body.js";
 import { rewriteExports } from "./commonjs.js";
+import { rewriteDefaultReads } from "./default-reads.js";
 import type { Specimen } from "./early-errors.js";
 import { Edits, Rank } from "./edits.js";
 import type { Emission } from "./emission.js";
@@ -78,6 +79,7 @@ function compile(draft: Draft, surroundings: Surroundings, settings: Settings): 
   offerLocations(emission);
   const methods = markMembers(emission);
   compileSites(emission);
+  rewriteDefaultReads(emission);
   rewriteImportCalls(emission);
   const locals = rewriteExports(emission);
 

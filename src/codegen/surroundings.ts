@@ -7,6 +7,8 @@ export interface Binding {
   intrinsic?: string;
   /** Whether it is imported, so that using it keeps the import. */
   imported?: boolean;
+  /** Whether it is an `import * as`. Only set under `defaultImportFallback`. */
+  isNamespace?: boolean;
   /** Whether it names only a type. */
   typeOnly?: boolean;
   /** The expression that stands for it, such as `exports.x`. */

@@ -165,7 +165,11 @@ export class ModuleScope implements ModuleNames {
   #bindImported(local: string, { specifier, name, typeOnly }: Import): Binding {
     if (typeOnly) return { typeOnly };
     if (specifier === PACKAGE) return intrinsicNamed(name);
-    if (name === "*") return { imported: true };
+    if (name === "*") {
+      return this.settings.defaultImportFallback
+        ? { imported: true, isNamespace: true }
+        : { imported: true };
+    }
     const isPassedOn =
       this.#exported.has(local) || this.statements.some((top) => top.defaultSource === local);
     if (isPassedOn && this.ask(["type", specifier, name])) return { typeOnly: true };

@@ -41,6 +41,7 @@ export function surroundingsOf(
     bindings.set(name, binding);
     const { intrinsic, text, unreachable } = binding;
     if (unreachable) key += `unreachable ${unreachable.join()};`;
+    if (binding.isNamespace) key += `* as ${name};`;
     hasUnreachable ||= !!unreachable;
     const exportedAs =
       binding.exportedAs && facts.assigned.includes(name) ? binding.exportedAs : undefined;
