@@ -6,11 +6,6 @@ import { expect, test } from "vitest";
 import { appTree, linesOf } from "../support/built.js";
 import { CLI, REPO, Scratch } from "../support/project.js";
 
-const RELEASES = ["a03fb96", "776b64f"];
-
-/** The stack then has no line to give, so a right one comes from a mark that was understood. */
-const NO_MAPS = { sourceMap: false };
-
 const LIBRARY = {
   "package.json": {
     name: "lib",
@@ -46,13 +41,17 @@ function buildRelease(commit: string) {
   return release.path("dist/cli/main.js");
 }
 
-test("every caller is right, whichever version built each side", async () => {
-  const versions = [...RELEASES.map(buildRelease), CLI];
+test.each([
+  ["a03fb96", {}],
+  // It marks methods. With no maps, a right line can only come from a mark that was understood.
+  ["776b64f", { sourceMap: false }],
+])("every caller is right, whether %s or this built each side", async (commit, options) => {
+  const versions = [buildRelease(commit), CLI];
   for (const forLibrary of versions) {
-    const library = new Scratch(appTree(LIBRARY, NO_MAPS));
+    const library = new Scratch(appTree(LIBRARY, options));
     await linesOf(library.node(forLibrary, "build"));
     for (const forApp of versions) {
-      const app = new Scratch(appTree(APP, NO_MAPS));
+      const app = new Scratch(appTree(APP, options));
       fs.cpSync(library.root, app.path("node_modules/lib"), { recursive: true });
       await linesOf(app.node(forApp, "build"));
       expect(await linesOf(app.node("dist/main.js"))).toEqual([
