@@ -5,7 +5,9 @@ import fs from "node:fs";
 const folder = new URL("../dist/live/agent/", import.meta.url);
 const COMMENT = "//# sourceMappingURL=";
 
-for (const name of fs.readdirSync(folder).filter((each) => each.endsWith(".js"))) {
+for (const name of fs
+  .readdirSync(folder, { recursive: true })
+  .filter((each) => each.endsWith(".js"))) {
   const file = new URL(name, folder);
   const [code] = fs.readFileSync(file, "utf8").split(`\n${COMMENT}`);
   const mappings = `AAAA${";AACA".repeat(code.split("\n").length - 1)}`;

@@ -12,7 +12,7 @@ const data: ProviderData = {
   project: query.get("project") ?? undefined,
   cache: !query.has("no-cache"),
   json: query.has("json"),
-  notes: query.get("notes") ?? undefined,
+  isCommonJs: query.has("commonjs"),
   shown: sharedSet("srcd.warnings"),
 };
 

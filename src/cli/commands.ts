@@ -13,7 +13,7 @@ export const COMMANDS: Record<string, Command> = {
   },
   run: {
     usage: [["run [node flags] <entry> [args]", "run a program, writing nothing to outDir"]],
-    options: ["project", "json", "no-cache"],
+    options: ["project", "module", "json", "no-cache"],
     operands: "entry",
     load: () => load("./run.js"),
   },
@@ -31,6 +31,9 @@ export const COMMANDS: Record<string, Command> = {
       "restart",
       "include",
       "exclude",
+      "kill-timeout",
+      "no-preload",
+      "module",
       "no-cache",
     ],
     operands: "entry",

@@ -49,6 +49,17 @@ export const OPTIONS = {
     value: "glob",
     summary: "never restart or patch the program for these files",
   },
+  "kill-timeout": {
+    type: "string",
+    value: "ms",
+    summary: "how long the program has to end before it is killed (default: 5000)",
+  },
+  "no-preload": { type: "boolean", summary: "load no packages ahead of the next restart" },
+  module: {
+    type: "string",
+    value: "commonjs",
+    summary: "compile the program to CommonJS, whatever the tsconfig says",
+  },
   "no-cache": { type: "boolean", summary: "neither read nor write the disk cache" },
   stdio: { type: "boolean", summary: "accepted for editors that pass it; lsp has no other way" },
   clientProcessId: {

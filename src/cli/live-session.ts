@@ -31,6 +31,8 @@ export async function supervise(
     root,
     project: options.project === undefined ? undefined : configFile,
     poll,
+    isCommonJs: options.module !== undefined,
+    preloads: !options["no-preload"],
     alwaysRestart: options.restart,
     include,
     exclude,

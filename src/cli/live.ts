@@ -2,32 +2,38 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { AgentServer } from "../live/supervisor/agent-server.js";
 import { type Launch, Running } from "../live/supervisor/running.js";
 import { locateConfig } from "../project/load.js";
 import { mirrorExit } from "../run/child.js";
+import { STOP_GRACE_MS } from "../run/lifeline.js";
 import { type Invocation, UsageError } from "./invocation.js";
-import { programOf } from "./program.js";
+import { preloadFor, programOf } from "./program.js";
 import { Status } from "../report/status.js";
 
 const require = createRequire(import.meta.url);
 
 /** `srcd watch <entry>`. Runs until a signal, and leaves standard input and output to the program. */
 export async function run(invocation: Invocation): Promise<number> {
-  const { project, json, outDir, "no-cache": noCache } = invocation.options;
+  const { project, outDir, "kill-timeout": timeout } = invocation.options;
   if (outDir !== undefined) throw new UsageError("With an entry, nothing is written to --outDir.");
+  if (timeout !== undefined && !/^\d{1,9}$/.test(timeout))
+    throw new UsageError("--kill-timeout needs a whole number of milliseconds.");
   const program = programOf(invocation);
   const configFile = locateConfig(project);
-  const preload = new URL("./live-preload.js", import.meta.url);
-  if (project !== undefined) preload.searchParams.set("project", configFile);
-  if (json) preload.searchParams.set("json", "");
-  if (noCache) preload.searchParams.set("no-cache", "");
+  const preload = preloadFor(new URL("./live-preload.js", import.meta.url), invocation);
 
-  const launch: Launch = { program, preload, folder: mkdtempSync(join(tmpdir(), "srcd-live-")) };
+  const folder = mkdtempSync(join(tmpdir(), "srcd-live-"));
+  const agents = new AgentServer(folder);
+  preload.searchParams.set("socket", agents.address);
+  const killTimeoutMs = timeout === undefined ? STOP_GRACE_MS : Number(timeout);
+  const launch: Launch = { program, preload, folder, agents, killTimeoutMs };
   const first = { start: performance.now(), running: new Running(launch, "run") };
   // Node boots for the program while the rest of srcd loads.
   const { supervise } = require("./live-session.js") as typeof import("./live-session.js");
-  const exit = await supervise(invocation.options, configFile, launch, first).finally(() =>
-    rmSync(launch.folder, { recursive: true, force: true }),
-  );
+  const exit = await supervise(invocation.options, configFile, launch, first).finally(() => {
+    agents.close();
+    rmSync(folder, { recursive: true, force: true });
+  });
   return exit ? mirrorExit(exit) : Status.ok;
 }

@@ -39,5 +39,20 @@ export interface ExitEvent {
   signal: string | null;
 }
 
+/** A process is waiting to be the next run, and has loaded so many packages. */
+export interface PreloadEvent {
+  event: "preload";
+  packages: number;
+  /** Those that the program will have to load itself. */
+  held: { name: string; reason: string }[];
+}
+
 export type LiveEvent =
-  DaemonEvent | PatchEvent | RanEvent | KeptEvent | WaitingEvent | RestartEvent | ExitEvent;
+  | DaemonEvent
+  | PatchEvent
+  | RanEvent
+  | KeptEvent
+  | WaitingEvent
+  | RestartEvent
+  | ExitEvent
+  | PreloadEvent;

@@ -1,19 +1,46 @@
-// Every message between srcd and the program that it runs: one JSON value a line, over pipes that
-// only the two of them hold.
+// Every message between srcd and the program that it runs. Each thread of the program has an agent,
+// and each agent has pipes of its own: one for srcd's orders, and one for its questions and reports.
 import type { Problem } from "../project/problems.js";
 import type { Format } from "../project/project.js";
-import type { CodeQuestions, CodeReports, Offer, Outcome, Patch, Testimony } from "./protocol.js";
+import type { HeldPackage, Preloaded, Preparation, StartUpLoads, ForkCall } from "./preloading.js";
+import type {
+  CodeQuestions,
+  CodeReports,
+  Offer,
+  Outcome,
+  Patch,
+  Testimony,
+  UnitId,
+} from "./protocol.js";
 
-/** srcd sends orders here, and the program takes them between its own tasks. */
-export const ORDER_FD = 3;
-/** The program asks here and blocks for the answer. Node's loader thread has a pipe of its own. */
-export const MAIN_FD = 4;
-export const LOADER_FD = 5;
+/** The process that srcd starts inherits its pipes. Node's loader thread has one for its questions. */
+export const FDS = { orders: 3, questions: 4, loader: 5 } as const;
+export type Pipe = keyof typeof FDS;
 
-/** Set only in a process that srcd itself started. */
+/** Any other agent connects to srcd's socket once for each pipe, and sends this first. */
+export interface Greeting {
+  pipe: Pipe;
+  agent: AgentId;
+}
+
+export type AgentId = `${number}:${number}`;
+
+export const agentId = (pid: number, threadId: number): AgentId => `${pid}:${threadId}`;
+
+/** Set by whoever starts a process of the program: srcd, or the agent in its parent. */
 export const MODE_VARIABLE = "SRCD_LIVE";
-/** A process that waits is the next run of the program, started ahead of need. */
-export type Mode = "run" | "wait";
+/** A process that waits is started ahead of the next run. One that is detached may outlive srcd. */
+export type Mode = "run" | "wait" | "detached";
+
+/** One line of JSON from an agent. A report has the number 0, and gets no answer. */
+export type Message = [number: number, name: keyof Questions | keyof Reports, args: unknown[]];
+
+/**
+ * An answer is this byte, then an `AnswerHead` as a line of JSON, then so many bytes of code. The
+ * byte is never part of UTF-8, so an agent that gave up half way through an answer can find the next.
+ */
+export const ANSWER_START = 0xff;
+export type AnswerHead = [number: number, bytes: number, answer: unknown];
 
 export type Order = { offer: Offer } | { ping: true } | { signal: NodeJS.Signals };
 
@@ -23,48 +50,82 @@ export interface Target {
   url?: string | undefined;
 }
 
-/** The code follows the line, as so many raw bytes. */
+/** A module whose code is the next `bytes` of the answer. */
 export interface Served {
+  file: string;
   format: Format;
   bytes: number;
   /** By specifier, for those that need no question of their own. */
   targets: Record<string, Target>;
 }
 
-/** What a waiting process may load. */
-export interface Preparation {
-  /** To run, in order: a module's URL, or what a CommonJS file requires. */
-  packages: ({ url: string } | { specifier: string; importer: string })[];
-  /** The entry, if that is CommonJS. */
-  main: string | undefined;
-  /** A module whose first import throws `null`, so that the others are linked and not run. */
-  link: string | undefined;
+/** The module that was asked for comes first, and then some that it will lead to. */
+export type LoadAnswer = Served[] | { fault: "source" | "configuration"; problems: Problem[] };
+
+export interface Settings {
+  /** The folders outside which srcd does not care what the program writes. */
+  watched: string[];
+  /** Whether to report the packages that start-up loads. */
+  logsPackages: boolean;
+  /** The folder for V8's code. */
+  codeCache: string | undefined;
 }
 
 /** The program blocks until each of these is answered. */
 export interface Questions extends CodeQuestions {
+  /** An agent's first question. Only the program knows its `--conditions`. */
+  settings(conditions: Record<Format, string[]>): Settings;
   resolve(specifier: string, importer: string, conditions: readonly string[]): Target;
-  load(
-    file: string,
-    query: string,
-  ): Served | { fault: "source" | "configuration"; problems: Problem[] } | null;
+  /** No module is served for a file that Node is to load as it is. */
+  load(file: string, query: string): LoadAnswer;
   verdict(testimony: Testimony): Patch | null;
-  prepare(): Preparation;
-  /** Answered when the program is to run. `paths` are all that the process has read or missed. */
-  wait(paths: string[]): null;
-  /** Asked beforehand, so that srcd has seen the disk as it was, and knows whose change comes next. */
-  touching(how: Touch, path: string): null;
+  /** Asked beforehand, so that srcd has seen the disk as start-up finds it. */
+  reading(how: Reading, path: string): null;
   /** The program is about to read the terminal. Gives what was typed for it in the meantime. */
   input(): string;
+
+  // A waiting process asks these, in this order.
+  prepare(): Preparation;
+  /** Between two packages: whether the process is not needed yet. */
+  hasTime(): boolean;
+  /** Answered when the program is to run. */
+  wait(preloaded: Preloaded): null;
+  /** An ES module that was loaded early is out of date, and Node cannot load it again. No answer. */
+  abandon(reason: string): null;
 }
 
-/** A folder that is `walked` is listed with all below it. Only start-up's reading is reported. */
-export type Touch = "read" | "listed" | "walked" | "written";
+/** A folder that is `walked` is listed with all below it. */
+export interface Reading {
+  kind: "read" | "listed" | "walked";
+  byPackage: boolean;
+}
 
 /** What the program says without waiting for an answer. */
 export interface Reports extends CodeReports {
-  /** `isQuiet`: the packages that loaded before any of the user's code had no effect. */
-  started(facts: { isQuiet: boolean; isDebugged: boolean }): void;
+  started(facts: { isDebugged: boolean }): void;
   outcome(outcome: Outcome): void;
+  /** Said beforehand, so that srcd knows whose change comes next. */
+  writing(path: string): void;
   spawned(pid: number, isRunning: boolean): void;
+  /** A process or thread was started by something other than start-up. */
+  startedLater(agent: AgentId): void;
+  /** Start-up has forked a child. It may be one that was waiting, and that is now to run. */
+  forked(pid: number, call: ForkCall): void;
+  /** A waiting process has forked one that waits too. */
+  forkedEarly(pid: number, call: ForkCall): void;
+  loadedPackages(loads: StartUpLoads): void;
+  held(packages: HeldPackage[]): void;
+  /** A child or a worker is about to end, and has run these functions. */
+  ending(ran: UnitId[]): void;
+}
+
+/** The result of a question whose answer is followed by code. */
+export class WithCode<T> {
+  readonly answer: T;
+  readonly code: Buffer[];
+
+  constructor(answer: T, code: Buffer[]) {
+    this.answer = answer;
+    this.code = code;
+  }
 }

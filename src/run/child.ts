@@ -26,9 +26,10 @@ export class Child {
   /** Rejects only if Node could not be started. */
   readonly exited: Promise<Exit>;
 
-  constructor({ nodeFlags, entry, args }: Program, options: ChildOptions) {
+  constructor(program: Program, options: ChildOptions) {
+    const { nodeFlags, entry, args } = program;
     const { preload, extraStdio = [], serialization, env } = options;
-    releaseInspector();
+    releaseInspector(program);
     const flags = ["--import", preload, ...nodeFlags, ...(entry.startsWith("-") ? ["--"] : [])];
     this.process = spawn(process.execPath, [...flags, entry, ...args], {
       stdio: ["inherit", "inherit", "inherit", ...extraStdio],
@@ -49,9 +50,15 @@ export class Child {
   }
 }
 
-/** An `--inspect` in NODE_OPTIONS is meant for the program, but srcd started first and has the port. */
-function releaseInspector(): void {
-  if (!/(?:^|\s)"?--inspect\b/.test(process.env["NODE_OPTIONS"] ?? "")) return;
+/**
+ * An `--inspect` in NODE_OPTIONS is meant for the program, but srcd started first and has the port.
+ * Node takes that variable from any `--env-file` among its arguments, even those that are srcd's.
+ */
+function releaseInspector({ nodeFlags }: Program): void {
+  const hasEnvFile = nodeFlags.some((flag) => flag.startsWith("--env-file"));
+  const isAsked = /(?:^|\s)"?--inspect\b/.test(process.env["NODE_OPTIONS"] ?? "");
+  const isOwn = process.execArgv.some((flag) => flag.startsWith("--inspect"));
+  if (!process.features.inspector || !(isAsked || (hasEnvFile && !isOwn))) return;
   const inspector = process.getBuiltinModule("inspector");
   if (inspector.url() !== undefined) inspector.close();
 }

@@ -1,4 +1,9 @@
-import { isBuiltin, type LoadFnOutput, type ResolveHookContext } from "node:module";
+import {
+  isBuiltin,
+  type LoadFnOutput,
+  type ResolveFnOutput,
+  type ResolveHookContext,
+} from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { absolute, slashes, TABLE_QUERY } from "../project/paths.js";
 import type { Compiled, Provider } from "./provider.js";
@@ -7,6 +12,8 @@ type Context = Pick<ResolveHookContext, "parentURL"> & { conditions: readonly st
 
 /** srcd's own modules, which in a linked checkout would look like a project's. */
 const OWN = new URL("..", import.meta.url).href;
+
+const decoder = new TextDecoder();
 
 export interface Loaded extends LoadFnOutput {
   format: "module" | "commonjs";
@@ -65,12 +72,29 @@ export class Hooks {
     if (this.#isBusy || !url.startsWith("file:") || url.startsWith(OWN)) return undefined;
     const table = this.#tables.get(url);
     if (table) return table;
+    const source = this.#provider.packages?.load(url);
+    if (source !== undefined) return { format: "module", source, shortCircuit: true };
     const compiled = this.#ask(() => this.#provider.load(pathOf(url), new URL(url).search));
     if (!compiled) return undefined;
     if (compiled.table !== undefined) {
       this.#tables.set(tableOf(url), loaded(compiled, compiled.table));
     }
     return loaded(compiled, compiled.code);
+  }
+
+  /** The last word on what Node has resolved for an `import`. */
+  afterResolve(result: ResolveFnOutput, { parentURL }: Context): ResolveFnOutput {
+    const { packages } = this.#provider;
+    return packages && !this.#isBusy ? packages.resolved(result, parentURL) : result;
+  }
+
+  /** The last word on a module's source. */
+  afterLoad(url: string, result: LoadFnOutput): LoadFnOutput {
+    const { packages } = this.#provider;
+    const { format, source } = result;
+    if (!packages || format !== "module" || !source || url.startsWith(OWN)) return result;
+    const text = typeof source === "string" ? source : decoder.decode(source);
+    return { ...result, source: packages.edit(url, text) };
   }
 
   #ask<T>(question: () => T): T {

@@ -46,18 +46,18 @@ export async function installHooks(source: ProviderSource): Promise<void> {
   hookRequire(hooks, { preloads: !inThread });
   if (!inThread) {
     withholdSourcesFromAssert();
-    return Module.register("./loader-thread.js", import.meta.url, { data: source });
+    const { transferList = [], ...data } = source;
+    return Module.register("./loader-thread.js", import.meta.url, { data, transferList });
   }
   registerHooks({
     resolve(specifier, context, next) {
       if (context.conditions.includes("require")) return next(specifier, context);
       const url = hooks.shortcut(specifier, context);
       if (url) return { url, shortCircuit: true };
-      return finishResolving(
-        next(hooks.resolve(specifier, context) ?? specifier, context),
-        context,
-      );
+      const resolved = next(hooks.resolve(specifier, context) ?? specifier, context);
+      return hooks.afterResolve(finishResolving(resolved, context), context);
     },
-    load: (url, context, next) => loadImport(hooks, url, context) ?? next(url, context),
+    load: (url, context, next) =>
+      hooks.afterLoad(url, loadImport(hooks, url, context) ?? next(url, context)),
   });
 }

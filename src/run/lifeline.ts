@@ -7,6 +7,9 @@ export const STOP_GRACE_MS = 5000;
 /** Soon enough to free a port for the next start, and too seldom to cost anything. */
 const CHECK_EVERY_MS = 250;
 
+// Taken now, before a program mocks it or a waiting process guards it.
+const { kill } = process;
+
 /** Ends this program if srcd is killed, which leaves srcd no chance to do so itself. */
 export function followParent(): void {
   const parent = Number(process.env[PARENT_VARIABLE]);
@@ -18,16 +21,16 @@ export function followParent(): void {
   const timer = setInterval(() => {
     if (exists(parent) && (!isChild || process.ppid === parent)) return;
     clearInterval(timer);
-    setTimeout(() => process.kill(process.pid, "SIGKILL"), STOP_GRACE_MS).unref();
+    setTimeout(() => kill(process.pid, "SIGKILL"), STOP_GRACE_MS).unref();
     // Windows has no signals: `kill` would end the program with none of its handlers run.
-    if (process.platform !== "win32") process.kill(process.pid, "SIGTERM");
+    if (process.platform !== "win32") kill(process.pid, "SIGTERM");
     else if (!process.emit("SIGTERM", "SIGTERM")) process.exit(1);
   }, CHECK_EVERY_MS).unref();
 }
 
 export function exists(pid: number): boolean {
   try {
-    return process.kill(pid, 0);
+    return kill(pid, 0);
   } catch (error) {
     // A program that has dropped its privileges may not signal its parent.
     return (error as NodeJS.ErrnoException).code === "EPERM";

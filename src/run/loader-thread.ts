@@ -14,11 +14,12 @@ export const initialize: InitializeHook<ProviderSource> = async (source) => {
 export const resolve: ResolveHook = async (specifier, context, next) => {
   const url = hooks?.shortcut(specifier, context);
   if (url) return { url, shortCircuit: true };
-  return finishResolving(
-    await next(hooks?.resolve(specifier, context) ?? specifier, context),
-    context,
-  );
+  const resolved = await next(hooks?.resolve(specifier, context) ?? specifier, context);
+  const finished = finishResolving(resolved, context);
+  return hooks?.afterResolve(finished, context) ?? finished;
 };
 
-export const load: LoadHook = (url, context, next) =>
-  (hooks && loadImport(hooks, url, context)) ?? next(url, context);
+export const load: LoadHook = async (url, context, next) => {
+  const loaded = (hooks && loadImport(hooks, url, context)) ?? (await next(url, context));
+  return hooks?.afterLoad(url, loaded) ?? loaded;
+};

@@ -4,6 +4,7 @@ import { createRequire } from "node:module";
 import type { Problem } from "../project/problems.js";
 import { Status } from "../report/status.js";
 import { loadHasher } from "../syntax/hash.js";
+import { explainFormatError } from "./format-errors.js";
 import { LoadError, type Provider } from "./provider.js";
 import { addShared, type SharedSet } from "./shared-set.js";
 
@@ -14,8 +15,8 @@ export interface ProviderData {
   project: string | undefined;
   cache: boolean;
   json: boolean;
-  /** Where to note each file that is loaded, in a worker or child of a live program. */
-  notes: string | undefined;
+  /** Whether to compile to CommonJS, whatever the tsconfig says. */
+  isCommonJs: boolean;
   /** The warnings that were shown. Several threads may meet the same one. */
   shown: SharedSet;
 }
@@ -32,7 +33,7 @@ export async function createProvider(data: ProviderData): Promise<Provider> {
 function open(data: ProviderData): Provider {
   const { CachedProvider } =
     require("./cached-provider.js") as typeof import("./cached-provider.js");
-  const provider = new CachedProvider({
+  return new CachedProvider({
     cache: data.cache,
     project: data.project,
     warn(problems) {
@@ -40,13 +41,12 @@ function open(data: ProviderData): Provider {
       if (fresh.length > 0) show(fresh, data);
     },
   });
-  if (data.notes === undefined) return provider;
-  return (require("./notes.js") as typeof import("./notes.js")).noting(provider, data.notes);
 }
 
 /** A program may catch the error, as a test runner does. If it does not, it is shown as a build's. */
 export function exitOnLoadError(data: ProviderData): void {
   process.on("uncaughtExceptionMonitor", (error) => {
+    if (process.listenerCount("uncaughtException") === 0) explainFormatError(error);
     if (!LoadError.is(error) || process.listenerCount("uncaughtException") > 0) return;
     show(error.problems, data);
     process.exit(error.fault === "source" ? Status.errors : Status.misuse);

@@ -8,17 +8,23 @@ import type { Project } from "../project/project.js";
 
 // TypeScript's own values, which would take loading it to read.
 const JSX = { preserve: 1, react: 2, reactNative: 3, reactJsx: 4 };
+const MODULE = { commonJs: 1 };
 const TARGET = { es2025: 12, esNext: 99 };
 
 /** Which project compiles each file of a running program. It reads each tsconfig once. */
 export class Owners {
   readonly #readProject: ReadProject;
   readonly #chosen: string | undefined;
+  readonly #isCommonJs: boolean;
   readonly #projects = new Map<string, Project>();
   readonly #owners = new Map<string, Project | undefined>();
 
-  /** `chosen` is a tsconfig that takes the files it includes, and those of the one beside it. */
-  constructor(read: ReadProject, chosen?: string) {
+  /**
+   * `chosen` is a tsconfig that takes the files it includes, and those of the one beside it.
+   * `isCommonJs` is `--module commonjs`.
+   */
+  constructor(read: ReadProject, chosen?: string, isCommonJs: boolean = false) {
+    this.#isCommonJs = isCommonJs;
     this.#readProject = read;
     this.#chosen = chosen;
   }
@@ -27,7 +33,9 @@ export class Owners {
   readonly read = (configFile: string): Project => {
     let project = this.#projects.get(configFile);
     if (!project) {
-      this.#projects.set(configFile, (project = runnable(this.#readProject(configFile))));
+      project = runnable(this.#readProject(configFile));
+      if (this.#isCommonJs) project = asCommonJs(project);
+      this.#projects.set(configFile, project);
     }
     return project;
   };
@@ -72,6 +80,14 @@ export class Owners {
       throw error;
     }
   }
+}
+
+function asCommonJs(project: Project): Project {
+  return {
+    ...project,
+    options: { ...project.options, module: MODULE.commonJs },
+    formats: { module: "cjs", commonjs: "cjs", none: "cjs" },
+  };
 }
 
 /** Replaces the options that leave work to a later tool, since here none follows. */

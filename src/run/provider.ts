@@ -1,3 +1,5 @@
+import type { ResolveFnOutput } from "node:module";
+import type { TransferListItem } from "node:worker_threads";
 import type { Problem } from "../project/problems.js";
 import type { Format } from "../project/project.js";
 import { loadOwnModule } from "./own-module.js";
@@ -29,6 +31,16 @@ export interface Provider {
    * @throws {LoadError}
    */
   load(file: string, query?: string): Compiled | undefined;
+  packages?: PackageHooks;
+}
+
+/** A say in what Node resolves and loads by itself for an `import`. */
+export interface PackageHooks {
+  resolved(result: ResolveFnOutput, parentURL: string | undefined): ResolveFnOutput;
+  /** The source of an ES module that is not on disk. */
+  load(url: string): string | undefined;
+  /** Gives the source of an ES module as Node is to run it. */
+  edit(url: string, source: string): string;
 }
 
 /** How a thread gets its provider. */
@@ -37,6 +49,7 @@ export interface ProviderSource<Data = unknown> {
   url: string;
   /** Passed to the loader thread by structured clone. */
   data: Data;
+  transferList?: TransferListItem[] | undefined;
 }
 
 export async function openProvider({ url, data }: ProviderSource): Promise<Provider> {

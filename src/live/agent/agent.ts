@@ -1,41 +1,69 @@
 // The part of live patching that runs inside the program. It holds no compiler and no source map.
-import { Socket } from "node:net";
+import { syncBuiltinESMExports } from "node:module";
 import { inspect } from "node:util";
-import { installHooks } from "../../run/install.js";
+import { isMainThread } from "node:worker_threads";
+import { conditionsFor } from "../../run/conditions.js";
+import { explainFormatError } from "../../run/format-errors.js";
+import { loadOwnModule } from "../../run/own-module.js";
 import { LoadError } from "../../run/provider.js";
 import { frameLocator } from "../../runtime/frames.js";
 import { createLocation } from "../../runtime/location.js";
 import { stackRuntime } from "../../runtime/stack.js";
 import { onMessage } from "../messages.js";
-import { type Mode, type Order, ORDER_FD } from "../pipes.js";
-import { AGENT, type ModuleFacts } from "../protocol.js";
-import { tell } from "./ask.js";
+import type { Mode, Order } from "../pipes.js";
+import type { Preparation } from "../preloading.js";
+import { AGENT, type ModuleFacts, type UnitId } from "../protocol.js";
+import { type Address, ask, openOrders, tell } from "./ask.js";
+import { setImmediate } from "./builtins.js";
 import { withCause } from "./causes.js";
+import { endChildren, observeChildren } from "./children.js";
+import { saveCodeCacheLater, useCodeCache } from "./code-cache.js";
+import { observeFiles } from "./files.js";
 import { beginBoot, endBoot } from "./following.js";
+import { forkEarly, observeForks } from "./forks.js";
 import { LiveFrames } from "./frames.js";
+import { observeInput } from "./input.js";
 import { LiveModule } from "./module.js";
 import { obey } from "./orders.js";
-import { children, type Observer, observeOutside } from "./outside.js";
+import type { EarlyPackages } from "./packages/early.js";
+import { rememberEnv } from "./packages/environment.js";
+import { noteEvaluated, observeLoads, setLoadListener } from "./packages/loader.js";
+import { StartUpLog } from "./packages/start-up-log.js";
+import { installLiveHooks } from "./provider.js";
 import { disguiseFunctions } from "./sources.js";
 import { type Evaluate, observeListings } from "./stations.js";
 import { disguiseTraces } from "./traces.js";
 
-/** Asynchronous resources that show from outside, or that would go off while a process waits. */
-const EFFECTS =
-  /^(?:output|Timeout|WORKER|FSEVENTWRAP|STATWATCHER|QUERYWRAP|GETADDRINFOREQWRAP|(?:TCP|UDP|PIPE[CS])\w*)$/;
+// Taken now, before a waiting process guards it.
+const { kill } = process;
 
-export async function startAgent(mode: Mode): Promise<void> {
-  /** Whether packages have loaded with no effect. It is settled once the user's code runs. */
-  let isQuiet = true;
-  let observer: Observer | undefined;
+export interface AgentOptions {
+  mode: Mode;
+  /** The URL of the module that starts an agent. */
+  preload: string;
+  /** Absent in the thread that srcd itself started, which has inherited its pipes. */
+  address: Address | undefined;
+}
+
+/** This thread's pipe for questions must be connected. */
+export async function startAgent({ mode, preload, address }: AgentOptions): Promise<void> {
+  await installLiveHooks(address);
+  rememberEnv();
+  const preparation = mode === "wait" ? await unlessFailing(prepare) : undefined;
+
+  let log: StartUpLog | undefined;
   let hasStarted = false;
-  const onOpen = (isInert: boolean): void => {
-    if (!isInert) observer = undefined;
+  const onOpen = (): void => {
+    log?.endBatch();
     if (hasStarted) return;
     hasStarted = true;
     endBoot();
     withCause(undefined, () =>
-      setImmediate(() => tell("started", { isQuiet, isDebugged: isDebugged() })),
+      setImmediate(() => {
+        tell("started", { isDebugged: isDebugged() });
+        log?.reportSoon();
+        saveCodeCacheLater();
+      }),
     );
   };
 
@@ -49,37 +77,73 @@ export async function startAgent(mode: Mode): Promise<void> {
     frames.addScript(facts.path, meta?.url);
     return moduleOf(facts.key).link(facts, evaluate, meta);
   };
-  Object.defineProperty(globalThis, AGENT, { value: { link, module: moduleOf } });
+  const reached = (url: string): void => log?.reached(url);
+  Object.defineProperty(globalThis, AGENT, {
+    value: { link, module: moduleOf, evaluated: noteEvaluated, reached },
+  });
 
   stackRuntime(frameLocator, createLocation, undefined, "").answerWith(frames);
   disguiseTraces(frames.translate);
-  reportUncaught();
+  if (isMainThread) reportUncaught();
   const forgetSources = disguiseFunctions();
   const afterPatch = (): void => {
     frames.refresh();
     forgetSources();
   };
-  const channel = new Socket({ fd: ORDER_FD }).unref();
-  onMessage<Order>(channel, (order) => void obey(order, { modules, moduleOf, afterPatch }));
-  // srcd was killed, and so cannot end them itself.
-  channel.on("close", () => children.forEach(endQuietly));
+  const orders = openOrders(address);
+  onMessage<Order>(orders, (order) => void obey(order, { modules, moduleOf, afterPatch }));
+  orders.on("close", endChildren);
+  process.once("exit", () => {
+    log?.report(false);
+    if (address) tell("ending", unitsThatRan(modules));
+  });
 
-  observeOutside({ effect: () => observer?.effect(), read: (path) => observer?.read(path) });
+  observeInput();
+  observeChildren(preload);
+  observeForks(preload);
   observeListings();
-  await installHooks({ url: new URL("./provider.js", import.meta.url).href, data: mode });
-  const waiting = mode === "wait" ? new (await import("./waiting.js")).Waiting() : undefined;
-  beginBoot((type) => EFFECTS.test(type) && observer?.effect());
-  observer = waiting;
-  await waiting?.wait();
-  observer = { effect: () => (isQuiet = false), read: () => {} };
+  const conditions = { esm: conditionsFor("import"), cjs: conditionsFor("require") };
+  const { watched, logsPackages, codeCache } = ask("settings", conditions);
+  observeFiles(watched);
+  if (logsPackages && isMainThread) observeLoads();
+  if (codeCache !== undefined) useCodeCache(codeCache);
+  syncBuiltinESMExports();
+  beginBoot(() => {});
+  const early = preparation && (await unlessFailing(() => wait(preparation)));
+  if (logsPackages && isMainThread) setLoadListener((log = new StartUpLog(early)));
 }
 
-function endQuietly(pid: number): void {
+function prepare(): Preparation {
+  const preparation = ask("prepare");
+  preparation.forks.forEach(forkEarly);
+  return preparation;
+}
+
+async function wait(preparation: Preparation): Promise<EarlyPackages> {
+  const url = new URL("./waiting.js", import.meta.url).href;
+  const { waitToRun } = await loadOwnModule<typeof import("./waiting.js")>(url);
+  return waitToRun(preparation);
+}
+
+/** A waiting process prints nothing, whatever goes wrong in it. */
+async function unlessFailing<T>(action: () => T | Promise<T>): Promise<T | undefined> {
   try {
-    process.kill(pid);
+    return await action();
   } catch {
-    // It has ended already.
+    // srcd has gone, or else the run that takes this one's place will meet the fault, and show it.
+    return void kill(process.pid, "SIGKILL");
   }
+}
+
+function unitsThatRan(modules: Map<string, LiveModule>): UnitId[] {
+  const ran: UnitId[] = [];
+  modules.forEach((module, key) => {
+    module.versions.forEach((_, id) => {
+      const { duringStartUp, later } = module.callsOf(id).history;
+      if (duringStartUp || later) ran.push([key, id]);
+    });
+  });
+  return ran;
 }
 
 function isDebugged(): boolean {
@@ -96,6 +160,7 @@ function reportUncaught(): void {
       return;
     // The program's own monitors go first.
     process.once("uncaughtException", () => {
+      explainFormatError(error);
       // srcd has shown a compile error already.
       if (!LoadError.is(error))
         process.stderr.write(`${inspect(error, { colors: process.stderr.isTTY })}\n`);

@@ -1,42 +1,79 @@
+// Gets a live program's code from srcd, which must know just what the program has.
 import { isBuiltin } from "node:module";
 import { pathToFileURL } from "node:url";
-import { LoadError, type Provider } from "../../run/provider.js";
-import type { Mode, Served } from "../pipes.js";
-import { ask, receive } from "./ask.js";
+import { MessageChannel, type MessagePort } from "node:worker_threads";
+import { hasSoundHooks, installHooks } from "../../run/install.js";
+import { type Compiled, LoadError, type Provider } from "../../run/provider.js";
+import type { Served, Target } from "../pipes.js";
+import { type Address, ask, askForCode, connect, isConnected } from "./ask.js";
+import { hasOwn } from "./builtins.js";
+import { packageHooks, setPort } from "./packages/es-modules.js";
 
 /** A package's own JavaScript, about which srcd has nothing to say. Most modules are such. */
 const INSTALLED = /\/node_modules\/.*\.(?:[cm]?js|json|node)$/;
 const IS_PATH = /^(?:\/|[a-z]:)/i;
 
-/** Gets a live program's code from srcd, which must know just what the program has. */
-export function createProvider(mode: Mode): Provider {
+/** What Node's loader thread needs, if there is one. */
+interface ProviderData {
+  address: Address | undefined;
+  port: MessagePort | undefined;
+}
+
+export function installLiveHooks(address: Address | undefined): Promise<void> {
+  const channel = hasSoundHooks() ? undefined : new MessageChannel();
+  if (channel) setPort(channel.port1);
+  const data: ProviderData = { address, port: channel?.port2 };
+  return installHooks({ url: import.meta.url, data, transferList: channel && [channel.port2] });
+}
+
+export async function createProvider({ address, port }: ProviderData): Promise<Provider> {
+  const isLoaderThread = !isConnected();
+  if (isLoaderThread) await connect("loader", address);
   /** By the path and by the URL of each module that srcd has served. */
-  const served = new Map<string, { file: string; targets: Served["targets"] }>();
+  const served = new Map<string, Served>();
+  /** What srcd has sent before it was asked for. */
+  const ahead = new Map<string, { module: Served; code: Buffer }>();
+
+  const targetOf = (specifier: string, parent: Served | undefined): Target | undefined =>
+    parent && hasOwn(parent.targets, specifier) ? parent.targets[specifier] : undefined;
+  const accept = (module: Served, code: Buffer, query: string): Compiled => {
+    if (!query) served.set(module.file, module);
+    if (module.format === "esm") served.set(pathToFileURL(module.file).href + query, module);
+    return { format: module.format, code: code.toString() };
+  };
+
   return {
+    packages: packageHooks(isLoaderThread ? port : undefined),
     shortcut(specifier, parentURL, conditions) {
       const parent = served.get(parentURL);
       if (!parent || isBuiltin(specifier)) return undefined;
-      if (Object.hasOwn(parent.targets, specifier)) return parent.targets[specifier]!.url;
-      // What is left is a package or an `import()`, which may have to lead to a facade.
+      const known = targetOf(specifier, parent);
+      if (known) return known.url;
+      // What is left is an `import()`, which may have to lead to a facade.
       return /^\w+:|.[?#%]/.test(specifier)
         ? undefined
         : ask("resolve", specifier, parent.file, conditions).url;
     },
     resolve(specifier, importer, conditions) {
       if (INSTALLED.test(IS_PATH.test(specifier) ? specifier : importer)) return undefined;
-      const targets = served.get(importer)?.targets;
-      const known = targets && Object.hasOwn(targets, specifier) ? targets[specifier] : undefined;
+      const parent = served.get(importer);
+      const isSameKind = (parent?.format === "cjs") === conditions.includes("require");
+      const known = isSameKind ? targetOf(specifier, parent) : undefined;
       return (known ?? ask("resolve", specifier, importer, conditions)).file;
     },
     load(file, query = "") {
-      // srcd must know of every file that a waiting process has, to tell when it is stale.
-      if (INSTALLED.test(file) && mode === "run") return undefined;
-      const answer = ask("load", file, query);
-      if (!answer) return undefined;
+      if (INSTALLED.test(file)) return undefined;
+      const sent = query ? undefined : ahead.get(file);
+      if (sent) return (ahead.delete(file), accept(sent.module, sent.code, query));
+      const { answer, code } = askForCode("load", [file, query]);
       if ("fault" in answer) throw new LoadError(answer.fault, answer.problems);
-      const { format, bytes, targets } = answer;
-      served.set(format === "esm" ? pathToFileURL(file).href + query : file, { file, targets });
-      return { format, code: receive(bytes) };
+      let end = 0;
+      const all = answer.map((module) => ({
+        module,
+        code: code.subarray(end, (end += module.bytes)),
+      }));
+      all.slice(1).forEach((each) => ahead.set(each.module.file, each));
+      return all[0] && accept(all[0].module, all[0].code, query);
     },
   };
 }

@@ -1,57 +1,75 @@
-// A process that waits is the program's next run. It loads all that it can without anyone being able
-// to tell, and ends on the spot if anything that it loads is about to have an effect.
-import Module, { createRequire } from "node:module";
+// A waiting process is the program's next run, started ahead of need. It loads the packages that the
+// last start-up did, and runs none of the user's code until srcd says so.
+import Module from "node:module";
 import { dirname, resolve } from "node:path";
-import type { Preparation } from "../pipes.js";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import type { PackageLoad, Preparation } from "../preloading.js";
 import { ask } from "./ask.js";
-import type { Observer } from "./outside.js";
+import { prepareClocks, withClocksStopped } from "./clocks.js";
+import type { EarlyPackages } from "./packages/early.js";
+import { setGated, takeImports } from "./packages/es-modules.js";
+import { loader, setLoadListener } from "./packages/loader.js";
+import { Preloader } from "./packages/preloader.js";
 
-export class Waiting implements Observer {
-  readonly #paths: Set<string> = new Set();
-
-  effect(): void {
-    process.kill(process.pid, "SIGKILL");
-  }
-
-  read(path: string): void {
-    this.#paths.add(path);
-  }
-
-  /** Returns when the program is to run. */
-  async wait(): Promise<void> {
-    const { emitWarning, uptime } = process;
-    const warnings: unknown[][] = [];
-    process.emitWarning = (...args: unknown[]) => void warnings.push(args);
-    try {
-      await load(ask("prepare"));
-      ask("wait", [...this.#paths, ...Object.keys(createRequire(import.meta.url).cache)]);
-    } catch {
-      // The run that takes its place will meet the same fault, and show it.
-      this.effect();
-    }
-    const waited = uptime();
-    process.uptime = () => uptime() - waited;
-    process.emitWarning = emitWarning;
-    for (const args of warnings) Reflect.apply(emitWarning, process, args);
-  }
-}
-
-async function load({ packages, main, link }: Preparation): Promise<void> {
+/** Returns when the program is to run. */
+export async function waitToRun(preparation: Preparation): Promise<EarlyPackages> {
+  const { loads, held, changedGlobals, main } = preparation;
+  prepareClocks();
+  const preloader = new Preloader(held);
+  setLoadListener(preloader);
   // A package keeps the `require.main` of the time when it loaded.
   if (main !== undefined) process.mainModule = standInFor(resolve(main));
-  for (const each of packages) {
-    if ("url" in each) await import(each.url);
-    else createRequire(each.importer)(each.specifier);
+  let hasTime = true;
+  for (const load of loads) {
+    if (!preloader.wants(load)) continue;
+    if (!(hasTime = ask("hasTime"))) break;
+    await preloader.load(load);
   }
   Reflect.deleteProperty(process, "mainModule");
-  if (link === undefined) return;
-  await import(link).catch((error: unknown) => {
-    if (error !== null) throw error;
-  });
+  setLoadListener(undefined);
+  const { early, gated } = preloader.finish(hasTime ? changedGlobals : []);
+  setGated(gated);
+  const urls = hasTime && ask("hasTime") ? [...importedAmong(loads), ...preparation.link] : [];
+  const warnings = await link(urls);
+
+  const usable = preloader.groups.filter(({ state }) => state === "waiting");
+  const linked = takeImports().map(({ url }) => fileURLToPath(url));
+  const files = [...new Set([...usable.flatMap((group) => group.files), ...linked])];
+  const packages = new Set(usable.map(({ folder }) => folder)).size;
+  withClocksStopped(() => ask("wait", { files, packages }));
+  for (const args of warnings) Reflect.apply(process.emitWarning, process, args);
+  return early;
+}
+
+/** The URLs of the modules that an `import` is likely to ask for, whether they ran early or not. */
+function importedAmong(loads: PackageLoad[]): string[] {
+  return loads
+    .filter(({ id, isInner, parent }) => id && !isInner && !parent && !/\.(?:json|node)$/.test(id))
+    .map(({ id, isImport }) => (isImport ? id : pathToFileURL(id).href));
+}
+
+/**
+ * Has Node read and link modules. The first import throws, so none of the others runs.
+ * Gives the arguments of the warnings that Node would have printed.
+ */
+async function link(urls: string[]): Promise<unknown[][]> {
+  if (urls.length === 0) return [];
+  const imports = ["data:text/javascript,throw null", ...urls].map(
+    (url) => `import ${JSON.stringify(url)};`,
+  );
+  const { emitWarning } = process;
+  const warnings: unknown[][] = [];
+  process.emitWarning = (...args: unknown[]) => void warnings.push(args);
+  await import(`data:text/javascript,${encodeURIComponent(imports.join(""))}`).catch(
+    (error: unknown) => {
+      if (error !== null) throw error;
+    },
+  );
+  process.emitWarning = emitWarning;
+  return warnings;
 }
 
 function standInFor(filename: string): Module {
-  const loader = Module as unknown as { _nodeModulePaths(folder: string): string[] };
   return Object.assign(new Module(filename), {
     id: ".",
     filename,

@@ -1,19 +1,17 @@
 // What a program depends on besides its code: the files and folders that start-up read, and what
 // `--include` and `--exclude` say.
-import { readdirSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { createRequire } from "node:module";
 import type { Tree } from "../../daemon/notifier.js";
 import { type Files, kindOf } from "../../project/files.js";
 import { absolute, folderOf, isWithin, realPath, relative } from "../../project/paths.js";
 import type { Program } from "../../run/child.js";
-import type { Touch } from "../pipes.js";
+import type { Reading } from "../pipes.js";
+import type { Instance } from "./instance.js";
+import { Listings, walk } from "./listings.js";
 
 /** A larger file is data, and not a setting or a template. The watcher would keep its text. */
 const LARGEST_FILE = 8 * 1024 * 1024;
-
-/** What editors and systems leave in a folder for a while, and what no program means to load. */
-const NOISE =
-  /(?:^|\/)(?:\.|#|node_modules(?:\/|$)|4913$)|(?:~|\.sw\w|\.tmp|___jb_\w+___|-journal|-wal|-shm)$/;
 
 export function envFilesOf({ nodeFlags }: Program): string[] {
   return nodeFlags.flatMap((flag, index) => {
@@ -60,24 +58,6 @@ class Globs implements Tree {
   }
 }
 
-function walk(folder: string, enters: (folder: string) => boolean): string[] {
-  try {
-    return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
-      const path = `${folder}/${entry.name}`;
-      return entry.isDirectory() && enters(path) ? [path, ...walk(path, enters)] : path;
-    });
-  } catch {
-    return [];
-  }
-}
-
-interface Listing {
-  isDeep: boolean;
-  paths: string[];
-  /** A difference that has been seen once. It counts if it is still there at the next look. */
-  doubt?: string | undefined;
-}
-
 export class Dependencies {
   readonly included: Tree;
   readonly #excluded: Globs;
@@ -85,7 +65,9 @@ export class Dependencies {
   readonly #always: string[];
   readonly #watched: Files;
   #read: Set<string> = new Set();
-  readonly #listings: Map<string, Listing> = new Map();
+  readonly #listings: Listings = new Listings(
+    (path) => this.isExcluded(path) || this.isWritten(path),
+  );
   /** By any run so far. */
   readonly #written: Set<string> = new Set();
 
@@ -108,17 +90,23 @@ export class Dependencies {
     for (const file of this.#always) this.#watched.read(file);
   }
 
-  note(how: Touch, given: string): void {
+  /** The folders in which it matters what the program writes. */
+  get folders(): string[] {
+    return [...this.#homes, ...this.included.bases];
+  }
+
+  noteWriting(path: string): void {
+    this.#written.add(absolute(path));
+  }
+
+  noteReading(how: Reading, given: string): void {
     const path = absolute(given);
-    if (how === "written") return void this.#written.add(path);
     const isInProject =
       this.#homes.some((home) => isWithin(home, path)) || /\/\.env[^/]*$/.test(path);
     if (!isInProject || path.includes("/.git/") || this.#written.has(path) || this.isExcluded(path))
       return;
-    if (how !== "read") {
-      const isDeep = how === "walked" || !!this.#listings.get(path)?.isDeep;
-      this.#listings.set(path, { isDeep, paths: this.#list(path, isDeep) });
-    } else if ((statSync(path, { throwIfNoEntry: false })?.size ?? 0) <= LARGEST_FILE) {
+    if (how.kind !== "read") this.#listings.add(path, how);
+    else if ((statSync(path, { throwIfNoEntry: false })?.size ?? 0) <= LARGEST_FILE) {
       this.#read.add(path);
       this.#watched.read(path);
     }
@@ -137,24 +125,10 @@ export class Dependencies {
   }
 
   /** Looks at the folders that start-up listed, for an entry that has come or gone. */
-  changedEntry(): { path: string; isNew: boolean } | undefined {
-    for (const [folder, listing] of this.#listings) {
-      const [was, now] = [new Set(listing.paths), new Set(this.#list(folder, listing.isDeep))];
-      const path = [...was, ...now].find(
-        (each) => was.has(each) !== now.has(each) && !this.#written.has(each),
-      );
-      if (path !== undefined && path === listing.doubt) {
-        this.#listings.delete(folder);
-        return { path, isNew: now.has(path) };
-      }
-      listing.doubt = path;
-    }
-    return undefined;
-  }
-
-  #list(folder: string, isDeep: boolean): string[] {
-    const counts = (path: string): boolean =>
-      !NOISE.test(relative(folder, path)) && !this.isExcluded(path);
-    return walk(folder, (each) => isDeep && counts(each)).filter(counts);
+  changedEntry({ code, main }: Instance): { path: string; isNew: boolean } | undefined {
+    return this.#listings.changedEntry({
+      entries: [...main.loaded.entries],
+      used: () => [...code.flatMap(({ byPath }) => [...byPath]), ...this.#read],
+    });
   }
 }

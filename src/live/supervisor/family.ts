@@ -4,7 +4,6 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { STOP_GRACE_MS } from "../../run/lifeline.js";
 
 const CHECK_EVERY_MS = 5;
 
@@ -81,9 +80,9 @@ export class Family {
   }
 
   /** The program has had its turn to end them. One may hold a port that the next run needs. */
-  async end(): Promise<void> {
-    let alive = this.#members.filter((pid) => signal(pid, "SIGTERM"));
-    for (const deadline = Date.now() + STOP_GRACE_MS; alive.length > 0 && Date.now() < deadline;) {
+  async end(graceMs: number): Promise<void> {
+    let alive = this.#members.filter((pid) => signal(pid, graceMs > 0 ? "SIGTERM" : 0));
+    for (const deadline = Date.now() + graceMs; alive.length > 0 && Date.now() < deadline;) {
       await sleep(CHECK_EVERY_MS);
       alive = alive.filter((pid) => signal(pid, 0));
     }

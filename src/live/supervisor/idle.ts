@@ -22,6 +22,10 @@ export class Idle {
     this.add(kind, "", () => void (steps.next().done || this.addSteps(kind, steps)));
   }
 
+  remove(kind: (typeof KINDS)[number]): void {
+    this.#jobs[KINDS.indexOf(kind)]!.clear();
+  }
+
   postpone(): void {
     this.#lastBusy = performance.now();
   }

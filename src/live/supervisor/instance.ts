@@ -1,130 +1,227 @@
-import { readNotes } from "../../run/notes.js";
-import type { Order, Preparation, Questions, Reports } from "../pipes.js";
-import type { Outcome, Patch, Testimony } from "../protocol.js";
+import type { Version } from "../code/version.js";
+import {
+  agentId,
+  type AgentId,
+  type Pipe,
+  type Questions,
+  type Reports,
+  type Settings,
+} from "../pipes.js";
+import type { ForkCall, Preloaded, Preparation } from "../preloading.js";
 import { answersAbout } from "./code-answers.js";
+import type { Connection, Handlers } from "./connection.js";
 import { LoadedCode, type Surroundings } from "./loaded-code.js";
-import type { PatchLog } from "./patch-log.js";
-import type { Reply, Running, Said } from "./running.js";
+import { Member } from "./member.js";
+import type { PackagePlans, Role } from "./package-plans.js";
+import { type PatchListener, PatchLog } from "./patch-log.js";
+import type { Running } from "./running.js";
 
 /** What the session wants to hear of the run that is current. */
-export interface Audience extends Pick<Reports, "started">, Pick<Questions, "input"> {
-  patches: PatchLog;
+export interface Audience extends Pick<Questions, "input">, Pick<Reports, "writing"> {
+  patches: PatchListener;
+  started(member: Member, facts: Parameters<Reports["started"]>[0]): void;
   /** It has asked for code, which may have brought problems or files to follow. */
-  loaded(): void;
-  touching(...args: Parameters<Questions["touching"]>): void;
+  loaded(member: Member): void;
+  reading(...args: Parameters<Questions["reading"]>): void;
+  /** It cannot go on with the packages that it loaded early. */
+  abandon(reason: string): void;
 }
 
-/** A program that takes no order for this long is stuck in one call, which a patch would not reach. */
-const BUSY_MS = 3000;
-/** For a new import to load. */
-const LOADING_MS = 30_000;
-/** After this long, a program under a debugger is taken to be paused. */
-const PAUSED_MS = 300;
+/** What all runs have in common. */
+export interface RunHost extends Surroundings {
+  settings(conditions: Parameters<Questions["settings"]>[0]): Settings;
+  /** The program wants something of srcd, and will probably want more. */
+  onActivity(): void;
+  prepare(role: Role, member: Member): Preparation;
+  /** One of its processes has done with loading packages. */
+  onQuiet(): void;
+  plans: PackagePlans;
+}
 
-/** One run of a program: its process, the code that it has, and its side of the conversation. */
+/** A process that was started ahead of need. */
+interface Waiter {
+  /** Nothing if it ended first. */
+  prepared: Promise<Preloaded | undefined>;
+  onPrepared(preloaded: Preloaded | undefined): void;
+  released: Promise<null>;
+  release(value: null): void;
+}
+
+/** One run of a program: its processes and threads, and the answers to all that they ask. */
 export class Instance {
   readonly running: Running;
-  readonly loaded: LoadedCode;
-  /** Resolves when a waiting process has loaded all that it will, with the paths that it read. */
-  readonly prepared: Promise<string[] | undefined>;
-  readonly #preparation: ((loaded: LoadedCode) => Preparation) | undefined;
-  readonly #onActivity: () => void;
+  readonly main: Member;
+  /** Those that have ended stay only if start-up began them, since what they did was part of it. */
+  readonly members: Set<Member> = new Set();
+  /** Set when a waiting process is needed, and is to load nothing more. */
+  isNeeded: boolean = false;
+  readonly #host: RunHost;
+  readonly #roles: Map<AgentId, Role> = new Map();
+  readonly #forks: Map<Role, ForkCall[]> = new Map();
+  readonly #waiters: Map<AgentId, Waiter> = new Map();
+  readonly #startedLater: Set<AgentId> = new Set();
+  /** The processes of start-up that have yet to say which packages they have loaded. */
+  readonly #loading: Set<AgentId> = new Set();
   #audience: Audience | undefined = undefined;
-  /** What it reported before it had an audience. */
-  readonly #backlog: Said[] = [];
-  #onPrepared!: (paths: string[] | undefined) => void;
-  #release: Reply | undefined = undefined;
-  #judge: ((testimony: Testimony) => Patch | null) | undefined = undefined;
 
-  constructor(
-    running: Running,
-    around: Surroundings,
-    onActivity: () => void,
-    preparation?: (loaded: LoadedCode) => Preparation,
-  ) {
+  constructor(running: Running, host: RunHost, isWaiting: boolean) {
+    const id = agentId(running.child.process.pid ?? 0, 0);
     this.running = running;
-    this.loaded = new LoadedCode(around);
-    this.#onActivity = onActivity;
-    this.#preparation = preparation;
-    this.prepared = new Promise((resolve) => (this.#onPrepared = resolve));
-    const end = (): void => this.#onPrepared(undefined);
-    running.child.exited.then(end, end);
-    running.listen((said, reply) => this.#hear(said, reply));
+    this.#host = host;
+    this.#roles.set(id, "");
+    this.#loading.add(id);
+    if (isWaiting) this.#expectWaiter(id);
+    this.main = this.join(id, running.connection);
   }
 
-  /** The files that only its workers and forked processes have loaded. They get no patches. */
-  get elsewhere(): Set<string> {
-    return readNotes(this.running.notes);
+  /** The code of each member. */
+  get code(): LoadedCode[] {
+    return [...this.members].map(({ loaded }) => loaded);
+  }
+
+  /** The sources that any member has loaded. */
+  get paths(): Set<string> {
+    return new Set(this.code.flatMap(({ files }) => [...files.keys()]));
+  }
+
+  get isLoadingPackages(): boolean {
+    return this.#loading.size > 0 && !this.running.hasEnded;
+  }
+
+  has(path: string): boolean {
+    for (const { loaded } of this.members) if (loaded.files.has(path)) return true;
+    return false;
+  }
+
+  isStartUp({ id }: Member): boolean {
+    return !this.#startedLater.has(id);
+  }
+
+  /** Whether this agent's process is one that a waiting process has forked. */
+  expects(id: AgentId): boolean {
+    return this.#waiters.has(id);
+  }
+
+  /** What each waiting process has loaded, once all are done. Nothing if one has ended. */
+  async prepared(): Promise<Preloaded[] | undefined> {
+    const all: (Preloaded | undefined)[] = [];
+    // A process has told of its children by the time that it is prepared.
+    for (const { prepared } of this.#waiters.values()) all.push(await prepared);
+    return all.every((each) => each !== undefined) ? all : undefined;
   }
 
   /** Makes it the current run. A process that was waiting starts the program. */
   begin(audience: Audience): void {
     this.#audience = audience;
-    this.#release?.(null);
-    for (const said of this.#backlog.splice(0)) this.#hear(said, () => {});
-    audience.loaded();
+    this.#waiters.get(this.main.id)?.release(null);
+    for (const member of this.members) audience.loaded(member);
   }
 
-  /**
-   * `judge` answers the program's testimony. With `onPause`, a program that does not answer is
-   * taken to be paused in a debugger, and is waited for.
-   */
-  async order(
-    order: Order,
-    judge: ((testimony: Testimony) => Patch | null) | undefined,
-    onPause: (() => void) | undefined,
-  ): Promise<Outcome | "ended" | "busy"> {
-    let timer: NodeJS.Timeout | undefined;
-    this.#judge = judge;
-    const outcome = await new Promise<Outcome | "ended" | "busy">((resolve) => {
-      const allow = (ms: number): void => {
-        clearTimeout(timer);
-        timer = onPause ? setTimeout(onPause, PAUSED_MS) : setTimeout(resolve, ms, "busy");
-      };
-      allow(BUSY_MS);
-      this.running.order(order, (each) =>
-        each !== "ended" && each.is === "loading" ? allow(LOADING_MS) : resolve(each),
-      );
+  /** Ends a run that has not begun, or that cannot go on. No handler of a package's may run. */
+  async kill(): Promise<void> {
+    const stopped = this.running.stop("SIGKILL").catch(() => {});
+    for (const { connection } of this.members) connection.end();
+    for (const waiter of this.#waiters.values()) waiter.onPrepared(undefined);
+    await stopped;
+  }
+
+  join(id: AgentId, connection: Connection): Member {
+    const loaded = new LoadedCode(this.#host, this.members.size === 0, (path) =>
+      this.#versionInUse(path),
+    );
+    const listener = (): PatchListener | undefined => this.#audience?.patches;
+    const patches = new PatchLog({
+      patched: (...args) => listener()?.patched(...args),
+      ran: (...args) => listener()?.ran(...args),
+      kept: (...args) => listener()?.kept(...args),
     });
-    clearTimeout(timer);
-    this.#judge = undefined;
-    return outcome;
+    const member = new Member(id, connection, loaded, patches);
+    this.members.add(member);
+    connection.listen((pipe) => this.#handlersFor(member, pipe));
+    void connection.ended.then(() => {
+      this.#waiters.get(id)?.onPrepared(undefined);
+      if (!this.isStartUp(member)) this.members.delete(member);
+      this.#startedLater.delete(id);
+    });
+    return member;
   }
 
-  #hear(said: Said, reply: Reply): void {
-    const [name, ...args] = said;
-    const call = <T>(object: object): T =>
-      (object as Record<string, (...given: unknown[]) => T>)[name]!(...args);
-    const answers = answersAbout(this.loaded);
-    if (name in answers) return reply(call(answers));
-    if (this.#audience && name in this.#audience.patches.reports)
-      return call(this.#audience.patches.reports);
-    switch (name as keyof Questions | keyof Reports) {
-      case "load":
-        reply(...call<Parameters<Reply>>(this.loaded));
-        this.#audience?.loaded();
-        return this.#onActivity();
-      case "resolve":
-        this.#onActivity();
-        return reply(call(this.loaded));
-      case "verdict":
-        return reply(this.#judge?.(args[0] as Testimony) ?? null);
-      case "prepare":
-        return reply(this.#preparation!(this.loaded));
-      case "wait":
-        this.#release = reply;
-        return this.#onPrepared(args[0] as string[]);
-      case "input":
-        // A waiting process has no business with the terminal.
-        return this.#audience
-          ? reply(this.#audience.input())
-          : void this.running.child.process.kill("SIGKILL");
-      case "spawned":
-        return this.running.family.note(...(args as Parameters<Reports["spawned"]>));
-      default:
-        if (this.#audience) call(this.#audience);
-        else this.#backlog.push(said);
-        if (name === "touching") reply(null);
+  /** A thread that starts while a save waits must get what the others have. */
+  #versionInUse(path: string): Version | undefined {
+    for (const { loaded, hasEnded } of this.members) {
+      const file = loaded.files.get(path);
+      if (file && !hasEnded) return file.version;
     }
+    return undefined;
+  }
+
+  #expectWaiter(id: AgentId): void {
+    const waiter = {} as Waiter;
+    waiter.prepared = new Promise((resolve) => (waiter.onPrepared = resolve));
+    waiter.released = new Promise((resolve) => (waiter.release = resolve));
+    this.#waiters.set(id, waiter);
+  }
+
+  #handlersFor(member: Member, pipe: Pipe): Handlers {
+    const { id, loaded } = member;
+    const host = this.#host;
+    const { family } = this.running;
+    const withRole = (action: (role: Role) => void): void => {
+      if (this.#roles.has(id)) action(this.#roles.get(id)!);
+    };
+    return {
+      ...answersAbout(loaded),
+      ...member.patches.reports,
+      settings: (conditions) => host.settings(conditions),
+      resolve: (...args) => (host.onActivity(), loaded.resolve(...args)),
+      load: (file, query) => {
+        const answer = loaded.load(file, query, pipe);
+        // The program gets its answer first.
+        queueMicrotask(() => this.#audience?.loaded(member));
+        host.onActivity();
+        return answer;
+      },
+      verdict: (testimony) => member.hearTestimony(testimony),
+      outcome: (outcome) => member.hearOutcome(outcome),
+      started: (facts) => this.#audience?.started(member, facts),
+      reading: (...args) => (this.#audience?.reading(...args), null),
+      writing: (path) => this.#audience?.writing(path),
+      input: () => this.#audience?.input() ?? "",
+      ending: (ran) => void (member.ranBeforeEnd = new Set(ran.map((unit) => unit.join()))),
+
+      spawned: (pid, isRunning) => {
+        family.note(pid, isRunning);
+        if (!isRunning && this.#loading.delete(agentId(pid, 0))) host.onQuiet();
+        if (isRunning && !this.isStartUp(member)) this.#startedLater.add(agentId(pid, 0));
+      },
+      startedLater: (agent) => void this.#startedLater.add(agent),
+      forked: (pid, call) =>
+        withRole((role) => {
+          this.#roles.set(agentId(pid, 0), JSON.stringify(call));
+          this.#waiters.get(agentId(pid, 0))?.release(null);
+          this.#loading.add(agentId(pid, 0));
+          this.#forks.set(role, [...(this.#forks.get(role) ?? []), call]);
+          host.plans.noteForks(role, this.#forks.get(role)!);
+        }),
+      forkedEarly: (pid, call) => {
+        family.note(pid, true);
+        this.#roles.set(agentId(pid, 0), JSON.stringify(call));
+        this.#expectWaiter(agentId(pid, 0));
+      },
+
+      prepare: () => host.prepare(this.#roles.get(id)!, member),
+      hasTime: () => !this.isNeeded,
+      wait: (preloaded) => {
+        this.#waiters.get(id)!.onPrepared(preloaded);
+        return this.#waiters.get(id)!.released;
+      },
+      loadedPackages: (loads) => {
+        withRole((role) => host.plans.noteLoads(role, loads));
+        if (loads.isComplete) this.#loading.delete(id);
+        host.onQuiet();
+      },
+      held: (packages) => host.plans.hold(packages),
+      abandon: (reason) => (this.#audience?.abandon(reason), new Promise(() => {})),
+    };
   }
 }

@@ -1,3 +1,5 @@
+import { isBuiltin } from "node:module";
+import { isAbsolute } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import type { Files } from "../../project/files.js";
 import { isInPackage } from "../../project/host.js";
@@ -5,7 +7,14 @@ import { absolute } from "../../project/paths.js";
 import { ConfigError, type Problem } from "../../project/problems.js";
 import { LiveFile } from "../code/live-file.js";
 import type { Version } from "../code/version.js";
-import type { Questions, Served, Target } from "../pipes.js";
+import {
+  type LoadAnswer,
+  type Pipe,
+  type Questions,
+  type Served,
+  type Target,
+  WithCode,
+} from "../pipes.js";
 import { type FramePosition, PATCH_URL, REAL_MODULE } from "../protocol.js";
 import type { Run } from "../save/draft.js";
 import type { LiveSources } from "./sources.js";
@@ -22,14 +31,16 @@ export interface Surroundings {
 /** The query of a module that srcd made up, before its number. */
 const INVENTED = "?srcd=";
 
-/** A file's tree is worth keeping for as long as some run may load that version again. */
+/** A file's tree is worth keeping for as long as some run's main thread may load that version again. */
 const pristine = new WeakMap<Version, LiveFile>();
 
-/** All that one run of a program has loaded. */
+/** All that one thread of a program has loaded. */
 export class LoadedCode implements Run {
   readonly files: Map<string, LiveFile> = new Map();
   readonly opened: Set<string> = new Set();
   readonly entries: Set<string> = new Set();
+  /** The modules that were asked for by their whole paths, as a loader of folders does. */
+  readonly byPath: Set<string> = new Set();
   readonly facades: Map<string, number> = new Map();
   /** The files that Node loads by itself, such as JSON and plain JavaScript. */
   readonly uncompiled: Set<string> = new Set();
@@ -42,6 +53,8 @@ export class LoadedCode implements Run {
   readonly name: Run["name"];
   readonly #around: Surroundings;
   readonly #sources: LiveSources;
+  readonly #isMain: boolean;
+  readonly #versionInUse: (path: string) => Version | undefined;
   readonly #byKey: Map<string, LiveFile> = new Map();
   /** A file is imported many times, and parsing a URL is slow. */
   readonly #urls: Map<string, string> = new Map();
@@ -53,7 +66,14 @@ export class LoadedCode implements Run {
   /** Static imports by importer, with those that only an offer has brought. */
   readonly #static: Map<string, Set<string>> = new Map();
 
-  constructor(around: Surroundings) {
+  /** `versionInUse` gives the version that another thread of the same run has. */
+  constructor(
+    around: Surroundings,
+    isMain: boolean,
+    versionInUse: (path: string) => Version | undefined,
+  ) {
+    this.#isMain = isMain;
+    this.#versionInUse = versionInUse;
     this.#around = around;
     this.#sources = around.sources;
     this.name = around.name;
@@ -66,6 +86,7 @@ export class LoadedCode implements Run {
       file,
     });
     if (file === undefined) return { file };
+    if (isAbsolute(specifier) && !importer.endsWith("/[entry]")) this.byPath.add(file);
     if (importer.endsWith("/[entry]")) this.entries.add(file);
     else if (!this.#static.get(importer)?.has(specifier) && !this.entries.has(file))
       this.opened.add(file);
@@ -84,37 +105,62 @@ export class LoadedCode implements Run {
     return this.#urls.get(file)!;
   }
 
-  /** As the question `load`, with the bytes that are to follow the answer. */
-  load(path: string, query: string): [ReturnType<Questions["load"]>, ...Buffer[]] {
+  /** Answers the question `load`, which came by this pipe. */
+  load(path: string, query: string, pipe: Pipe): LoadAnswer | WithCode<LoadAnswer> {
     if (query.startsWith(INVENTED)) {
       const { source, specifiers } = this.#invented[Number(query.slice(INVENTED.length)) - 1]!;
       const targets = this.#targetsOf(path, specifiers, ["node", "import"]);
       targets[REAL_MODULE] = { file: path, url: pathToFileURL(path).href };
-      return [{ format: "esm", bytes: Buffer.byteLength(source), targets }, Buffer.from(source)];
+      const code = Buffer.from(source);
+      return new WithCode([{ file: path, format: "esm", bytes: code.length, targets }], [code]);
     }
     const known = this.files.get(path);
     if (known && known.version.code() !== known.loaded.code()) this.reloaded = path;
-    const file = known ?? this.#open(path);
-    if (!(file instanceof LiveFile)) return [file];
-    const { loaded: version } = file;
-    const body = [version.loadable().script, Buffer.from(this.#around.mapComment(version))];
-    const specifiers = version.loads.map(({ specifier }) => specifier);
-    const targets = this.#targetsOf(path, specifiers, this.#sources.conditionsOf(version));
-    return [{ format: version.format, bytes: body[0]!.length + body[1]!.length, targets }, ...body];
+    const first = known ?? this.#open(path);
+    if (!(first instanceof LiveFile)) return first;
+
+    const answer = new WithCode<Served[]>([], []);
+    const { format } = first.loaded;
+    // Node's loader thread reads CommonJS only for the names that it exports.
+    const sendsMore = !query && (format === "esm" || pipe !== "loader");
+    for (const queue = [first]; queue.length > 0;) {
+      const { targets } = this.#serve(queue.pop()!, answer);
+      for (const { file } of sendsMore ? Object.values(targets) : []) {
+        // Compiling a module now would keep the program from loading packages meanwhile.
+        if (!file || this.files.has(file) || this.#sources.readyVersion(file)?.format !== format)
+          continue;
+        const next = this.#open(file);
+        if (next instanceof LiveFile) queue.push(next);
+      }
+    }
+    return answer;
   }
 
-  #open(path: string): LiveFile | Exclude<ReturnType<Questions["load"]>, Served> {
+  #serve({ path, loaded: version }: LiveFile, into: WithCode<Served[]>): Served {
+    const { script } = version.loadable();
+    const comment = Buffer.from(this.#around.mapComment(version));
+    const specifiers = version.loads.map(({ specifier }) => specifier);
+    const targets = this.#targetsOf(path, specifiers, this.#sources.conditionsOf(version));
+    const bytes = script.length + comment.length;
+    into.code.push(script, comment);
+    into.answer.push({ file: path, format: version.format, bytes, targets });
+    return into.answer.at(-1)!;
+  }
+
+  #open(path: string): LiveFile | LoadAnswer {
     try {
-      const result = this.#sources.compile(path);
-      if (!result) return this.#follow(path);
+      const inUse = this.#versionInUse(path);
+      const result = inUse ? { version: inUse, problems: [] } : this.#sources.compile(path);
+      if (!result) return (this.#follow(path), []);
       const { problems, version } = result;
       this.problems.push(...this.#sources.warnings.splice(0), ...problems);
       if (!version) {
         this.failed.add(path);
         return { fault: "source", problems };
       }
-      if (!pristine.get(version)?.isPristine) pristine.set(version, new LiveFile(version));
-      const file = pristine.get(version)!;
+      const shared = this.#isMain ? pristine.get(version) : undefined;
+      const file = shared?.isPristine ? shared : new LiveFile(version);
+      if (this.#isMain) pristine.set(version, file);
       this.files.set(path, file);
       this.#byKey.set(file.key, file);
       return file;
@@ -125,16 +171,17 @@ export class LoadedCode implements Run {
     }
   }
 
-  /** Answers ahead of time what the program would ask next, where no condition has a say in it. */
+  /** Answers ahead of time what the program would ask next. */
   #targetsOf(
     importer: string,
     specifiers: string[],
     conditions: readonly string[],
   ): Served["targets"] {
     this.expect(importer, specifiers);
-    const relative = specifiers.filter((specifier) => /^\.\.?(?:\/[^?#%]*)?$/.test(specifier));
+    // Node's own modules need no answer, and a URL is Node's to take apart.
+    const plain = specifiers.filter((each) => !isBuiltin(each) && !/^\w+:|.[?#%]/.test(each));
     return Object.fromEntries(
-      relative.map((specifier) => [specifier, this.resolve(specifier, importer, conditions)]),
+      plain.map((specifier) => [specifier, this.resolve(specifier, importer, conditions)]),
     );
   }
 
@@ -143,9 +190,8 @@ export class LoadedCode implements Run {
     this.#static.set(importer, new Set([...(this.#static.get(importer) ?? []), ...specifiers]));
   }
 
-  #follow(path: string): null {
+  #follow(path: string): void {
     if (isInPackage(path) || this.#around.watched.exists(path)) this.uncompiled.add(path);
-    return null;
   }
 
   /** An import that would now lead to another file, as `specifier` and importer. */

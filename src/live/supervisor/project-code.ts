@@ -90,6 +90,12 @@ export class ProjectCode {
     return holds ? entry.result : this.#compile(name, entry.contents, entry).result;
   }
 
+  /** A file's version, if that takes no compiling. */
+  ready(path: string): Version | undefined {
+    const name = relative(this.#project.root, path);
+    return this.#entries.has(name) ? this.get(path)?.version : undefined;
+  }
+
   /** Takes note that files have changed. The results are for those of `wanted` that now differ. */
   takeNews(changed: string[], wanted: Iterable<string>): Compilation[] {
     const names = changed.map((path) => relative(this.#project.root, path));

@@ -1,39 +1,34 @@
 import { statSync } from "node:fs";
 import { basename } from "node:path";
 import { setImmediate as turn } from "node:timers/promises";
-import type { Cache } from "../../cache/cache.js";
 import { type Emit, emitProblems, msSince, relativeTo } from "../../daemon/events.js";
 import { type Change, Watcher } from "../../daemon/watcher.js";
 import { type Inputs, inputsOf } from "../../project/inputs.js";
 import { relative } from "../../project/paths.js";
 import { ConfigError, problemWith } from "../../project/problems.js";
 import type { Exit } from "../../run/child.js";
-import type { LiveFile } from "../code/live-file.js";
 import type { Version } from "../code/version.js";
 import type { LiveEvent } from "../events.js";
 import type { Notice } from "../protocol.js";
+import { BuiltPackages } from "./built-packages.js";
 import { Dependencies, envFilesOf } from "./dependencies.js";
 import type { Instance } from "./instance.js";
 import { Keyboard } from "./keyboard.js";
-import { PatchLog } from "./patch-log.js";
-import { patch } from "./patching.js";
+import type { Member } from "./member.js";
+import { PatchNews } from "./patch-news.js";
+import { editsFor, patch } from "./patching.js";
 import type { Compilation } from "./project-code.js";
 import { reasonFor, redirection } from "./reasons.js";
-import type { Launch, Running } from "./running.js";
-import { Stage } from "./stage.js";
+import type { Running } from "./running.js";
+import { Stage, type StageOptions } from "./stage.js";
 import { loadPlanner } from "./toolchain.js";
 
-export interface LiveOptions {
-  launch: Launch;
+export interface LiveOptions extends StageOptions {
   /** The first run, which is started before anything here is loaded. */
   first: { running: Running; start: number };
-  cache: Cache;
   /** The folder that paths in events are relative to. */
   root: string;
-  /** The tsconfig that `--project` names. */
-  project: string | undefined;
   poll: boolean | undefined;
-  alwaysRestart: boolean | undefined;
   include: string[];
   exclude: string[];
   emit(event: LiveEvent): void;
@@ -41,7 +36,7 @@ export interface LiveOptions {
   afterSave(): void;
 }
 
-/** How often to look at what no notification covers: links, listings, and what workers have loaded. */
+/** How often to look at what no notification covers: links and listings. */
 const LOOK_MS = 200;
 
 /** Runs a program, and decides what each change on disk means for it. */
@@ -52,10 +47,11 @@ export class LiveSession {
   readonly #dependencies: Dependencies;
   readonly #keyboard: Keyboard = new Keyboard(() => this.#demand("`rs` was entered"));
   readonly #stage: Stage;
+  readonly #built: BuiltPackages = new BuiltPackages();
   readonly #looking: NodeJS.Timeout;
   /** The latest run, which may have ended. */
   #instance!: Instance;
-  #patches!: PatchLog;
+  #news!: PatchNews;
   #isRunning: boolean = false;
   /** Loaded files whose latest version the program does not have. */
   readonly #behind: Map<string, Version> = new Map();
@@ -68,6 +64,8 @@ export class LiveSession {
   /** Saves are dealt with one after another. */
   #work: Promise<void> = Promise.resolve();
   #isPaused: boolean = false;
+  /** Whether the run was ended for the packages that it had loaded early. */
+  #isAbandoned: boolean = false;
   #isClosed: boolean = false;
 
   constructor(options: LiveOptions) {
@@ -88,11 +86,21 @@ export class LiveSession {
         this.#kept.clear();
         this.#demand(`${this.#name(file)} was saved again`);
       },
-      onWarning: (message) => emitProblems([problemWith(root, "warning", message)], this.#emit),
+      onWarning: (message) => this.#warn(root, message),
     });
     const always = envFilesOf(launch.program);
     this.#dependencies = new Dependencies({ root, include, exclude, always }, this.#watcher);
-    this.#stage = new Stage(options, this.#watcher, always, (path) => this.#name(path));
+    this.#stage = new Stage(options, {
+      watched: this.#watcher,
+      bootFiles: always,
+      folders: this.#dependencies.folders,
+      name: (path) => this.#name(path),
+    });
+    launch.agents.listen({
+      joined: (agent, connection) => this.#stage.join(agent, connection),
+      failed: ({ message }) =>
+        this.#warn(root, `Workers and forked processes will not follow edits: ${message}`),
+    });
     this.#looking = setInterval(() => this.#look(), LOOK_MS);
     if (include.length > 0) this.#enqueue(() => this.#cover([]));
     this.#begin(this.#stage.adopt(first.running), first.start);
@@ -129,43 +137,57 @@ export class LiveSession {
     return relative(this.#options.root, path);
   }
 
+  #warn(file: string, message: string): void {
+    emitProblems([problemWith(file, "warning", message)], this.#emit);
+  }
+
   #enqueue(job: () => Promise<void>): void {
     this.#work = this.#work.then(() => (this.#isClosed ? undefined : job()));
   }
 
   #begin(instance: Instance, start: number): void {
     const { emit } = this.#options;
-    const { loaded, running } = instance;
+    const { running } = instance;
     this.#instance = instance;
     this.#isRunning = true;
+    this.#isAbandoned = false;
     this.#due = undefined;
     for (const each of [this.#behind, this.#broken, this.#kept]) each.clear();
     this.#dependencies.reset();
     this.#keyboard.reset();
-    this.#patches = new PatchLog({
+    this.#news = new PatchNews({
       patched: (file, functions) => emit({ event: "patch", file: this.#name(file), functions }),
       ran: (file, functions) => emit({ event: "ran", file: this.#name(file), functions }),
       kept: (notice) => this.#keep(notice),
     });
     instance.begin({
-      patches: this.#patches,
-      started: (facts) => {
-        emit({ event: "ready", files: loaded.files.size, errors: 0, ms: msSince(start) });
-        this.#stage.started(instance, facts);
+      patches: this.#news,
+      started: (member, facts) => {
+        if (instance.isStartUp(member)) this.#stage.started(member, facts);
+        if (member !== instance.main) return;
+        emit({ event: "ready", files: member.loaded.files.size, errors: 0, ms: msSince(start) });
         this.#keyboard.listen();
       },
-      loaded: () => {
+      loaded: ({ loaded }) => {
         if (loaded.problems.length > 0) emitProblems(loaded.problems.splice(0), this.#emit);
         if (loaded.reloaded)
           this.#demand(`${this.#name(loaded.reloaded)} was loaded again after a patch`);
       },
-      touching: (how, path) => this.#dependencies.note(how, path),
+      reading: (how, path) => this.#dependencies.noteReading(how, path),
+      writing: (path) => this.#dependencies.noteWriting(path),
+      abandon: (reason) => {
+        if (this.#instance !== instance) return;
+        this.#isAbandoned = true;
+        void instance.kill();
+        this.#demand(reason);
+      },
       input: () => this.#keyboard.release(),
     });
     this.#stage.foresee();
     void running.child.exited.then(async ({ code, signal }) => {
       if (this.#instance !== instance || !this.#isRunning || this.#isClosed) return;
       this.#isRunning = false;
+      if (this.#isAbandoned) return;
       // It may have failed for want of a file that does not exist yet. What it said comes first.
       await Promise.all([this.#cover(this.#stage.sources.projects.map(inputsOf)), turn()]);
       emit({ event: "exit", code, signal });
@@ -176,7 +198,9 @@ export class LiveSession {
   }
 
   #cover(inputs: Inputs[]): Promise<void> {
-    return this.#watcher.cover([...inputs, this.#dependencies.included]).catch(() => {});
+    return this.#watcher
+      .cover([...inputs, ...this.#built.inputs, this.#dependencies.included])
+      .catch(() => {});
   }
 
   /** A restart that no save has to be weighed for. */
@@ -191,21 +215,25 @@ export class LiveSession {
   }
 
   #look(): void {
-    if (this.#isRunning) for (const file of this.#instance.elsewhere) this.#watcher.read(file);
-    const entry = this.#dependencies.changedEntry();
+    const { entry: main, sources } = this.#stage;
+    const uncompiled = this.#instance.code.flatMap((each) => [...each.uncompiled]);
+    if (this.#built.find(uncompiled, main, sources)) void this.#cover([]);
+    const entry = this.#dependencies.changedEntry(this.#instance);
     if (entry)
       this.#demand(
         `${this.#name(entry.path)} was ${entry.isNew ? "added to" : "removed from"} a folder that start-up listed`,
       );
     if (!this.#stage.sources.hasLinkMoved()) return;
-    const reason = redirection(this.#instance.loaded, this.#stage.sources, this.#dependencies);
+    const reason = redirection(this.#instance, this.#stage.sources, this.#dependencies);
     if (reason) this.#demand(reason);
   }
 
   async #handle(all: Change[]): Promise<void> {
     const start = performance.now();
     const stage = this.#stage;
-    const { loaded, elsewhere } = this.#instance;
+    const instance = this.#instance;
+    // The program says what it is about to write, and that may still be in the pipe.
+    if (all.some(({ file }) => !instance.has(file))) await turn();
     const changes = all.filter(({ file }) => !this.#dependencies.isExcluded(file));
     const setting = changes.find(
       ({ file }) => stage.sources.configFiles.has(file) || basename(file) === "package.json",
@@ -214,24 +242,28 @@ export class LiveSession {
 
     const dependencies = this.#dependencies;
     const redirected =
-      all.some(({ file, kind }) => kind !== "change" || !loaded.files.has(file)) &&
-      redirection(loaded, stage.sources, dependencies);
+      all.some(({ file, kind }) => kind !== "change" || !instance.has(file)) &&
+      redirection(instance, stage.sources, dependencies);
     const { alwaysRestart } = this.#options;
-    const run = { loaded, elsewhere, dependencies, alwaysRestart, isRunning: this.#isRunning };
+    const run = { instance, dependencies, alwaysRestart, isRunning: this.#isRunning };
     for (const { file, kind } of changes) {
       if (kind === "remove") this.#broken.delete(file);
       if (file !== setting?.file) this.#due ??= reasonFor({ file, kind }, run);
+      const warning = kind === "change" && !instance.has(file) && this.#built.warningFor(file);
+      if (warning) this.#warn(file, warning);
     }
     if (redirected) this.#due ??= redirected;
     const results = stage
-      .update(all, [...loaded.files.keys()], elsewhere)
+      .update(all, instance.paths)
       .filter(({ file }) => !this.#dependencies.isExcluded(file));
     for (const { file, version } of results) {
-      const has = loaded.files.get(file);
+      const copies = instance.code.flatMap(({ files }) => files.get(file) ?? []);
       if (version) this.#broken.delete(file);
-      else if (has || elsewhere.has(file) || loaded.failed.has(file)) this.#broken.add(file);
-      if (has && version && version !== has.version) this.#behind.set(file, version);
-      if (has && version && version.format !== has.version.format)
+      else if (copies.length > 0 || instance.code.some(({ failed }) => failed.has(file)))
+        this.#broken.add(file);
+      if (version && copies.some((copy) => copy.version !== version))
+        this.#behind.set(file, version);
+      if (version && copies.some((copy) => copy.version.format !== version.format))
         this.#due ??= `${this.#name(file)} changed its module format`;
     }
     await this.#proceed(results, msSince(start));
@@ -241,7 +273,7 @@ export class LiveSession {
   /** Returns false for a configuration that is wrong, under which the last good one stays in force. */
   #reconfigure(): boolean {
     try {
-      this.#stage.reconfigure(this.#instance.loaded.files.keys());
+      this.#stage.reconfigure(this.#instance.paths);
       return true;
     } catch (error) {
       if (!(error instanceof ConfigError)) throw error;
@@ -284,24 +316,38 @@ export class LiveSession {
     const instance = this.#instance;
     const paths = [...this.#behind.keys()];
     if (paths.length === 0) return;
-    const edited = new Map<LiveFile, Version>(
-      paths.map((path) => [instance.loaded.files.get(path)!, this.#behind.get(path)!]),
-    );
     const { sources, maps } = this.#stage;
-    const planner = loadPlanner(sources.store);
-    const result = await patch({
-      instance,
-      edited,
-      planner,
-      debugging: maps,
-      onPause: this.#onPause(paths[0]!),
-    });
-    this.#isPaused = false;
-    if ("restart" in result) return void (this.#due = result.restart);
-    if ("problems" in result) return emitProblems(result.problems, this.#emit);
-    this.#behind.clear();
+    const saved = this.#behind;
+    const lacks = (member: Member): boolean =>
+      member.hasEnded
+        ? [...editsFor(member, saved)].some(
+            ([{ path }, version]) => member.missed.get(path) !== version,
+          )
+        : editsFor(member, saved).size > 0;
+    const lastPatched = this.#lastPatched;
     this.#lastPatched = paths;
-    this.#patches.add(result.ruling);
+    this.#news.beginSave();
+    // A thread may start, or end, while the others are being patched.
+    for (let members; (members = [...instance.members].filter(lacks)).length > 0;) {
+      if (instance.main.hasEnded && members.includes(instance.main))
+        return void (this.#due = `${this.#name(paths[0]!)} changed`);
+      const ended = members.filter(({ hasEnded }) => hasEnded);
+      const failure = await patch({
+        members,
+        saved,
+        planner: loadPlanner(sources.store),
+        debugging: maps,
+        name: (path) => this.#name(path),
+        onPause: this.#onPause(paths[0]!),
+      });
+      this.#isPaused = false;
+      if (failure) this.#lastPatched = lastPatched;
+      if (failure && "restart" in failure) return void (this.#due = failure.restart);
+      if (failure) return emitProblems(failure.problems, this.#emit);
+      for (const { missed } of ended)
+        for (const [path, version] of saved) missed.set(path, version);
+    }
+    saved.clear();
     this.#stage.replenish();
   }
 
@@ -316,17 +362,17 @@ export class LiveSession {
     const old = this.#instance;
     const onPause =
       this.#isRunning &&
-      this.#onPause([...this.#behind.keys(), ...old.loaded.files.keys(), this.#options.root][0]!);
-    if (onPause) await old.order({ ping: true }, undefined, onPause);
+      this.#onPause([...this.#behind.keys(), ...old.paths, this.#options.root][0]!);
+    if (onPause) await old.main.order({ ping: true }, undefined, onPause);
     this.#isPaused = false;
     if (this.#isClosed) return;
     const start = performance.now();
     this.#options.emit({ event: "restart", reason });
     this.#isRunning = false;
     this.#keyboard.release();
-    const [, spare] = await Promise.all([old.running.stop(), this.#stage.takeSpare()]);
-    if (this.#isClosed) await spare?.running.stop("SIGKILL");
-    else this.#begin(spare ?? this.#stage.spawn(), start);
+    const next = await this.#stage.next(old.running.stop(), !this.#isAbandoned);
+    if (this.#isClosed) await next.kill();
+    else this.#begin(next, start);
   }
 }
 

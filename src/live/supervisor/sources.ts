@@ -26,6 +26,14 @@ function unlowered(project: Project): Project {
   };
 }
 
+export interface SourceOptions {
+  cache: Cache;
+  /** The tsconfig that `--project` names. */
+  project: string | undefined;
+  /** `--module commonjs`. */
+  isCommonJs: boolean;
+}
+
 /** The sources of a live program, each under its own project. It outlasts restarts. */
 export class LiveSources {
   readonly configFiles: Set<string> = new Set();
@@ -42,12 +50,12 @@ export class LiveSources {
   /** The real path of each file that an import has led to. */
   readonly #real: Map<string, string> = new Map();
   /** Only the program knows its `--conditions`. These are the last that it gave. */
-  readonly #conditions: Record<Format, readonly string[]> = {
+  conditions: Record<Format, readonly string[]> = {
     esm: ["node", "import"],
     cjs: ["node", "require"],
   };
 
-  constructor(cache: Cache, files: Files, chosen: string | undefined, idle: Idle) {
+  constructor({ cache, project: chosen, isCommonJs }: SourceOptions, files: Files, idle: Idle) {
     this.#cache = cache;
     this.#files = files;
     this.#idle = idle;
@@ -58,7 +66,7 @@ export class LiveSources {
       for (const file of project.configFiles) this.configFiles.add(file);
       return unlowered(project);
     };
-    this.owners = new Owners(read, chosen);
+    this.owners = new Owners(read, chosen, isCommonJs);
     this.#imports = new Imports(this.owners, files);
   }
 
@@ -85,6 +93,11 @@ export class LiveSources {
     return unlessMisconfigured(() => this.compile(path)?.version);
   }
 
+  /** The same, but nothing for a file that has yet to be compiled or read from the cache. */
+  readyVersion(path: string): Version | undefined {
+    return unlessMisconfigured(() => this.#codeOf(path)?.ready(path));
+  }
+
   hold(path: string): void {
     this.#codeOf(path)?.hold(path);
   }
@@ -102,7 +115,6 @@ export class LiveSources {
   /** The real path of the user's file that an import means. Nothing leaves that to Node. */
   resolve(specifier: string, importer: string, conditions: readonly string[]): string | undefined {
     const isRelative = /^\.\.?(?:\/|$)/.test(specifier);
-    if (!isRelative) this.#conditions[conditions.includes("require") ? "cjs" : "esm"] = conditions;
     const key =
       isRelative && isTypeScript(importer)
         ? resolutionKey(specifier, importer)
@@ -119,7 +131,7 @@ export class LiveSources {
   }
 
   conditionsOf({ format }: Version): readonly string[] {
-    return this.#conditions[format];
+    return this.conditions[format];
   }
 
   resolveFrom(specifier: string, importer: Version): string | undefined {

@@ -1,185 +1,197 @@
-// Keeps the program's next run ready. One waiting process has Node booted and the leading packages
-// loaded, and outlives any edit to the user's code. In a large program a second has the user's
-// modules linked as well, and serves until one of those changes.
-import { lstatSync, statSync } from "node:fs";
+// Keeps the program's next run ready. One waiting process has Node booted and the packages loaded,
+// and outlives any edit to the user's code. Where the user's own ES modules are most of a large
+// program, a second has those linked as well, and serves until one of them changes.
 import { pathToFileURL } from "node:url";
-import { isInPackage } from "../../project/host.js";
-import { absolute, ancestors, folderOf } from "../../project/paths.js";
-import type { Program } from "../../run/child.js";
-import type { Version } from "../code/version.js";
-import type { Preparation } from "../pipes.js";
+import type { PreloadEvent } from "../events.js";
+import type { Preloaded, Preparation } from "../preloading.js";
+import { areUnchangedSince } from "./installed-files.js";
 import type { Instance } from "./instance.js";
-import type { LoadedCode } from "./loaded-code.js";
-import { isSameImport, leadingPackages, modulesAvoiding, type PackageImport } from "./outlook.js";
+import type { Member } from "./member.js";
+import { modulesAvoiding, packagesImported } from "./outlook.js";
+import { PackagePlans, type Role } from "./package-plans.js";
+import { canWait } from "./silent-flags.js";
 import type { LiveSources } from "./sources.js";
 
 /** Fewer modules than this load in less time than a second waiting process is worth. */
 const WORTH_LINKING = { modules: 20, bytes: 100_000 };
-
-/** Node's flags that do nothing before srcd's own code runs: no output, port, file or user's code. */
-const SILENT_FLAG =
-  /^(?:-C|--(?:conditions|disable-warning|dns-result-order|enable-source-maps|env-file(?:-if-exists)?|expose[-_]gc|import|max[-_][\w-]+[-_]size|no-[\w-]+|stack[-_]trace[-_]limit|title|trace-(?:deprecation|uncaught|warnings)|unhandled-rejections|use-\w+-ca))(?:=|$)/;
-
-/** Whether a process can be started ahead of need with no one the wiser. */
-export function canWait({ nodeFlags }: Program): boolean {
-  const inherited = (process.env["NODE_OPTIONS"] ?? "").split(/\s+/);
-  // What NODE_OPTIONS imports runs before srcd's own module does.
-  if (inherited.some((flag) => flag.startsWith("--import"))) return false;
-  return [...nodeFlags, ...inherited].every(
-    (flag) => !flag.startsWith("-") || SILENT_FLAG.test(flag),
-  );
-}
+/** Nor is it worth loading more files of packages than this a second time. */
+const MOST_FILES_TO_LINK_WITH = 1000;
+/** Each takes as much memory as the program. A cluster is up once its first workers are. */
+const MOST_FORKS = 4;
 
 interface Spare {
   instance: Instance;
-  packages: PackageImport[];
-  hasEnded: boolean;
+  /** The user's modules to link. */
+  link: string[];
+  /** Of the plans that it follows. */
+  summary: string;
+  /** The packages that the user's code imported when it was started. */
+  imported: Set<string>;
+  preloaded: Preloaded[] | undefined;
 }
 
 export interface SparesOptions {
   /** Starts a waiting process, which will ask what to load. */
-  spawn(preparation: (loaded: LoadedCode) => Preparation): Instance;
+  spawn(): Instance;
+  sources(): LiveSources;
+  entry(): string;
+  /** The modules that the last run loaded by other means than static imports. */
+  opened(): string[];
   /** The files that Node reads as it boots. */
   bootFiles: string[];
-  /** Whether the user's own `--import` runs before any package does. */
-  hasPreloads: boolean;
+  onPrepared(event: PreloadEvent): void;
+  /** A waiting process has ended, or has made room for a second. */
+  onChange(): void;
 }
 
 export class Spares {
+  readonly plans: PackagePlans = new PackagePlans();
   readonly #options: SparesOptions;
   #plain: Spare | undefined = undefined;
   #linked: Spare | undefined = undefined;
-  /** Those that the last run was seen to load with no effect. */
-  #quiet: PackageImport[] = [];
+  /** The plans and held packages with which a waiting process last ended by itself. */
+  #failedWith: string | undefined = undefined;
 
   constructor(options: SparesOptions) {
     this.#options = options;
   }
 
-  /** Takes note of what a run has shown of the packages that it began with. */
-  learn(packages: PackageImport[], isQuiet: boolean): void {
-    this.#quiet = isQuiet && !this.#options.hasPreloads ? packages : [];
+  get instances(): Instance[] {
+    return [this.#plain, this.#linked].flatMap((spare) => spare?.instance ?? []);
+  }
+
+  /** What a waiting process, or one of its children, is to do. */
+  prepare(role: Role, member: Member): Preparation {
+    const { loads, forks, changedGlobals } = this.plans.of(role);
+    const entry = this.#options.entry();
+    const isCommonJs = this.#options.sources().versionOf(entry)?.format === "cjs";
+    const module = role === "" ? entry : (JSON.parse(role) as { module: string }).module;
+    const link = member === this.#linked?.instance.main ? this.#linked.link : [];
+    return {
+      loads,
+      held: this.plans.held.map(({ folder }) => folder),
+      changedGlobals,
+      forks: forks
+        .filter((call) => JSON.stringify(call) !== role)
+        .filter(({ options, env }) => canWait(options.execArgv, env["NODE_OPTIONS"] ?? undefined))
+        .slice(0, MOST_FORKS),
+      main: isCommonJs ? module : undefined,
+      link: link.map((path) => pathToFileURL(path).href),
+    };
   }
 
   /** Starts what is missing. `hot` is the file that was saved last, and so may be saved next. */
-  replenish(sources: LiveSources, entry: string, hot: string | undefined): void {
-    // One that ended by itself met an effect, and so would the next.
-    if (this.#plain?.hasEnded) this.#quiet = [];
-    const leading = leadingPackages(sources, entry);
-    const count = leading.findIndex((each, index) => !isSameImport(each, this.#quiet[index]));
-    const packages = count < 0 ? leading : leading.slice(0, count);
-    const main = sources.versionOf(entry)?.format === "cjs" ? entry : undefined;
-    const suits = (spare: Spare | undefined): boolean =>
-      !!spare &&
-      isPrefix(spare.packages, packages) &&
-      spare.packages.length === packages.length &&
-      hasCurrentCode(spare, sources);
-    if (!suits(this.#plain) || (this.#plain!.hasEnded && packages.length > 0)) {
-      discard(this.#plain);
-      this.#plain = this.#start(packages, main, entry, []);
+  replenish(hot: string | undefined): void {
+    const { plans } = this;
+    const sources = this.#options.sources();
+    plans.review();
+    const { summary } = plans;
+    const suits = (spare: Spare | undefined): spare is Spare =>
+      spare?.summary === summary && hasCurrentCode(spare, sources);
+    if (!suits(this.#plain)) {
+      void (this.#plain as Spare | undefined)?.instance.kill();
+      this.#plain = this.#failedWith === this.#knowledge ? undefined : this.#start([]);
     }
-    if (suits(this.#linked) || main !== undefined) return;
-    discard(this.#linked);
+    if (suits(this.#linked)) return;
+    void (this.#linked as Spare | undefined)?.instance.kill();
+    this.#linked = undefined;
+    const [preloaded] = this.#plain?.preloaded ?? [];
+    if (!preloaded || preloaded.files.length > MOST_FILES_TO_LINK_WITH) return;
+    const entry = this.#options.entry();
+    if (sources.versionOf(entry)?.format !== "esm") return;
     const modules = modulesAvoiding(sources, entry, [entry, hot ?? entry]);
     const bytes = modules.reduce((sum, { loadable }) => sum + loadable().script.length, 0);
-    const isWorth = modules.length >= WORTH_LINKING.modules || bytes >= WORTH_LINKING.bytes;
-    this.#linked = isWorth ? this.#start(packages, main, entry, modules) : undefined;
+    if (modules.length >= WORTH_LINKING.modules || bytes >= WORTH_LINKING.bytes)
+      this.#linked = this.#start(modules.map(({ home }) => home.path));
   }
 
   /** The best process whose every assumption still holds. The caller now owns it. */
-  async take(sources: LiveSources, entry: string): Promise<Instance | undefined> {
-    const leading = leadingPackages(sources, entry);
-    for (const spare of [this.#linked, this.#plain]) {
-      if (!spare) continue;
-      const isLikely = (): boolean =>
-        !spare.hasEnded && isPrefix(spare.packages, leading) && hasCurrentCode(spare, sources);
-      const paths = isLikely() && (await spare.instance.prepared);
-      if (spare === this.#linked) this.#linked = undefined;
+  async take(): Promise<Instance | undefined> {
+    const sources = this.#options.sources();
+    const imported = this.#imported();
+    // A package may have changed another as it loaded, and that cannot be taken back.
+    if ([...(this.#plain?.imported ?? [])].some((name) => !imported.has(name))) {
+      this.plans.forgetLoads();
+      void this.discardAll();
+    }
+    for (const kind of ["linked", "plain"] as const) {
+      const spare = kind === "linked" ? this.#linked : this.#plain;
+      // The second is only quicker once it is prepared.
+      if (!spare || (kind === "linked" && !spare.preloaded)) continue;
+      if (kind === "linked") this.#linked = undefined;
       else this.#plain = undefined;
-      if (paths && isLikely() && this.#isUnchanged(spare.instance, paths)) return spare.instance;
-      discard(spare);
+      const { instance } = spare;
+      instance.isNeeded = true;
+      const preloaded = hasCurrentCode(spare, sources) && (await instance.prepared());
+      if (preloaded && hasCurrentCode(spare, sources) && this.#isUnchanged(instance, preloaded))
+        return instance;
+      void instance.kill();
     }
     return undefined;
   }
 
   /** Resolves when they have ended. */
   discardAll(): Promise<unknown> {
-    const ended = [discard(this.#plain), discard(this.#linked)];
+    const ended = this.instances.map((instance) => instance.kill());
     this.#plain = this.#linked = undefined;
     return Promise.all(ended);
   }
 
-  #start(
-    packages: PackageImport[],
-    main: string | undefined,
-    entry: string,
-    modules: Version[],
-  ): Spare {
-    const importing = (specifiers: string[]): string =>
-      specifiers.map((each) => `import ${JSON.stringify(each)};`).join("\n");
-    const instance = this.#options.spawn((loaded) => {
-      const paths = modules.map(({ home }) => home.path);
-      const urls = [
-        "data:text/javascript,throw null",
-        ...paths.map((path) => pathToFileURL(path).href),
-      ];
-      return {
-        packages: packages.map(({ specifier, importer: { format, home } }) =>
-          format === "cjs"
-            ? { specifier, importer: home.path }
-            : loaded.invent(home.path, importing([specifier]), [specifier]),
-        ),
-        main,
-        link: modules.length > 0 ? loaded.invent(entry, importing(urls), paths).url : undefined,
-      };
+  get #knowledge(): string {
+    return `${this.plans.held.length} ${this.plans.summary}`;
+  }
+
+  #imported(): Set<string> {
+    const { sources, entry, opened } = this.#options;
+    return packagesImported(sources(), [entry(), ...opened()]);
+  }
+
+  #start(link: string[]): Spare {
+    const instance = this.#options.spawn();
+    const { summary } = this.plans;
+    const knowledge = this.#knowledge;
+    const spare: Spare = {
+      instance,
+      link,
+      summary,
+      imported: this.#imported(),
+      preloaded: undefined,
+    };
+    void instance.prepared().then((preloaded) => {
+      if (spare !== this.#plain && spare !== this.#linked) return;
+      if (preloaded) {
+        spare.preloaded = preloaded;
+        // It may have found packages to hold back, which does not make it worse than the next.
+        if (spare.summary === summary) spare.summary = this.plans.summary;
+        const packages = preloaded.reduce((sum, each) => sum + each.packages, 0);
+        if (spare === this.#plain)
+          this.#options.onPrepared({ event: "preload", packages, held: this.plans.heldByName });
+      } else {
+        void instance.kill();
+        // Another is worth starting only if this one has shown what to leave out.
+        this.#failedWith = knowledge;
+        if (spare !== this.#plain) return void (this.#linked = undefined);
+        this.#plain = undefined;
+      }
+      this.#options.onChange();
     });
-    const spare = { instance, packages, hasEnded: false };
-    const end = (): void => void (spare.hasEnded = true);
-    instance.running.child.exited.then(end, end);
     return spare;
   }
 
-  /** A package manager keeps a file's `mtime`, but nothing can set its `ctime`. */
-  #isUnchanged({ running, loaded }: Instance, read: string[]): boolean {
-    const checked = new Set<string>();
-    const isOld = (path: string, stat: typeof statSync): boolean => {
-      try {
-        return stat(path)!.ctimeMs < running.spawnedAt;
-      } catch {
-        // It may have been missing all along. If not, its folder has changed.
-        return folderOf(path) === path || isOld(folderOf(path), statSync);
-      }
-    };
-    for (const given of [...read, ...loaded.uncompiled, ...this.#options.bootFiles]) {
-      const path = absolute(given);
-      if (!isOld(path, statSync)) return false;
-      if (!isInPackage(path)) continue;
-      // A new file or link there can change what a specifier means.
-      for (const folder of ancestors(folderOf(path))) {
-        if (checked.has(folder) || !isInPackage(`${folder}/`)) break;
-        checked.add(folder);
-        const manifest = statSync(`${folder}/package.json`, { throwIfNoEntry: false });
-        if (!isOld(folder, lstatSync) || (manifest && manifest.ctimeMs >= running.spawnedAt))
-          return false;
-      }
-    }
-    return true;
+  #isUnchanged({ running, code }: Instance, preloaded: Preloaded[]): boolean {
+    const files = new Set([
+      ...preloaded.flatMap((each) => each.files),
+      ...code.flatMap(({ uncompiled }) => [...uncompiled]),
+      ...this.#options.bootFiles,
+    ]);
+    return !running.hasEnded && areUnchangedSince(running.spawnedAt, files);
   }
 }
 
-function isPrefix(some: PackageImport[], all: PackageImport[]): boolean {
-  return some.every((each, index) => isSameImport(each, all[index]));
-}
-
-function hasCurrentCode({ instance: { loaded } }: Spare, sources: LiveSources): boolean {
+function hasCurrentCode({ instance: { main, running } }: Spare, sources: LiveSources): boolean {
+  const { loaded } = main;
   for (const [path, file] of loaded.files) {
     if (!file.isPristine || file.loaded !== sources.versionOf(path)) return false;
   }
-  return loaded.failed.size === 0 && !loaded.redirected();
-}
-
-function discard(spare: Spare | undefined): Promise<unknown> | undefined {
-  // No handler of a package's may run.
-  spare?.instance.running.child.process.kill("SIGKILL");
-  return spare?.instance.running.child.exited.catch(() => {});
+  return !running.hasEnded && loaded.failed.size === 0 && !loaded.redirected();
 }

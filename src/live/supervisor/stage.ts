@@ -1,28 +1,43 @@
 import { statSync } from "node:fs";
-import type { Cache } from "../../cache/cache.js";
+import { cacheFolder } from "../../cache/folder.js";
 import type { Change } from "../../daemon/watcher.js";
 import type { Files } from "../../project/files.js";
 import { absolute } from "../../project/paths.js";
-import type { Preparation, Reports } from "../pipes.js";
+import type { PreloadEvent } from "../events.js";
+import type { AgentId, Reports } from "../pipes.js";
+import type { Connection } from "./connection.js";
 import { DebugMaps } from "./debug-maps.js";
 import { Idle } from "./idle.js";
-import { Instance } from "./instance.js";
-import type { LoadedCode } from "./loaded-code.js";
-import { leadingPackages, modulesFrom } from "./outlook.js";
+import { Instance, type RunHost } from "./instance.js";
+import type { Member } from "./member.js";
+import { modulesFrom } from "./outlook.js";
 import type { Compilation } from "./project-code.js";
 import { type Launch, Running } from "./running.js";
-import { LiveSources } from "./sources.js";
-import { canWait, Spares } from "./spares.js";
+import { canWait, nodeOptionsWith } from "./silent-flags.js";
+import { LiveSources, type SourceOptions } from "./sources.js";
+import { Spares } from "./spares.js";
 import { loadPlanner } from "./toolchain.js";
 
 /** The files that were changed last are likeliest to be next. So many get their trees in advance. */
 const TREES = { files: 200, ofAnySize: 3, characters: 40_000 };
 
-export interface StageOptions {
+export interface StageOptions extends SourceOptions {
   launch: Launch;
-  cache: Cache;
-  project: string | undefined;
+  root: string;
   alwaysRestart: boolean | undefined;
+  /** Whether a waiting process loads packages. */
+  preloads: boolean;
+  emit(event: PreloadEvent): void;
+}
+
+/** What the stage needs of the session. */
+export interface StageSetting {
+  watched: Files;
+  /** The files that Node reads as it boots. */
+  bootFiles: string[];
+  /** The folders in which it matters what the program writes. */
+  folders: string[];
+  name(path: string): string;
 }
 
 /** All that outlasts a run and makes the next quick: compiled code, trees and waiting processes. */
@@ -30,54 +45,100 @@ export class Stage {
   readonly maps: DebugMaps;
   sources: LiveSources;
   readonly #options: StageOptions;
-  readonly #watched: Files;
-  readonly #name: (path: string) => string;
+  readonly #setting: StageSetting;
   readonly #idle: Idle = new Idle();
-  readonly #spares: Spares | undefined;
+  readonly #spares: Spares;
+  /** The latest run. */
+  #current: Instance | undefined = undefined;
+  /** While a restart chooses among them, the waiting processes. */
+  #taken: Instance[] = [];
   /** The file that was saved last. */
   #hot: string | undefined = undefined;
   #rehearsal: Generator<void> | undefined = undefined;
   #foresight: NodeJS.Immediate | undefined = undefined;
 
-  constructor(
-    options: StageOptions,
-    watched: Files,
-    bootFiles: string[],
-    name: (path: string) => string,
-  ) {
-    const { program, folder } = options.launch;
+  constructor(options: StageOptions, setting: StageSetting) {
+    const { launch } = options;
     this.#options = options;
-    this.#watched = watched;
-    this.#name = name;
-    this.sources = new LiveSources(options.cache, watched, options.project, this.#idle);
-    this.maps = new DebugMaps(program, folder, this.#idle);
-    const hasPreloads = program.nodeFlags.some((flag) => flag.startsWith("--import"));
-    const spawn = (preparation: (loaded: LoadedCode) => Preparation): Instance =>
-      this.adopt(new Running(options.launch, "wait"), preparation);
-    this.#spares = canWait(program) ? new Spares({ spawn, bootFiles, hasPreloads }) : undefined;
+    this.#setting = setting;
+    this.sources = new LiveSources(options, setting.watched, this.#idle);
+    this.maps = new DebugMaps(launch.program, launch.folder, this.#idle);
+    this.#spares = new Spares({
+      spawn: () => this.#instanceFor(new Running(launch, "wait"), true),
+      sources: () => this.sources,
+      entry: () => this.entry,
+      opened: () =>
+        this.#current?.code.flatMap(({ opened, entries }) => [...opened, ...entries]) ?? [],
+      bootFiles: setting.bootFiles,
+      onPrepared: options.emit,
+      onChange: () => this.replenish(),
+    });
   }
 
-  adopt(running: Running, preparation?: (loaded: LoadedCode) => Preparation): Instance {
-    const around = {
-      sources: this.sources,
-      watched: this.#watched,
-      name: this.#name,
-      mapComment: this.maps.commentFor.bind(this.maps),
+  get entry(): string {
+    const path = absolute(this.#options.launch.program.entry);
+    return this.sources.resolve(path, absolute("[entry]"), ["node", "import"]) ?? path;
+  }
+
+  /** The first run is started before srcd has loaded. */
+  adopt(running: Running): Instance {
+    return this.#makeCurrent(this.#instanceFor(running, false));
+  }
+
+  /** The next run: a process that was waiting, or else a new one. The old run may still be ending. */
+  async next(ended: Promise<unknown>, mayBeSpare: boolean): Promise<Instance> {
+    this.#idle.remove("spare");
+    this.#spares.plans.beginRun();
+    if (!mayBeSpare) void this.#spares.discardAll();
+    this.#taken = this.#spares.instances;
+    const [spare] = await Promise.all([this.#spares.take(), ended]);
+    this.#taken = [];
+    return spare ? this.#makeCurrent(spare) : this.adopt(new Running(this.#options.launch, "run"));
+  }
+
+  /** A worker or a forked process has connected. It is the current run's, unless it is waiting. */
+  join(agent: AgentId, connection: Connection): void {
+    const waiting = [...this.#spares.instances, ...this.#taken].find((each) => each.expects(agent));
+    (waiting ?? this.#current!).join(agent, connection);
+  }
+
+  #makeCurrent(instance: Instance): Instance {
+    return (this.#current = instance);
+  }
+
+  #instanceFor(running: Running, isWaiting: boolean): Instance {
+    const { cache, root, preloads } = this.#options;
+    const { watched, folders, name } = this.#setting;
+    const { plans } = this.#spares;
+    const { sources } = this;
+    const host: RunHost = {
+      sources,
+      watched,
+      name,
+      mapComment: (version) => this.maps.commentFor(version),
+      settings: (conditions) => {
+        if (running === this.#current?.running || isWaiting) sources.conditions = conditions;
+        const folder =
+          cache.storeFor(root) && !process.env["NODE_V8_COVERAGE"] && cacheFolder(root);
+        const codeCache = folder ? `${folder}/node` : undefined;
+        return { watched: folders, logsPackages: preloads && this.#canWait(), codeCache };
+      },
+      onActivity: () => this.#idle.postpone(),
+      prepare: (role, member) => this.#spares.prepare(role, member),
+      onQuiet: () => this.replenish(),
+      plans,
     };
-    return new Instance(running, around, () => this.#idle.postpone(), preparation);
+    return new Instance(running, host, isWaiting);
   }
 
-  spawn(): Instance {
-    return this.adopt(new Running(this.#options.launch, "run"));
-  }
-
-  async takeSpare(): Promise<Instance | undefined> {
-    return this.#spares?.take(this.sources, this.#entry);
+  #canWait(): boolean {
+    const { nodeFlags } = this.#options.launch.program;
+    return canWait(nodeFlags, nodeOptionsWith(this.#setting.bootFiles));
   }
 
   /** Gets the program's code ready while Node boots. Its questions get a turn after every module. */
   foresee(): void {
-    const modules = modulesFrom(this.sources, this.#entry);
+    const modules = modulesFrom(this.sources, [this.entry]);
     const step = (): void => {
       const { done, value } = modules.next();
       if (done) return;
@@ -89,15 +150,15 @@ export class Stage {
     this.#foresight = setImmediate(step);
   }
 
-  /** A run's top-level code is over. What would slow a start can now be done. */
-  started({ loaded }: Instance, { isQuiet, isDebugged }: Parameters<Reports["started"]>[0]): void {
+  /** A thread's top-level code is over. What would slow a start can now be done. */
+  started({ id, loaded }: Member, { isDebugged }: Parameters<Reports["started"]>[0]): void {
     const { sources } = this;
+    const isMain = id === this.#current?.main.id;
     if (isDebugged) this.maps.turnOn();
     this.#idle.postpone();
-    this.#spares?.learn(leadingPackages(sources, this.#entry), isQuiet);
     this.replenish();
     this.#idle.addSteps("rehearsal", (this.#rehearsal ??= sources.rehearse()));
-    this.#idle.add("tree", "", () => {
+    this.#idle.add("tree", id, () => {
       const ages = [...loaded.files.values()].map((file) => ({
         file,
         at: statSync(file.path).mtimeMs,
@@ -108,7 +169,7 @@ export class Stage {
           index < TREES.ofAnySize || version.source.length <= TREES.characters,
       );
       for (const file of small.slice(0, TREES.files)) {
-        this.#idle.add("tree", file.path, () => {
+        this.#idle.add("tree", `${isMain} ${file.path}`, () => {
           sources.hold(file.path);
           if (!this.#options.alwaysRestart) loadPlanner(sources.store).ledgerOf(file);
         });
@@ -117,46 +178,34 @@ export class Stage {
   }
 
   replenish(): void {
-    this.#idle.add("spare", "", () =>
-      this.#spares?.replenish(this.sources, this.#entry, this.#hot),
-    );
+    this.#idle.add("spare", "", () => {
+      // It would slow the start, and would have to begin again for each package that follows.
+      if (this.#options.preloads && this.#current!.isLoadingPackages) return;
+      if (this.#canWait()) this.#spares.replenish(this.#hot);
+    });
   }
 
   /** Compiles what has changed, with whatever among `loaded` depends on it. */
-  update(changes: Change[], loaded: string[], elsewhere: Set<string>): Compilation[] {
+  update(changes: Change[], loaded: Set<string>): Compilation[] {
     const changed = changes.map(({ file }) => file);
     this.#idle.postpone();
-    this.#hot = changed.find((file) => loaded.includes(file)) ?? this.#hot;
-    const results = this.sources.update(changed, loaded);
-    const others = changed.filter(
-      (file) => elsewhere.has(file) && !results.some((each) => each.file === file),
-    );
-    return [...results, ...others.flatMap((file) => this.sources.compile(file) ?? [])];
+    this.#hot = changed.find((file) => loaded.has(file)) ?? this.#hot;
+    return this.sources.update(changed, loaded);
   }
 
   /** @throws {ConfigError} if a configuration that `paths` need is wrong. Nothing then changes. */
   reconfigure(paths: Iterable<string>): void {
-    const sources = new LiveSources(
-      this.#options.cache,
-      this.#watched,
-      this.#options.project,
-      this.#idle,
-    );
+    const sources = new LiveSources(this.#options, this.#setting.watched, this.#idle);
     for (const path of paths) sources.owners.of(path);
     this.sources = sources;
-    void this.#spares?.discardAll();
+    void this.#spares.discardAll();
   }
 
   async close(): Promise<void> {
     clearImmediate(this.#foresight);
     this.#idle.close();
-    const ended = this.#spares?.discardAll();
+    const ended = this.#spares.discardAll();
     this.#idle.flush("cache");
     await ended;
-  }
-
-  get #entry(): string {
-    const path = absolute(this.#options.launch.program.entry);
-    return this.sources.resolve(path, absolute("[entry]"), ["node", "import"]) ?? path;
   }
 }

@@ -1,0 +1,74 @@
+// Tells srcd of the processes and threads that the program starts.
+import childProcess, { type ChildProcess } from "node:child_process";
+import { subscribe } from "node:diagnostics_channel";
+import type { Worker } from "node:worker_threads";
+import { agentId, type Mode, MODE_VARIABLE } from "../pipes.js";
+import { tell } from "./ask.js";
+import { items } from "./builtins.js";
+import { currentCause, setCause } from "./causes.js";
+import { claimInput } from "./input.js";
+import { observe, wrap } from "./wrap.js";
+
+interface SpawnOptions {
+  args?: string[];
+  envPairs?: string[];
+  stdio?: unknown;
+  detached?: boolean;
+}
+
+/** The process ids of the program's children that are running. */
+const children = new Set<number>();
+
+/** For when srcd was killed, and so cannot end them itself. */
+export function endChildren(): void {
+  for (const pid of children) {
+    try {
+      process.kill(pid);
+    } catch {
+      // It has ended already.
+    }
+  }
+}
+
+export const isStartUp = (): boolean => currentCause()?.isRepeating === false;
+
+function inheritsInput(stdio: unknown): boolean {
+  const input: unknown = Array.isArray(stdio) ? stdio[0] : stdio;
+  return input === "inherit" || input === 0 || (input as { fd?: number })?.fd === 0;
+}
+
+/** Call it when a child begins to run, which for one that waited is long after it was spawned. */
+export function noteChild(child: ChildProcess, { stdio, detached }: SpawnOptions): void {
+  const { pid } = child;
+  const cause = currentCause();
+  // Its end is start-up's, though a pipe that closes may be what brings the news.
+  if (cause) child.prependOnceListener("close", () => setCause(cause));
+  if (inheritsInput(stdio)) claimInput();
+  if (pid === undefined || detached) return;
+  children.add(pid);
+  tell("spawned", pid, true);
+  if (!isStartUp()) tell("startedLater", agentId(pid, 0));
+  child.once("exit", () => children.delete(pid) && tell("spawned", pid, false));
+}
+
+/** `preload` is the URL of the module that starts an agent. */
+export function observeChildren(preload: string): void {
+  wrap(childProcess.ChildProcess.prototype, "spawn", (call, args, child) => {
+    const options = args[0] as SpawnOptions | undefined;
+    if (options?.detached && options.args?.includes(preload))
+      options.envPairs?.push(`${MODE_VARIABLE}=${"detached" satisfies Mode}`);
+    const result = call();
+    noteChild(child as ChildProcess, options!);
+    return result;
+  });
+  for (const name of ["execFileSync", "execSync", "spawnSync"]) {
+    observe(childProcess, name, (args) => {
+      for (const each of items(args))
+        if (inheritsInput((each as SpawnOptions | undefined)?.stdio)) claimInput();
+    });
+  }
+  subscribe("worker_threads", (message) => {
+    const { threadId } = (message as { worker: Worker }).worker;
+    if (!isStartUp()) tell("startedLater", agentId(process.pid, threadId));
+  });
+}

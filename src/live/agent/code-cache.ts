@@ -1,0 +1,20 @@
+// Keeps V8's code for every module that start-up compiles, where Node can: from version 22.10.
+import Module from "node:module";
+import { setTimeout } from "./builtins.js";
+
+/** Node writes the cache only when a process exits by itself, which a server seldom does. */
+const WRITE_AFTER_MS = [2000, 10_000];
+
+const { enableCompileCache, flushCompileCache } = Module as unknown as {
+  enableCompileCache?(folder: string): unknown;
+  flushCompileCache?(): void;
+};
+
+export function useCodeCache(folder: string): void {
+  if (flushCompileCache) enableCompileCache!(folder);
+}
+
+/** Call it when the program starts, since a waiting process writes no file. */
+export function saveCodeCacheLater(): void {
+  if (flushCompileCache) for (const ms of WRITE_AFTER_MS) setTimeout(flushCompileCache, ms).unref();
+}

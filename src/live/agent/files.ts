@@ -1,0 +1,143 @@
+// Tells srcd which files start-up reads, and which the program writes.
+import fs from "node:fs";
+import { basename, resolve, sep } from "node:path";
+import { fileURLToPath } from "node:url";
+import type { Reading } from "../pipes.js";
+import { ask, tell } from "./ask.js";
+import { items } from "./builtins.js";
+import { currentCause, onceStartUp } from "./causes.js";
+import { claimInput } from "./input.js";
+import { positionOf, rawFrames } from "./traces.js";
+import { observe } from "./wrap.js";
+
+/** In a waiting process, this takes the place of srcd. */
+export interface FileObserver {
+  /** Throws to prevent it. */
+  write(): void;
+  /** A file or folder is about to be read, or looked for. */
+  read(path: string): void;
+}
+
+/** By function, the arguments that name what it changes. */
+const WRITERS: Record<string, number[]> = {
+  appendFile: [0],
+  copyFile: [1],
+  cp: [1],
+  link: [1],
+  mkdir: [0],
+  mkdtemp: [],
+  rename: [0, 1],
+  rm: [0],
+  rmdir: [0],
+  symlink: [1],
+  truncate: [0],
+  unlink: [0],
+  write: [],
+  writeFile: [0],
+  writev: [],
+};
+
+const WRITE_FLAGS = fs.constants.O_WRONLY | fs.constants.O_RDWR;
+const STANDARD_INPUT = /^\/dev\/(?:stdin|tty|fd\/0)$/;
+const INSTALLED = `${sep}node_modules${sep}`;
+/** Enough to get past Node's own frames, to whoever lists a folder. */
+const CALLER_FRAMES = 12;
+
+let observer: FileObserver | undefined;
+let watched: string[] = [];
+const told = new Set<string>();
+
+export function setFileObserver(given: FileObserver | undefined): void {
+  observer = given;
+}
+
+/** Nothing for what Node will refuse in its own way: a bad URL, or a path from a deleted folder. */
+function pathOf(given: unknown): string | undefined {
+  try {
+    if (given instanceof URL) return fileURLToPath(given);
+    return typeof given === "string" || Buffer.isBuffer(given) ? resolve(String(given)) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function isNews(key: string): boolean {
+  return !told.has(key) && !!told.add(key);
+}
+
+function noteRead(kind: Reading["kind"], given: unknown): void {
+  if (given === 0 || (typeof given === "string" && STANDARD_INPUT.test(given))) claimInput();
+  if (observer) return noteLook(given);
+  const cause = currentCause();
+  // Node reads every module of every package this way.
+  if (!cause || (typeof given === "string" && given.includes(INSTALLED) && !given.includes("..")))
+    return;
+  const path = pathOf(given);
+  if (!path || path.includes(INSTALLED) || !isNews(`${kind} ${cause.isRepeating} ${path}`)) return;
+  const byPackage = kind !== "read" && isCalledByPackage();
+  onceStartUp(cause, () => {
+    try {
+      ask("reading", { kind, byPackage }, path);
+    } catch {
+      // srcd has gone, and the program may still have files to read as it ends.
+    }
+  });
+}
+
+function isCalledByPackage(): boolean {
+  const caller = rawFrames(CALLER_FRAMES).map(positionOf).find(Boolean);
+  return /[\\/]node_modules[\\/]/.test(caller?.[0] ?? "");
+}
+
+function noteLook(given: unknown): void {
+  const path = observer && pathOf(given);
+  if (path) observer!.read(path);
+}
+
+function noteWrite(given: unknown): void {
+  const path = pathOf(given);
+  if (!path || path.includes(INSTALLED)) return;
+  const matters = basename(path).startsWith(".env") || watched.some((top) => path.startsWith(top));
+  if (matters && isNews(`written ${path}`)) tell("writing", path);
+}
+
+/** `folders` are those in which srcd watches files. */
+export function observeFiles(folders: string[]): void {
+  watched = folders.map((folder) => resolve(folder));
+  const observeAll = (name: string, listener: (args: unknown[]) => void): void => {
+    observe(fs, name, listener);
+    observe(fs, `${name}Sync`, listener);
+    observe(fs.promises, name, listener);
+  };
+  for (const [name, targets] of Object.entries(WRITERS)) {
+    observeAll(name, (args) => {
+      observer?.write();
+      for (const index of items(targets)) noteWrite(args[index]);
+    });
+  }
+  observeAll("open", ({ 0: path, 1: flags }) => {
+    const writes =
+      typeof flags === "number"
+        ? (flags & WRITE_FLAGS) !== 0
+        : typeof flags === "string" && /[wa+]/.test(flags);
+    if (!writes) return noteRead("read", path);
+    observer?.write();
+    noteWrite(path);
+  });
+  observeAll("readFile", (args) => noteRead("read", args[0]));
+  observeAll("read", (args) => args[0] === 0 && claimInput());
+  for (const name of ["readdir", "opendir"]) {
+    observeAll(name, ({ 0: path, 1: options }) =>
+      noteRead((options as { recursive?: boolean })?.recursive ? "walked" : "listed", path),
+    );
+  }
+  observe(process, "loadEnvFile", (args) => noteRead("read", args[0] ?? ".env"));
+  // A file that is only looked for may be one that a database is about to create. A `.env` is not.
+  for (const name of ["access", "exists", "stat"]) {
+    observeAll(name, ({ 0: given }) => {
+      const path = currentCause() && pathOf(given);
+      if (path && basename(path).startsWith(".env")) noteRead("read", path);
+      else noteLook(given);
+    });
+  }
+}

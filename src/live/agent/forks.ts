@@ -1,0 +1,97 @@
+// `child_process.fork` and `cluster.fork` in a live program. A waiting process forks the children
+// that the last start-up did, so that they load their packages early too. When the program makes the
+// same call again, it is given that child.
+import childProcess, { type ChildProcess, type ForkOptions } from "node:child_process";
+import { channel } from "node:diagnostics_channel";
+import type { Socket } from "node:net";
+import { type Mode, MODE_VARIABLE } from "../pipes.js";
+import { type ForkCall, packageOf } from "../preloading.js";
+import { tell } from "./ask.js";
+import { apply, nextTick, stringify } from "./builtins.js";
+import { isStartUp, noteChild } from "./children.js";
+import { envChanges, withChanges } from "./packages/environment.js";
+import { wrap } from "./wrap.js";
+
+interface EarlyChild {
+  call: ForkCall;
+  child: ChildProcess;
+  /** Node's own, such as a cluster worker's `online`. It keeps others until someone listens. */
+  messages: unknown[][];
+}
+
+const { fork } = childProcess;
+let early: EarlyChild[] = [];
+
+/** Call it before `observeChildren`, for which these children do not exist yet. */
+export function forkEarly(call: ForkCall): void {
+  const env = { ...withChanges(call.env), [MODE_VARIABLE]: "wait" satisfies Mode };
+  const child = fork(call.module, call.args, { ...call.options, env });
+  const messages: unknown[][] = [];
+  child.on("internalMessage", (...args: unknown[]) => messages.push(args)).on("error", () => {});
+  if (child.pid === undefined) return;
+  setRef(child, "unref");
+  early.push({ call, child, messages });
+  tell("forkedEarly", child.pid, call);
+}
+
+function setRef(child: ChildProcess, method: "ref" | "unref"): void {
+  for (const each of [child, child.channel, ...(child.stdio as (Socket | null)[])])
+    each?.[method]?.();
+}
+
+/** `preload` is the URL of the module that starts an agent. */
+export function observeForks(preload: string): void {
+  wrap(childProcess, "fork", (call, args) => {
+    const at = Array.isArray(args[1]) || args[1] === undefined || args[1] === null ? 2 : 1;
+    const module = String(args[0]);
+    let options = (args[at] ?? {}) as ForkOptions;
+    const { execArgv, execPath = process.execPath } = options;
+    // With flags of its own, the child could not load the project's sources.
+    const needsAgent = Array.isArray(execArgv) && !execArgv.includes(preload);
+    if (needsAgent && execPath === process.execPath && !packageOf(module))
+      args[at] = options = { ...options, execArgv: ["--import", preload].concat(execArgv) };
+    const described = isStartUp() ? describe(args[0], at === 2 ? args[1] : [], options) : undefined;
+    const child = (described && takeEarly(described)) ?? (call() as ChildProcess);
+    if (described?.options.execArgv.includes(preload) && child.pid !== undefined)
+      tell("forked", child.pid, described);
+    return child;
+  });
+}
+
+/** Nothing for a call that cannot be made ahead of time. */
+function describe(module: unknown, args: unknown, given: ForkOptions): ForkCall | undefined {
+  const { env = process.env, cwd = process.cwd(), execArgv = process.execArgv, ...rest } = given;
+  const isPlain = (value: unknown): boolean =>
+    Array.isArray(value) ? value.every(isPlain) : value === null || typeof value !== "object";
+  const isSimple = isPlain([module, args, cwd, execArgv, Object.values(rest)]);
+  if (!isSimple || rest.detached || rest.timeout) return undefined;
+  return {
+    module: module as string,
+    args: (args ?? []) as string[],
+    options: { ...rest, cwd: cwd as string, execArgv },
+    env: envChanges(env),
+  };
+}
+
+function takeEarly(call: ForkCall): ChildProcess | undefined {
+  const wanted = stringify(call);
+  const found = early.find((each) => stringify(each.call) === wanted);
+  early = early.filter((each) => each !== found);
+  if (!found?.child.connected) return undefined;
+  const { child, messages } = found;
+  // The first listener is Node's own, which passes sockets between the two.
+  child.off("internalMessage", child.listeners("internalMessage").at(-1) as () => void);
+  child.removeAllListeners("error");
+  setRef(child, "ref");
+  channel("child_process").publish({ process: child });
+  const { stdio = (call.options as ForkOptions).silent ? "pipe" : "inherit" } =
+    call.options as ForkOptions;
+  noteChild(child, { stdio });
+  nextTick(() => {
+    child.emit("spawn");
+    messages.forEach((args) =>
+      apply(child.emit, child, ["internalMessage" as unknown].concat(args)),
+    );
+  });
+  return child;
+}

@@ -1,0 +1,85 @@
+// The one place where the agent sees a package's modules run.
+import { realpathSync } from "node:fs";
+import Module from "node:module";
+import { fileURLToPath } from "node:url";
+import { hasSoundHooks } from "../../../run/install.js";
+import { packageOf } from "../../preloading.js";
+import { observe, wrap } from "../wrap.js";
+
+/** The private parts of Node's loader that this folder uses. */
+export const loader = Module as unknown as {
+  _cache: Record<string, Module | undefined>;
+  _extensions: Record<string, unknown>;
+  _load: unknown;
+  _nodeModulePaths(folder: string): string[];
+  _resolveFilename(request: string, parent: Module): string;
+};
+
+export interface LoadListener {
+  /** `load` has Node read and run the file. */
+  loadCommonJs(module: Module, file: string, load: () => void): void;
+  /** A package's ES module has just run. */
+  evaluated(url: string): void;
+  /** An ES module is being required on a Node that shows its imports to no hook. */
+  requiringUnseen(): void;
+}
+
+const OWN_FOLDER = fileURLToPath(new URL("../../..", import.meta.url));
+const TYPESCRIPT = /\.[cm]?tsx?$/;
+const entryPackage = packageOfEntry();
+let listener: LoadListener | undefined;
+let registrations = 0;
+
+function packageOfEntry(): string | undefined {
+  try {
+    return packageOf(realpathSync.native(process.argv[1]!));
+  } catch {
+    return packageOf(process.argv[1] ?? "");
+  }
+}
+
+/** The folder of a file's package, if it is one that may be loaded early. The entry's is not. */
+export function earlyPackageOf(file: string): string | undefined {
+  const folder = packageOf(file);
+  return folder === entryPackage || TYPESCRIPT.test(file) || isOwn(file) ? undefined : folder;
+}
+
+export const isOwn = (file: string | undefined): boolean => !!file?.startsWith(OWN_FOLDER);
+
+export function setLoadListener(given: LoadListener | undefined): void {
+  listener = given;
+}
+
+export const noteEvaluated = (url: string): void => listener?.evaluated(url);
+
+/** Call it once srcd's own hooks are in place. */
+export function observeLoads(): void {
+  const prototype = Module.prototype as unknown as Record<string, unknown>;
+  const load = prototype["load"] as (file: string) => void;
+  // A proxy would add more frames to each level of a deep chain of `require`s.
+  prototype["load"] = function (this: Module, file: string): void {
+    if (listener) listener.loadCommonJs(this, file, () => load.call(this, file));
+    else load.call(this, file);
+  };
+  for (const name of ["register", "registerHooks"]) observe(Module, name, () => registrations++);
+  if (hasSoundHooks()) return;
+  wrap(prototype, "_compile", (call, args) => {
+    if (args[2] === "module" && !isOwn(args[1] as string)) listener?.requiringUnseen();
+    return call();
+  });
+}
+
+/** Gives a function that tells whether anyone has hooked the loader since this call. */
+export function watchLoader(): () => boolean {
+  const prototype = Module.prototype as unknown as Record<string, unknown>;
+  const parts = (): unknown[] => [
+    registrations,
+    loader._load,
+    loader._resolveFilename,
+    loader._extensions[".js"],
+    prototype["require"],
+    prototype["_compile"],
+  ];
+  const before = parts();
+  return () => parts().some((part, index) => part !== before[index]);
+}

@@ -1,0 +1,172 @@
+// In a running program: hands over what was loaded early, and tells srcd which packages start-up
+// loads, so that the next process can load them early.
+import type { Module } from "node:module";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import type { EnvChanges, PackageLoad } from "../../preloading.js";
+import { tell } from "../ask.js";
+import { setTimeout, stringify } from "../builtins.js";
+import { currentCause, withCause } from "../causes.js";
+import type { EarlyPackages } from "./early.js";
+import { envChanges } from "./environment.js";
+import { takeImports } from "./es-modules.js";
+import { earlyPackageOf, isOwn, loader, type LoadListener, watchLoader } from "./loader.js";
+
+/** With no new package for this long, start-up has probably loaded all that it will. */
+const QUIET_MS = 150;
+
+const { queueMicrotask } = globalThis;
+const { values } = Array.prototype;
+
+interface Entry {
+  load: PackageLoad;
+  /** What it led to in other packages, outermost first. */
+  inner: PackageLoad[];
+  /** Entries of one batch were run by one `import`, with none of the user's code between them. */
+  batch: number | undefined;
+}
+
+export class StartUpLog implements LoadListener {
+  readonly #early: EarlyPackages | undefined;
+  readonly #isHooked: () => boolean = watchLoader();
+  readonly #entries: Entry[] = [];
+  /** By URL, the modules that import it. */
+  readonly #importers: Map<string, string[]> = new Map();
+  /** The package of the CommonJS module that is loading, and the entry that led to it. */
+  #within: { folder: string; entry: Entry | undefined } | undefined = undefined;
+  #batch: number = 0;
+  #env: { batch: number; size: number; changes: EnvChanges } | undefined = undefined;
+  #timer: NodeJS.Timeout | undefined = undefined;
+
+  constructor(early: EarlyPackages | undefined) {
+    this.#early = early;
+  }
+
+  /** Some of the user's code is about to run. */
+  endBatch(): void {
+    this.#batch++;
+  }
+
+  loadCommonJs(module: Module, file: string, load: () => void): void {
+    const folder = earlyPackageOf(file);
+    const outer = this.#within;
+    const parent = module.parent?.filename;
+    const step = { id: file, isImport: false, parent };
+    const reached = folder === undefined ? undefined : this.#reach(file, step);
+    if (reached && loader._cache[file] !== module) return;
+    const isNew = folder !== undefined && folder !== outer?.folder && !reached && !isOwn(parent);
+    const entry = isNew ? this.#log(step, [], parent === undefined) : outer?.entry;
+    this.#within = folder === undefined ? undefined : { folder, entry };
+    try {
+      load();
+    } catch (error) {
+      // Such as an optional dependency that does not work here.
+      step.id = "";
+      throw error;
+    } finally {
+      this.#within = outer;
+    }
+  }
+
+  evaluated(url: string): void {
+    if (!this.#within) this.#log({ id: url, isImport: true }, [], true);
+  }
+
+  /** The gate of an ES module that was loaded early has run. */
+  reached(url: string): void {
+    this.#reach(fileURLToPath(url), { id: url, isImport: true });
+  }
+
+  requiringUnseen(): void {
+    this.#early?.reachPinned();
+  }
+
+  #reach(file: string, step: PackageLoad): boolean {
+    if (!this.#early?.isWaiting(file)) return false;
+    const inner = this.#early.reach(file, this.#isHooked());
+    if (inner) this.#log(step, inner, step.parent === undefined);
+    return inner !== undefined;
+  }
+
+  /** `isByImport`: it may have been run by another package's `import`, which is yet to finish. */
+  #log(load: PackageLoad, inner: PackageLoad[], isByImport: boolean): Entry | undefined {
+    if (!currentCause() || this.#isHooked() || Array.prototype[Symbol.iterator] !== values)
+      return undefined;
+    const outer = this.#within?.entry;
+    if (outer) {
+      outer.inner.push(load, ...inner);
+      return outer;
+    }
+    load.env = this.#envNow(isByImport);
+    const entry = { load, inner, batch: isByImport ? this.#batch : undefined };
+    this.#entries.push(entry);
+    this.reportSoon();
+    return entry;
+  }
+
+  reportSoon(): void {
+    withCause(undefined, () => {
+      if (this.#timer) this.#timer.refresh();
+      else this.#timer = setTimeout(() => this.report(true), QUIET_MS).unref();
+    });
+  }
+
+  /** A copy takes as long as a small module does to load. A wrong guess only costs one restart time. */
+  #envNow(mayGuess: boolean): EnvChanges {
+    const known = this.#env;
+    const isSameBatch = mayGuess && known?.batch === this.#batch;
+    // Only CommonJS is at all likely to have changed it, as `dotenv/config` does.
+    if (isSameBatch && this.#entries.at(-1)!.load.isImport) return known.changes;
+    const size = Object.keys(process.env).length;
+    if (isSameBatch && known.size === size) return known.changes;
+    if (known?.batch !== this.#batch)
+      withCause(undefined, () => queueMicrotask(() => this.endBatch()));
+    this.#env = { batch: this.#batch, size, changes: envChanges(process.env) };
+    return this.#env.changes;
+  }
+
+  report(isComplete: boolean): void {
+    if (Array.prototype[Symbol.iterator] !== values) return;
+    let env = "{}";
+    const loads = this.#ordered().flatMap(({ load, inner }) => {
+      const before = env;
+      env = stringify(load.env);
+      const rest = inner.map((each) => ({ ...each, env: undefined, isInner: true }));
+      return [{ ...load, env: env === before ? undefined : load.env }, ...rest];
+    });
+    tell("loadedPackages", {
+      loads: loads.filter(({ id, env }) => id !== "" || env),
+      isComplete,
+      changedGlobals: isComplete ? this.#early?.changedGlobals : undefined,
+    });
+  }
+
+  /** An ES module runs after its imports. They become its `inner`, since loading it loads them. */
+  #ordered(): Entry[] {
+    const importers = this.#importers;
+    for (const { parent, url } of takeImports()) {
+      if (importers.has(url)) importers.get(url)!.push(parent);
+      else importers.set(url, [parent]);
+    }
+    const roots: Entry[] = [];
+    let members = new Set<string>();
+    for (const { load, inner, batch } of this.#entries.toReversed()) {
+      const url = load.isImport || !load.id ? load.id : pathToFileURL(load.id).href;
+      const root = roots.at(-1);
+      const isSameBatch = batch !== undefined && batch === root?.batch;
+      const from = isSameBatch
+        ? (importers.get(url) ?? []).filter((each) => members.has(each))
+        : [];
+      if (from.length === 0) {
+        roots.push({ load: { ...load }, inner: [...inner], batch });
+        members = new Set([url]);
+        continue;
+      }
+      members.add(url);
+      root!.load.env = load.env;
+      const folder = earlyPackageOf(url);
+      const isEntered = from.some((each) => earlyPackageOf(each) !== folder);
+      root!.inner.unshift(...(isEntered ? [load] : []), ...inner);
+    }
+    return roots.reverse();
+  }
+}

@@ -1,0 +1,82 @@
+import type { Duplex } from "node:stream";
+import { encode, onMessage } from "../messages.js";
+import {
+  ANSWER_START,
+  type AnswerHead,
+  type Message,
+  type Order,
+  type Pipe,
+  type Questions,
+  type Reports,
+  WithCode,
+} from "../pipes.js";
+
+type Answer<T> = T | WithCode<T> | Promise<T>;
+
+/** What srcd does with each message of an agent's. */
+export type Handlers = Reports & {
+  [K in keyof Questions]: (...args: Parameters<Questions[K]>) => Answer<ReturnType<Questions[K]>>;
+};
+
+const START = Buffer.of(ANSWER_START);
+
+/** srcd's end of one agent's pipes. */
+export class Connection {
+  /** Resolves when the agent's thread has ended, and all that it said has been heard. */
+  readonly ended: Promise<void>;
+  hasEnded: boolean = false;
+  readonly #pipes: Map<Pipe, Duplex> = new Map();
+  /** Orders from before their pipe was there. */
+  readonly #unsent: Order[] = [];
+  #handlersFor: ((pipe: Pipe) => Handlers) | undefined = undefined;
+  #onEnd!: () => void;
+
+  constructor() {
+    this.ended = new Promise((resolve) => (this.#onEnd = resolve));
+  }
+
+  attach(name: Pipe, pipe: Duplex): void {
+    this.#pipes.set(
+      name,
+      pipe.on("error", () => {}),
+    );
+    if (name === "questions") pipe.on("close", () => this.end());
+    if (name === "orders") for (const order of this.#unsent.splice(0)) this.order(order);
+    else if (this.#handlersFor) serve(pipe, this.#handlersFor(name));
+  }
+
+  /** Until this is called, the agent's questions wait. */
+  listen(handlersFor: (pipe: Pipe) => Handlers): void {
+    this.#handlersFor = handlersFor;
+    for (const [name, pipe] of this.#pipes) if (name !== "orders") serve(pipe, handlersFor(name));
+  }
+
+  order(order: Order): void {
+    const pipe = this.#pipes.get("orders");
+    if (pipe) pipe.write(encode(order));
+    else this.#unsent.push(order);
+  }
+
+  /** An agent that is still there gets an error from its next question. */
+  end(): void {
+    this.hasEnded = true;
+    for (const pipe of this.#pipes.values()) pipe.destroy();
+    this.#onEnd();
+  }
+}
+
+function serve(pipe: Duplex, handlers: Handlers): void {
+  const reply = (number: number, result: unknown): void => {
+    const { answer, code } = result instanceof WithCode ? result : { answer: result, code: [] };
+    const bytes = code.reduce((sum, part) => sum + part.length, 0);
+    const head: AnswerHead = [number, bytes, answer];
+    pipe.write(Buffer.concat([START, Buffer.from(encode(head)), ...code]));
+  };
+  onMessage<Message>(pipe, ([number, name, args]) => {
+    const result: unknown = Reflect.apply(handlers[name], handlers, args);
+    if (number === 0) return;
+    if (result instanceof Promise) void result.then((answer) => reply(number, answer));
+    else reply(number, result);
+  });
+  pipe.resume();
+}
