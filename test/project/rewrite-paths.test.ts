@@ -88,6 +88,8 @@ console.log(/cart.index\\.[jt]s$/.test(${resolve}("@/cart/")));`,
   expect((await scratch.srcd("run", "src/main.ts")).stdout).toBe(expected);
   const live = scratch.start("watch", "src/main.ts");
   await eventually(() => expect(live.stdout).toContain(expected));
+  scratch.write({ "src/data.json": { n: 5, m: 6 } });
+  await eventually(() => expect(live.stdout).toContain("folder 5 5 6 80"));
   await live.kill();
 });
 
