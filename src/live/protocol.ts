@@ -31,6 +31,8 @@ export interface Numbering {
   sites: [id: number, fields: LocationFields | null][];
   /** The functions that change something outside themselves. */
   writers: number[];
+  /** The functions that register a function on one of their arguments. */
+  registrars: number[];
 }
 
 /** Evaluated in a class's scope if `station` is the id of one, and otherwise in its module's. */
@@ -63,11 +65,29 @@ export interface FilePatch extends Numbering {
   newCode: number[];
 }
 
+/** Where a function puts a result so as not to make it again. */
+export interface Store {
+  /** Whether it holds many results, each under a key. */
+  isKeyed: boolean;
+  /** Its script gives a function from the class or an instance to the store. Absent for a closure's. */
+  reader: (Step & { key: string; of: "module" | "static" | "instance" }) | undefined;
+}
+
+/** A function that was registered by its name, and the event or tool that it was registered for. */
+export interface NamedListener {
+  key: string;
+  name: string;
+}
+
 /** Something to say if the program shows that it still uses what old code made. */
 export type Suspicion = { notice: Notice; unit: UnitId } & (
   | { when: "called" }
+  /** The store is not empty. */
+  | { when: "stored"; store: Store }
+  /** One of these functions is still reachable. A closure is given as `key,id`. */
+  | { when: "registered"; closures: string[]; named: NamedListener[] }
   /** `keeper` runs without calling it. One that suspends may call it only after a while. */
-  | { when: "passed over"; keeper: UnitId; suspends: boolean }
+  | { when: "passed over"; keeper: UnitId; suspends: boolean; store: Store }
   /** A loop that called it turns out to have been part of start-up. */
   | { when: "loop ends" }
 );
@@ -87,6 +107,8 @@ export interface Offer {
   modules: string[];
   units: UnitId[];
   classes: { unit: UnitId; added: [name: string, isStatic: boolean][] }[];
+  /** Each script gives a variable's value, and then the value that it was declared with. */
+  variables: { key: string; script: string }[];
 }
 
 export interface History {
@@ -98,6 +120,8 @@ export interface History {
   isInLoop: boolean;
   /** Some of the stacks from which it was called later, innermost frame first. */
   callers: FramePosition[][];
+  /** The registrars that it has led to after start-up, each with the name of the function it called. */
+  registrars: { unit: UnitId; through: string }[];
 }
 
 export type ModuleState = "waiting" | "running" | "ran" | "ran twice";
@@ -106,10 +130,14 @@ export type ModuleState = "waiting" | "running" | "ran" | "ran twice";
 export interface Testimony {
   modules: ModuleState[];
   units: History[];
-  /** `overridden` is an added name whose inherited member start-up may have used. */
+  /** `overridden` is an added name that start-up may have used, or looked for, through a base class. */
   classes: { wasListed: boolean; overridden: string | undefined }[];
+  /** Whether each of the variables differs from its declaration. */
+  written: boolean[];
   /** A function that an import called while it loaded, and that changes something. */
   disturbed: UnitId | undefined;
+  /** An environment variable that an import changed while it loaded. */
+  changedVariable: string | undefined;
 }
 
 export type Outcome =

@@ -37,7 +37,8 @@ function use({ name, kind, file, route }: Thing, from: string, self: string) {
   if (kind === "private") return self === "this" ? `this.#${name}(1, 2, 3)` : "0";
   if (MEMBERS.includes(kind)) return `${self}.${name}${kind === "getter" ? "" : "(1, 2, 3)"}`;
   const path = file === "lib" && from === "app" && route !== "named" ? `${route}.${name}` : name;
-  if (kind === "constant" || kind === "enum") return `${path}.n`;
+  if (kind === "constant") return `${path}.n`;
+  if (kind === "enum") return `Object.keys(${path})`;
   return kind === "class" ? `new ${path}().get()` : `[${path}(1, 2, 3), ${path}.length]`;
 }
 
@@ -62,7 +63,8 @@ function declare(thing: Thing) {
     function: `${exported}function ${name}${rest}`,
     arrow: `${exported}const ${name} = (${parameters.join(", ")}) => [${values.join(", ")}];`,
     constant: `${exported}const ${name} = { n: ${value} };`,
-    enum: `${exported}enum ${name} { n = ${value} }`,
+    // It only ever gains members, since another value for one would restart.
+    enum: `${exported}enum ${name} { ${Array.from({ length: value }, (_, index) => `m${index}`)} }`,
     class: `${exported}class ${name} { get() { return [${[value, ...uses.map((each) => use(each, file, "box"))]}]; } }`,
     method: `  ${name}${rest}`,
     private: `  #${name}${rest}`,

@@ -1,4 +1,5 @@
 // On whose behalf code is running. Start-up has a cause; a request, a message or a tick has none.
+import { items } from "./builtins.js";
 
 /**
  * A part of start-up. One that repeats is start-up only if it comes to an end, so until then all
@@ -12,17 +13,31 @@ export class Cause {
   runs: number = 0;
   /** For a timer that sets itself again: every timer on the way round. */
   cycle: Cause[] | undefined = undefined;
+  /** For one of the first messages of another side that speaks first: the same for all of them. */
+  sender: object | undefined = undefined;
+  /** For a loop inside a package or Node: whether it is still going on. */
+  readonly isRunning: (() => boolean) | undefined;
 
-  constructor(parent: Cause | undefined) {
+  constructor(parent: Cause | undefined, isRunning?: () => boolean) {
     this.parent = parent;
+    this.isRunning = isRunning;
   }
 
-  get isRepeating(): boolean {
+  /** Whether it is part of a loop in the user's code or of timers, which is still going on. */
+  get isInLoop(): boolean {
     return (
-      this.runs > 0 ||
-      !!this.cycle?.some(({ pending }) => pending > 0) ||
-      !!this.parent?.isRepeating
+      this.runs > 0 || !!this.cycle?.some(({ pending }) => pending > 0) || !!this.parent?.isInLoop
     );
+  }
+
+  /** The same for any loop. */
+  get isRepeating(): boolean {
+    return this.isInLoop || !!this.find((each) => each.isRunning?.());
+  }
+
+  /** The nearest that matches, of this cause and those that led to it. */
+  find(matches: (cause: Cause) => unknown): Cause | undefined {
+    return matches(this) ? this : this.parent?.find(matches);
   }
 }
 
@@ -30,7 +45,7 @@ export const START_UP: Cause = new Cause(undefined);
 
 let current: Cause | undefined;
 let onChange: () => void = () => {};
-let waiting: [Cause, () => void][] = [];
+let waiting: { cause: Cause; callback: () => void }[] = [];
 
 export function currentCause(): Cause | undefined {
   return current;
@@ -58,7 +73,7 @@ export function withCause<T>(cause: Cause | undefined, action: () => T): T {
 
 /** Calls back once a cause is known to be start-up's, which may be never. */
 export function onceStartUp(cause: Cause, callback: () => void): void {
-  if (cause.isRepeating) waiting.push([cause, callback]);
+  if (cause.isRepeating) waiting.push({ cause, callback });
   else callback();
 }
 
@@ -66,5 +81,5 @@ export function onceStartUp(cause: Cause, callback: () => void): void {
 export function reviewCauses(): void {
   const all = waiting;
   waiting = [];
-  for (const [cause, callback] of all) onceStartUp(cause, callback);
+  for (const { cause, callback } of items(all)) onceStartUp(cause, callback);
 }

@@ -8,13 +8,14 @@ import {
 import { type Frame, type FrameSource, unknownFields } from "../../runtime/stack.js";
 import { type FrameAnswer, type FramePosition, PATCH_URL } from "../protocol.js";
 import { ask } from "./ask.js";
+import { deleteProperty, getPrototypeOf, hasOwn, items, ownKeys, stringify } from "./builtins.js";
 import { AGENT_URL, positionOf } from "./traces.js";
 
 type Known = Exclude<FrameAnswer, string>;
 
 /** Changes a location that the program may hold. */
 export function relocate(location: SourceLocation, fields: LocationFields): void {
-  if (!fields.generated) Reflect.deleteProperty(location, "generated");
+  if (!fields.generated) deleteProperty(location, "generated");
   Object.assign(location, fields);
 }
 
@@ -42,8 +43,8 @@ class SourceFrame {
 
   /** Libraries copy a frame by the names on its prototype, so each of V8's must be there. */
   static inherit(frame: Frame): void {
-    for (const name of Object.getOwnPropertyNames(Object.getPrototypeOf(frame))) {
-      if (Object.hasOwn(SourceFrame.prototype, name)) continue;
+    for (const name of items(ownKeys(getPrototypeOf(frame)!) as string[])) {
+      if (hasOwn(SourceFrame.prototype, name)) continue;
       const value = function (this: SourceFrame): unknown {
         return (this.#frame as unknown as Record<string, () => unknown>)[name]!();
       };
@@ -133,7 +134,9 @@ export class LiveFrames implements FrameSource {
   /** A table's runtime gets its frames through `prepareStackTrace` too, but it wants V8's. */
   visible(frames: Frame[]): Frame[] {
     // It goes by their number to tell whether the stack has ended.
-    frames.splice(0, frames.length, ...(this.#originals.get(frames) ?? frames));
+    const originals = this.#originals.get(frames) ?? frames;
+    frames.length = originals.length;
+    originals.forEach((frame, index) => (frames[index] = frame));
     return frames.filter((frame) => this.#answer(frame) !== "hidden");
   }
 
@@ -145,10 +148,10 @@ export class LiveFrames implements FrameSource {
     if (!this.#held.has(key)) {
       // A newer version of a function has new frames for the same sites.
       const { fields, from, root } = answer;
-      const same = JSON.stringify(fields);
+      const same = stringify(fields);
       const twin =
         position[0].startsWith(PATCH_URL) &&
-        [...this.#held.values()].find(({ location }) => JSON.stringify(location) === same);
+        [...this.#held.values()].find(({ location }) => stringify(location) === same);
       const location = twin ? twin.location : createLocation({ from, root }, { ...fields });
       this.#held.set(key, { position, location });
     }
@@ -165,10 +168,10 @@ export class LiveFrames implements FrameSource {
   refresh(): void {
     this.#answers.clear();
     const entries = [...this.#held];
-    const answers = askAbout(entries.map(([, { position }]) => position));
+    const answers = askAbout(entries.map(({ 1: { position } }) => position));
     // A location is lost only if every frame that gave it is.
-    for (const [, { location }] of entries) relocate(location, unknownFields());
-    entries.forEach(([key, { location }], index) => {
+    for (const { location } of this.#held.values()) relocate(location, unknownFields());
+    entries.forEach(({ 0: key, 1: { location } }, index) => {
       const answer = answers[index]!;
       if (typeof answer === "string") this.#held.delete(key);
       else relocate(location, answer.fields);

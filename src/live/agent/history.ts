@@ -1,7 +1,10 @@
 // Notes when each function has run. A function is *armed* by giving it a version that no shell has,
 // so that its next call is seen; after that call it costs nothing until it is armed again.
+import type { Frame } from "../../runtime/stack.js";
 import type { FramePosition, History } from "../protocol.js";
-import { type Cause, currentCause, onCauseChange } from "./causes.js";
+import { items } from "./builtins.js";
+import { type Cause, currentCause, onCauseChange, setCause } from "./causes.js";
+import { causeOfCallback } from "./package-loops.js";
 import { positionOf, rawFrames } from "./traces.js";
 
 export const ARMED = -1;
@@ -24,15 +27,20 @@ let disarmed: Calls[] = [];
 let era = 0;
 /** By the position of their start. */
 const byStart = new Map<string, Calls>();
+/** Whether no function has been called since the cause changed. */
+let isFirstCall = false;
 let spy: ((calls: Calls) => void) | undefined;
 
 export function armAll(): void {
   if (disarmed.length === 0) return;
-  for (const { versions, id } of disarmed) versions[id] = ARMED;
+  for (const { versions, id } of items(disarmed)) versions[id] = ARMED;
   disarmed = [];
 }
 
-onCauseChange(armAll);
+onCauseChange(() => {
+  isFirstCall = true;
+  armAll();
+});
 
 /** Shows `observer` the next call of every function, until it is given `undefined`. */
 export function spyOnCalls(observer: typeof spy): void {
@@ -40,18 +48,20 @@ export function spyOnCalls(observer: typeof spy): void {
   spy = observer;
 }
 
-export function stackHere(): Stack & { start: string | undefined } {
-  const frames = rawFrames(FRAMES).filter(positionOf);
-  const [start, base] = [frames[0], frames.findLast((frame) => !frame.isAsync())].map(
-    (frame) =>
-      frame &&
-      [
-        frame.getScriptNameOrSourceURL(),
-        frame.getEnclosingLineNumber(),
-        frame.getEnclosingColumnNumber(),
-      ].join(),
-  );
-  return { positions: frames.slice(1).map((frame) => positionOf(frame)!), start, base };
+/** Where a frame's function starts. */
+function startOf(frame: Frame | undefined): string | undefined {
+  const line = frame?.getEnclosingLineNumber();
+  return frame && `${frame.getScriptNameOrSourceURL()},${line},${frame.getEnclosingColumnNumber()}`;
+}
+
+/** From the function that is being entered outwards, without Node's frames. */
+function framesHere(): Frame[] {
+  return rawFrames(FRAMES).filter(positionOf);
+}
+
+/** The callers of the function that is being entered. */
+export function callersHere(frames: Frame[] = framesHere()): FramePosition[] {
+  return frames.slice(1).map((frame) => positionOf(frame)!);
 }
 
 /** What is known of one function's calls. */
@@ -61,6 +71,7 @@ export class Calls {
   /** Its module's. */
   readonly versions: number[];
   writes: boolean = false;
+  isRegistrar: boolean = false;
   /** Those that called it, of all the parts of start-up. */
   causes: Cause[] = [];
   /** While there are any, every call is seen. */
@@ -69,6 +80,10 @@ export class Calls {
   loops: Map<number, { running: number; finished: number; cause: Cause | undefined }> | undefined =
     undefined;
   #later: boolean = false;
+  /** The registrars that it has led to, each with the name of the function that it called. */
+  #registrars: Map<Calls, string> | undefined = undefined;
+  /** Set once it is seen to be called by the program, and not by a package. */
+  #isCalledDirectly: boolean = false;
   #stacks: Stack[] = [];
   #era: number = -1;
 
@@ -76,6 +91,10 @@ export class Calls {
     this.key = key;
     this.id = id;
     this.versions = versions;
+  }
+
+  get hasRun(): boolean {
+    return this.#later || this.causes.length > 0;
   }
 
   watch(watcher: () => void): () => void {
@@ -86,6 +105,7 @@ export class Calls {
 
   /** For a call while it is armed. `version` is the one that runs with no more ado. */
   note(version: number): void {
+    if (isFirstCall) this.#checkCaller();
     const cause = currentCause();
     if (!cause) this.#later = true;
     else if (!this.causes.includes(cause)) this.causes.push(cause);
@@ -95,9 +115,7 @@ export class Calls {
         armAll();
       }
       this.#era = era;
-      const { start, ...stack } = stackHere();
-      this.#stacks.push(stack);
-      if (start) byStart.set(start, this);
+      this.#noteStack();
     }
     spy?.(this);
     if (this.watchers?.size) return this.watchers.forEach((watcher) => watcher());
@@ -105,15 +123,60 @@ export class Calls {
     disarmed.push(this);
   }
 
+  /** Gives the call a cause of its own if it may be a turn of a package's loop. */
+  #checkCaller(): void {
+    const around = currentCause();
+    if (around && !around.isInLoop && !this.#isCalledDirectly) {
+      const cause = causeOfCallback(around);
+      if (cause) setCause(cause);
+      else this.#isCalledDirectly = true;
+    }
+    isFirstCall = false;
+  }
+
+  #noteStack(): void {
+    const frames = framesHere();
+    const base = startOf(frames.findLast((frame) => !frame.isAsync()));
+    this.#stacks.push({ positions: callersHere(frames), base });
+    if (frames[0]) byStart.set(startOf(frames[0])!, this);
+    // What start-up has registered would be taken for what a later call did.
+    if (!this.isRegistrar || this.causes.some(({ isRepeating }) => !isRepeating)) return;
+    let through: string | undefined;
+    for (const frame of items(frames)) {
+      const caller = byStart.get(startOf(frame)!);
+      if (!caller) continue;
+      if (through) (caller.#registrars ??= new Map()).set(this, through);
+      through = frame.getFunctionName()?.split(".").at(-1);
+    }
+  }
+
+  /** A function that has run for several messages of one sender is their handler. */
+  #isHandlerOf(cause: Cause): boolean {
+    const messageOf = (each: Cause): Cause | undefined => each.find(({ sender }) => sender);
+    const message = messageOf(cause);
+    const isSibling = (other: Cause | undefined): boolean =>
+      other !== message && other?.sender === message!.sender;
+    return !!message && this.causes.map(messageOf).some(isSibling);
+  }
+
   get history(): History {
     const isInLoop = this.causes.some(({ isRepeating }) => isRepeating);
-    const loops = [...(this.loops ?? [])].filter(([ordinal]) => ordinal >= 0);
+    const once = this.causes.filter((cause) => !cause.isRepeating && !this.#isHandlerOf(cause));
+    let isLooping = false;
+    this.loops?.forEach(({ running, finished }, ordinal) => {
+      isLooping ||= ordinal >= 0 && running > 0 && finished === 0;
+    });
+    const registrars: History["registrars"] = [];
+    this.#registrars?.forEach((through, { key, id }) =>
+      registrars.push({ unit: [key, id], through }),
+    );
     return {
-      duringStartUp: this.causes.some(({ isRepeating }) => !isRepeating),
-      later: this.#later || isInLoop,
-      isLooping: loops.some(([, { running, finished }]) => running > 0 && finished === 0),
+      duringStartUp: once.length > 0,
+      later: this.#later || once.length < this.causes.length,
+      isLooping,
       isInLoop,
       callers: this.#callers(),
+      registrars,
     };
   }
 
@@ -121,9 +184,9 @@ export class Calls {
   #callers(): FramePosition[][] {
     let stacks = this.#stacks;
     const all = new Map<string, FramePosition[]>();
-    const seen = new Set<Calls | undefined>([this, undefined]);
+    const seen = new Set<Calls | undefined>().add(this).add(undefined);
     for (let depth = 0; depth <= SUSPENSIONS; depth++) {
-      for (const { positions } of stacks) all.set(positions.join(), positions);
+      for (const { positions } of items(stacks)) all.set(positions.join(), positions);
       stacks = stacks.flatMap(({ base }) => {
         const resumed = byStart.get(base!);
         return seen.has(resumed) ? [] : (seen.add(resumed), resumed!.#stacks);

@@ -11,9 +11,11 @@ import type {
   Numbering,
   Step,
 } from "../protocol.js";
+import { AsyncCall } from "./async-calls.js";
+import { apply, hasOwn, items, keys } from "./builtins.js";
 import { Cause, currentCause, reviewCauses, setCause, START_UP } from "./causes.js";
+import { follow, isFollowing } from "./continuations.js";
 import { reportFirstRun } from "./first-runs.js";
-import { follow, isFollowing } from "./following.js";
 import { relocate } from "./frames.js";
 import { ARMED, Calls } from "./history.js";
 import { type Evaluate, Station } from "./stations.js";
@@ -30,8 +32,9 @@ interface Patch extends FunctionPatch {
 /** One run of a loop that suspends. */
 interface Loop {
   stats: { running: number; finished: number };
-  /** That of its turns, and the one to go back to. Neither if start-up did not begin it. */
+  /** The cause of its turns, if start-up began it. */
   cause: Cause | undefined;
+  /** The cause that is current again when it ends. */
   outer: Cause | undefined;
 }
 
@@ -55,11 +58,14 @@ export class LiveModule {
   /** By id, the number of the patch that gave a function code which has not run yet. */
   readonly #unrun: (number | undefined)[] = [];
   readonly #writers: Set<number> = new Set();
+  readonly #registrars: Set<number> = new Set();
   /** Each brings a facade's variable up to date. */
   readonly #mirrors: (() => void)[] = [];
   readonly #addedMirrors: Map<string, ((value: unknown) => void)[]> = new Map();
   /** Patches can come before the module has run. */
   #early: Numbering[] | undefined = [];
+  /** What patches have left to do when its top-level code has run, if they came before it. */
+  readonly #deferred: (() => void)[] = [];
   #facts!: ModuleFacts;
   #home!: Home;
   #evaluate!: Evaluate;
@@ -83,7 +89,8 @@ export class LiveModule {
       stackRuntime(frameLocator, createLocation, this.#home, facts.module),
       methodRuntime(),
     );
-    for (const each of [facts, ...early]) this.#number(each);
+    this.#number(facts);
+    for (const each of items(early)) this.#number(each);
     return this;
   }
 
@@ -91,6 +98,7 @@ export class LiveModule {
     if (!this.#calls[id]) {
       this.#calls[id] = new Calls(this.key, id, this.versions);
       this.#calls[id].writes = this.#writers.has(id);
+      this.#calls[id].isRegistrar = this.#registrars.has(id);
     }
     return this.#calls[id];
   }
@@ -99,9 +107,15 @@ export class LiveModule {
     return (station === undefined ? this.#evaluate : this.stations[station]!.evaluate)(script);
   }
 
+  /** Runs `action` now, or after the top-level code if this process has not loaded the module. */
+  whenLoaded(action: () => void): void {
+    if (this.state === "waiting") this.#deferred.push(action);
+    else action();
+  }
+
   /** Gives the module a live variable for each export of an object. */
   bind(exports: Record<string, unknown>): void {
-    for (const name of Object.keys(exports)) {
+    for (const name of items(keys(exports))) {
       const set = (value: unknown): unknown =>
         Object.defineProperty(this.added, name, { value, writable: true });
       Object.defineProperty(this.added, name, {
@@ -116,33 +130,37 @@ export class LiveModule {
   prepare(patch: FilePatch, number: number): void {
     if (this.#early) this.#early.push(patch);
     else this.#number(patch);
-    for (const each of patch.functions) {
+    for (const each of items(patch.functions)) {
       this.#patches[each.id] = each;
       this.versions[each.id] = ARMED;
     }
-    for (const id of patch.newCode) this.#unrun[id] = number;
+    for (const id of items(patch.newCode)) this.#unrun[id] = number;
   }
 
   /** The second half. If it throws, the program must not go on. */
   apply({ functions, steps }: FilePatch): void {
-    for (const step of steps) this.run(step);
-    for (const patch of this.#early ? [] : (functions as Patch[])) {
+    for (const step of items(steps)) this.run(step);
+    for (const patch of items(functions as Patch[])) {
       // A debugger can bind its breakpoints only in a script that it has heard of.
       if (patch.inPlace)
         runInThisContext(patch.script.slice(patch.script.lastIndexOf("\n//# sourceURL=")));
       else if (patch.station === undefined || this.stations[patch.station])
         patch.factory = this.run(patch) as Factory;
     }
-    for (const refresh of this.#mirrors) refresh();
+    for (const refresh of items(this.#mirrors)) refresh();
   }
 
-  #number({ ids, sites, writers }: Numbering): void {
+  #number({ ids, sites, writers, registrars }: Numbering): void {
     while (this.versions.length < ids) this.versions.push(ARMED);
-    for (const id of writers) {
+    for (const id of items(writers)) {
       this.#writers.add(id);
       if (this.#calls[id]) this.#calls[id].writes = true;
     }
-    for (const [id, fields] of sites) {
+    for (const id of items(registrars)) {
+      this.#registrars.add(id);
+      if (this.#calls[id]) this.#calls[id].isRegistrar = true;
+    }
+    for (const { 0: id, 1: fields } of items(sites)) {
       const held = this.table[id];
       if (held) relocate(held, fields ?? unknownFields());
       else this.table[id] = createLocation(this.#home, { ...(fields ?? unknownFields()) });
@@ -163,6 +181,7 @@ export class LiveModule {
   close(): void {
     if (this.state === "running") this.state = "ran";
     setCause(this.#outerCause);
+    for (const action of items(this.#deferred.splice(0))) action();
   }
 
   station(id: number, value: { prototype: object }, evaluate: Evaluate): void {
@@ -186,12 +205,22 @@ export class LiveModule {
     this.callsOf(id).note(version);
   }
 
-  /** The latest version of a function, for a shell to call. `self` is an arrow's `this`. */
-  patch(id: number, self: unknown, captured: object | 0): Callable {
+  /**
+   * The latest version of a function, for a shell to call. `captured` is absent if that is the same
+   * for every shell, and `self` is an arrow's `this`.
+   */
+  patch(id: number, captured?: object, self?: unknown): Callable {
     const patch = this.#patches[id]!;
     patch.factory ??= this.run(patch) as Factory;
-    if (self !== 0 || captured !== 0) return patch.factory.call(self, captured);
-    return (patch.shared ??= patch.factory(0));
+    return captured ? apply(patch.factory, self, [captured]) : (patch.shared ??= patch.factory({}));
+  }
+
+  beginCall(id: number): AsyncCall {
+    return AsyncCall.begin(this.callsOf(id));
+  }
+
+  takeCall(id: number): AsyncCall {
+    return AsyncCall.take(this.callsOf(id));
   }
 
   /** For a shell that evaluates its patches in place. */
@@ -206,7 +235,7 @@ export class LiveModule {
     const outer = currentCause();
     stats.running++;
     // A loop inside a turn of another is only a part of that turn.
-    const isOwn = outer && (outer === stats.cause || !outer.isRepeating);
+    const isOwn = outer && (outer === stats.cause || !outer.isInLoop);
     const cause = isOwn ? (stats.cause ??= new Cause(outer)) : undefined;
     if (cause) cause.runs++;
     return { stats, cause, outer };
@@ -238,9 +267,8 @@ export class LiveModule {
   }
 
   forwardAll(exports: object, from: Record<string, unknown>): void {
-    for (const name of Object.keys(from)) {
-      if (name !== "default" && !Object.hasOwn(exports, name))
-        this.forward(exports, name, from, name);
+    for (const name of items(keys(from))) {
+      if (name !== "default" && !hasOwn(exports, name)) this.forward(exports, name, from, name);
     }
   }
 
@@ -250,7 +278,7 @@ export class LiveModule {
       this.#mirrors.push(() => set(this.#evaluate(name)));
       return this.#mirrors.at(-1)!();
     }
-    const setters = [...(this.#addedMirrors.get(name) ?? []), set];
+    const setters = (this.#addedMirrors.get(name) ?? []).concat(set);
     this.#addedMirrors.set(name, setters);
     let value = this.added[name];
     const assign = (next: unknown): void => setters.forEach((each) => each((value = next)));

@@ -3,11 +3,14 @@
 import type { Order } from "../pipes.js";
 import type { Offer, Outcome, Patch, Testimony, UnitId } from "../protocol.js";
 import { ask, tell } from "./ask.js";
+import { items, keys } from "./builtins.js";
 import { currentCause, START_UP } from "./causes.js";
 import { type Calls, spyOnCalls } from "./history.js";
 import type { LiveModule } from "./module.js";
+import { missingField } from "./node-fields.js";
+import { isSameData } from "./same-data.js";
 import { unitOf } from "./sources.js";
-import { suspect } from "./suspicions.js";
+import { examine } from "./suspicions.js";
 
 export interface Patchable {
   moduleOf(key: string): LiveModule;
@@ -15,55 +18,77 @@ export interface Patchable {
   afterPatch(): void;
 }
 
+const DECLINED: Outcome = { is: "declined" };
+
 export async function obey(order: Order, program: Patchable): Promise<void> {
   if ("signal" in order) {
     // Windows has no way to send one that a process can handle.
     if (!process.emit(order.signal, order.signal)) process.exit(1);
   } else {
-    tell("outcome", "offer" in order ? await take(order.offer, program) : { is: "declined" });
+    const outcome = "offer" in order ? await take(order.offer, program) : DECLINED;
+    if (outcome) tell("outcome", outcome);
   }
 }
 
-async function take(offer: Offer, program: Patchable): Promise<Outcome> {
+/** Nothing if the patch was applied, which it reports by itself. */
+async function take(offer: Offer, program: Patchable): Promise<Outcome | undefined> {
   const { moduleOf } = program;
-  const loaded: Record<string, unknown>[] = [];
+  if (missingField && offer.modules.length > 0)
+    return { is: "failed", message: `this version of Node's timers have no ${missingField}` };
+  /** Each gives the variables of an import. */
+  const loaded: (() => Record<string, unknown>)[] = [];
   let disturbed: UnitId | undefined;
+  let changedVariable: string | undefined;
   if (offer.imports.length > 0) {
     tell("outcome", { is: "loading" });
-    const old = new Set(
-      [...program.modules].filter(([, { state }]) => state !== "waiting").map(([key]) => key),
-    );
+    const old = new Set<string>();
+    program.modules.forEach(({ state }, key) => state !== "waiting" && old.add(key));
+    const environment = { ...process.env };
     spyOnCalls(({ key, id, writes }) => {
       if (writes && old.has(key) && currentCause() === START_UP) disturbed ??= [key, id];
     });
     try {
-      for (const { key, source, isUrl } of offer.imports) {
-        if (!old.has(key)) return { is: "failed", message: "its module has not run" };
-        loaded.push(isUrl ? await import(source) : moduleOf(key).run({ script: source }));
+      for (const { key, source, isUrl } of items(offer.imports)) {
+        const run = (): Record<string, unknown> =>
+          moduleOf(key).run({ script: source }) as Record<string, unknown>;
+        const exports = isUrl ? await import(source) : old.has(key) ? run() : undefined;
+        loaded.push(() => exports ?? run());
       }
     } catch (error) {
       return { is: "not loaded", index: loaded.length, message: messageOf(error) };
     } finally {
       spyOnCalls(undefined);
     }
+    changedVariable = keys({ ...environment, ...process.env }).find(
+      (name) => environment[name] !== process.env[name],
+    );
   }
+  let patch: Patch | null;
   try {
-    const patch = ask("verdict", { ...testify(offer, program), disturbed });
-    if (!patch) return { is: "declined" };
-    offer.imports.forEach(({ key }, index) => moduleOf(key).bind(loaded[index]!));
+    patch = ask("verdict", { ...testify(offer, program), disturbed, changedVariable });
+    if (!patch) return DECLINED;
+    offer.imports.forEach(({ key }, index) =>
+      moduleOf(key).whenLoaded(() => moduleOf(key).bind(loaded[index]!())),
+    );
     apply(patch, program);
-    return { is: "applied" };
   } catch (error) {
     return { is: "failed", message: messageOf(error) };
   }
+  // This goes first, since a look at a large heap could be taken for a program that is stuck.
+  tell("outcome", { is: "applied" });
+  examine(patch, moduleOf);
+  return undefined;
 }
 
 function messageOf(error: unknown): string {
   return error instanceof Error ? error.message.split("\n")[0]! : String(error);
 }
 
-function testify(offer: Offer, { moduleOf }: Patchable): Omit<Testimony, "disturbed"> {
-  const callsOf = ([key, id]: UnitId): Calls => moduleOf(key).callsOf(id);
+function testify(
+  offer: Offer,
+  { moduleOf }: Patchable,
+): Omit<Testimony, "disturbed" | "changedVariable"> {
+  const callsOf = ({ 0: key, 1: id }: UnitId): Calls => moduleOf(key).callsOf(id);
   const mayHaveRun = (member: unknown): boolean => {
     const unit = unitOf(member);
     return !unit || callsOf(unit).history.duringStartUp;
@@ -71,18 +96,25 @@ function testify(offer: Offer, { moduleOf }: Patchable): Omit<Testimony, "distur
   return {
     modules: offer.modules.map((key) => moduleOf(key).state),
     units: offer.units.map((unit) => callsOf(unit).history),
-    classes: offer.classes.map(({ unit: [key, id], added }) => {
+    classes: offer.classes.map(({ unit: { 0: key, 1: id }, added }) => {
       const station = moduleOf(key).stations[id];
-      const overriding = added.find((member) => station?.inherited(...member).some(mayHaveRun));
+      const overriding = added.find(({ 0: name, 1: isStatic }) => {
+        const inherited = station?.inherited(name, isStatic);
+        return inherited?.length === 0 ? station!.isNamedByBase(name) : inherited?.some(mayHaveRun);
+      });
       return { wasListed: !!station?.wasListed, overridden: overriding?.[0] };
+    }),
+    written: offer.variables.map(({ key, script }) => {
+      if (moduleOf(key).state === "waiting") return false;
+      const values = moduleOf(key).run({ script }) as unknown[];
+      return !isSameData(values[0], values[1]);
     }),
   };
 }
 
-function apply({ number, files, suspicions }: Patch, { moduleOf, afterPatch }: Patchable): void {
-  for (const file of files) moduleOf(file.key).prepare(file, number);
-  for (const file of files) moduleOf(file.key).apply(file);
-  for (const suspicion of suspicions)
-    suspect(suspicion, number, ([key, id]) => moduleOf(key).callsOf(id));
+function apply({ number, files }: Patch, { moduleOf, afterPatch }: Patchable): void {
+  for (const file of items(files)) moduleOf(file.key).prepare(file, number);
+  for (const file of items(files))
+    moduleOf(file.key).whenLoaded(() => moduleOf(file.key).apply(file));
   afterPatch();
 }

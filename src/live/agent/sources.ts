@@ -1,19 +1,23 @@
 // Makes `toString()` show a function as it was written, and not its shell.
 import { MARK, type UnitId } from "../protocol.js";
 import { ask } from "./ask.js";
+import { defineProperty, textOf } from "./builtins.js";
 
 const { toString: native } = Function.prototype;
 
+/** The mark follows a function's name. Other code's functions can be megabytes long. */
+const HEAD_LENGTH = 300;
+
 function markIn(text: string): UnitId | undefined {
   const at = text.indexOf(MARK);
-  const [, key, id] =
-    (at >= 0 && /^(\w+):(\d+)\*/.exec(text.slice(at + MARK.length, at + 64))) || [];
-  return key === undefined ? undefined : [key, Number(id)];
+  const found = at >= 0 && /^(\w+):(\d+)\*/.exec(text.slice(at + MARK.length, at + 64));
+  return found ? [found[1]!, Number(found[2])] : undefined;
 }
 
-/** Nothing for a value that is not live code. */
+/** Nothing for a value that is not live code. A patch has no mark, though a function in it has. */
 export function unitOf(value: unknown): UnitId | undefined {
-  return typeof value === "function" ? markIn(native.call(value)) : undefined;
+  const head = typeof value === "function" ? textOf(value).slice(0, HEAD_LENGTH) : "";
+  return /[{=]/.test(head.slice(0, head.indexOf(MARK) + 1)) ? undefined : markIn(head);
 }
 
 /** Returns the function to call after a patch. */
@@ -21,13 +25,13 @@ export function disguiseFunctions(): () => void {
   const sources = new Map<string, string | null>();
   const { toString } = {
     toString(this: unknown): string {
-      const text: string = native.call(this === toString ? native : this);
+      const text = textOf(this === toString ? native : this);
       const unit = markIn(text);
       if (!unit) return text;
       if (!sources.has(unit.join())) sources.set(unit.join(), ask("source", unit));
       return sources.get(unit.join()) ?? text;
     },
   };
-  Object.defineProperty(Function.prototype, "toString", { value: toString });
+  defineProperty(Function.prototype, "toString", { value: toString });
   return () => sources.clear();
 }

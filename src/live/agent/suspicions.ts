@@ -1,58 +1,126 @@
-// Watches for a sign that the program still uses what old code made.
-import type { Suspicion, UnitId } from "../protocol.js";
+// Looks, and then watches, for evidence that the program still uses what old code made.
+import type { Patch, Suspicion, UnitId } from "../protocol.js";
 import { ask, tell } from "./ask.js";
+import { items, nextTick, setTimeout } from "./builtins.js";
 import { onceStartUp, withCause } from "./causes.js";
-import { type Calls, stackHere } from "./history.js";
+import { Evidence } from "./evidence.js";
+import { type Calls, callersHere } from "./history.js";
+import type { LiveModule } from "./module.js";
+
+type ModuleOf = (key: string) => LiveModule;
 
 /** How long a keeper that awaits may take to get to the call. */
 const GRACE_MS = 200;
-/** A keeper that has made the call so many times running keeps nothing, and is left in peace. */
-const ACQUITTAL = 200;
+/** A keeper with many results that has made the call so many times running is watched no longer. */
+const CALLS_TO_CLEAR = 200;
 
-/** How to call each off. A later patch of the same function takes its place. */
-const open = new Map<string, () => void>();
+/** How to end each watch. A later patch of the same function takes its place. */
+const watches = new Map<string, () => void>();
 
-export function suspect(
-  suspicion: Suspicion,
-  patch: number,
-  callsOf: (unit: UnitId) => Calls,
-): void {
-  const calls = callsOf(suspicion.unit);
-  const subject = suspicion.unit.join();
-  const name = `${subject} ${suspicion.when === "passed over" ? suspicion.keeper : suspicion.when}`;
-  const stops: (() => void)[] = [];
-  const end = (): void => {
-    open.delete(name);
-    for (const stop of stops) stop();
-  };
-  const say = (): void => {
-    if (open.get(name) !== end) return;
-    // One notice is enough for a function, whatever else may have kept its work.
-    for (const [each, stop] of open) if (each.startsWith(`${subject} `)) stop();
-    tell("kept", patch, suspicion.notice);
-  };
-  open.get(name)?.();
-  open.set(name, end);
-  if (suspicion.when === "called") return void stops.push(calls.watch(say));
-  if (suspicion.when === "loop ends") {
-    return calls.causes
-      .filter(({ isRepeating }) => isRepeating)
-      .forEach((cause) => onceStartUp(cause, say));
+/** One suspicion, from its patch until it is confirmed or cleared. */
+class Watch {
+  readonly #name: string;
+  readonly #subject: string;
+  readonly #tell: () => void;
+  readonly #stops: (() => void)[] = [];
+
+  constructor(patch: number, suspicion: Suspicion) {
+    const { unit, when, notice } = suspicion;
+    this.#subject = `${unit.join()} `;
+    this.#name = this.#subject + (when === "passed over" ? suspicion.keeper.join() : when);
+    this.#tell = () => tell("kept", patch, notice);
+    watches.get(this.#name)?.();
+    watches.set(this.#name, this.end);
   }
 
-  const { keeper, suspends } = suspicion;
+  onCall(calls: Calls, watcher: () => void): void {
+    this.#stops.push(calls.watch(watcher));
+  }
+
+  readonly end = (): void => {
+    if (watches.get(this.#name) === this.end) watches.delete(this.#name);
+    for (const stop of items(this.#stops)) stop();
+  };
+
+  readonly confirm = (): void => {
+    if (watches.get(this.#name) !== this.end) return;
+    // One notice is enough for a function, whatever else may have kept its work.
+    watches.forEach((end, name) => name.startsWith(this.#subject) && end());
+    this.#tell();
+  };
+}
+
+/** Call it before any of the program runs with the patch: all that it then holds is the old code's. */
+export function examine({ number, suspicions }: Patch, moduleOf: ModuleOf): void {
+  const evidence = new Evidence(moduleOf);
+  const callsOf = (unit: UnitId): Calls => moduleOf(unit[0]).callsOf(unit[1]);
+  for (const suspicion of items(suspicions)) {
+    const calls = callsOf(suspicion.unit);
+    // Another of the program's processes has run the old code, and this one has not.
+    if (!calls.hasRun && suspicion.when !== "called") continue;
+    const watch = new Watch(number, suspicion);
+    const decide = (isKept: boolean): void => (isKept ? watch.confirm() : watch.end());
+    switch (suspicion.when) {
+      case "called":
+        watch.onCall(calls, watch.confirm);
+        break;
+      case "stored":
+        decide(evidence.resultsIn(suspicion.store)?.length !== 0);
+        break;
+      case "registered":
+        decide(evidence.hasClosureOf(suspicion.closures) || evidence.hasListener(suspicion.named));
+        break;
+      case "loop ends":
+        watchLoops(watch, calls);
+        break;
+      case "passed over":
+        watchKeeper(watch, suspicion, calls, callsOf(suspicion.keeper), moduleOf);
+    }
+  }
+}
+
+function watchLoops(watch: Watch, calls: Calls): void {
+  const causes = calls.causes.filter(({ isRepeating }) => isRepeating);
+  for (const cause of items(causes)) onceStartUp(cause, watch.confirm);
+  // A package's loop that calls the new code is a worker, whose later end is no part of start-up.
+  if (causes.every(({ isInLoop }) => !isInLoop)) watch.onCall(calls, watch.end);
+}
+
+function watchKeeper(
+  watch: Watch,
+  { keeper, suspends, store }: Suspicion & { when: "passed over" },
+  calls: Calls,
+  keeperCalls: Calls,
+  moduleOf: ModuleOf,
+): void {
+  const results = (): unknown[] | undefined => new Evidence(moduleOf).resultsIn(store);
+  // Finding the instances of a class is slow, so that is left until there is something to say.
+  const old = store.reader?.of === "instance" ? undefined : results();
+  if (old?.length === 0) return watch.end();
+  const holdsOld = (): boolean => {
+    const held = results();
+    return !held || (old ? old.some((each) => held.includes(each)) : held.length > 0);
+  };
   /** Runs of the keeper, and how many of them have made the call. */
-  let [runs, made] = [0, 0];
-  const onRun = (): void => {
+  let runs = 0;
+  let made = 0;
+  let isDecided = false;
+  watch.onCall(keeperCalls, () => {
     const run = ++runs;
-    const check = (): void =>
-      made < run ? say() : made >= ACQUITTAL && open.get(name) === end ? end() : undefined;
-    withCause(undefined, () =>
-      suspends ? void setTimeout(check, GRACE_MS).unref() : process.nextTick(check),
-    );
-  };
-  const onCall = (): void => {
-    if (made < runs && ask("within", keeper, stackHere().positions)) made++;
-  };
-  stops.push(callsOf(keeper).watch(onRun), calls.watch(onCall));
+    const check = (): void => {
+      if (isDecided || made >= run) return;
+      isDecided = true;
+      if (holdsOld()) watch.confirm();
+      else watch.end();
+    };
+    withCause(undefined, () => (suspends ? setTimeout(check, GRACE_MS).unref() : nextTick(check)));
+  });
+  watch.onCall(calls, () => {
+    if (made >= runs || !ask("within", keeper, callersHere())) return;
+    // A store of one result now has the new one.
+    if (++made >= (store.isKeyed ? CALLS_TO_CLEAR : 1)) {
+      isDecided = true;
+      watch.end();
+    }
+  });
 }

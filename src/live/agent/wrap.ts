@@ -1,17 +1,26 @@
+import { apply, defineProperty, getOwnPropertyDescriptor } from "./builtins.js";
+
 type Around = (call: () => unknown, args: unknown[], self: unknown) => unknown;
 
-/** Puts `around` in front of a method. Its name, length and other properties show through. */
-export function wrap(object: object, name: string, around: Around): void {
+/**
+ * Puts `around` in front of a method. Its name, length and other properties show through. Returns
+ * false if there is no such method, or the object is frozen.
+ */
+export function wrap(object: object, name: string, around: Around): boolean {
   const original = (object as Record<string, unknown>)[name];
-  if (typeof original !== "function") return;
+  if (typeof original !== "function") return false;
   const value = new Proxy(original, {
-    apply: (target, self, args) => around(() => Reflect.apply(target, self, args), args, self),
+    apply: (target, self, args) => around(() => apply(target, self, args), args, self),
   });
-  const { enumerable } = Object.getOwnPropertyDescriptor(object, name) ?? {};
-  Object.defineProperty(object, name, { value, enumerable, writable: true, configurable: true });
+  const { enumerable } = getOwnPropertyDescriptor(object, name) ?? {};
+  return defineProperty(object, name, { value, enumerable, writable: true, configurable: true });
 }
 
 /** The same for one that only looks. */
-export function observe(object: object, name: string, observer: (args: unknown[]) => void): void {
-  wrap(object, name, (call, args) => (observer(args), call()));
+export function observe(
+  object: object,
+  name: string,
+  observer: (args: unknown[], self: unknown) => void,
+): boolean {
+  return wrap(object, name, (call, args, self) => (observer(args, self), call()));
 }

@@ -2,11 +2,12 @@ import type TS from "typescript";
 import { TABLE } from "../../loctable/table.js";
 import type { Analysis } from "../../syntax/analysis.js";
 import type { InlineFunction, Reference } from "../../syntax/findings.js";
-import type { Scope } from "../../syntax/scope.js";
+import { boundNames, type Scope } from "../../syntax/scope.js";
 import { detach } from "../../syntax/strings.js";
 import { skipTrivia } from "../../syntax/trivia.js";
 import { Kind, ts } from "../../syntax/typescript.js";
 import { classUnit, fieldsOf, functionUnit, placeOfMember, type Source } from "./heads.js";
+import { registrationTarget } from "./registrations.js";
 import type { Child, ClassUnit, FunctionUnit, Place, Unit } from "./tree.js";
 import { type Write, writeThrough } from "./writes.js";
 
@@ -88,7 +89,12 @@ export class TreeBuilder {
           this.built.placed.push(node);
         else for (const unit of this.#sharingThis()) unit.needsPlace = "`new.target`";
         return;
+      case Kind.CallExpression:
+      case Kind.NewExpression:
+        this.#noteRegistration(node);
+        break;
       case Kind.BinaryExpression:
+        this.#noteRegistration(node);
         return this.#binary(node as TS.BinaryExpression);
       case Kind.ReturnStatement:
         if (this.#current && (node as TS.ReturnStatement).expression)
@@ -155,13 +161,17 @@ export class TreeBuilder {
       this.#children.push({ form: "site", ...span, index, id: -1 });
     } else if (name === "arguments") {
       for (const unit of this.#sharingThis()) if (unit.isArrow) unit.needsPlace = "`arguments`";
+    } else if (name === "eval" && (parent as TS.CallExpression).expression === node) {
+      for (const { unit } of open) unit.usesEval = true;
     }
     if (isOuter) this.#noteWrite(node);
   }
 
   #this(node: TS.Node): void {
     for (let index = this.#lexical; index < this.#open.length; index++) {
-      this.#open[index]!.unit.usesThis = true;
+      const { unit } = this.#open[index]!;
+      unit.usesThis = true;
+      if (unit.place.lacksThis) unit.needsPlace ??= "`this` before `super()`";
     }
     // What a constructor gives its own object did not exist before.
     if (!this.#current?.fields) this.#noteWrite(node);
@@ -171,7 +181,17 @@ export class TreeBuilder {
     const isCall = ts.isCallExpression(node.parent) && node.parent.expression === node;
     for (const unit of this.#sharingThis()) {
       unit.usesThis = unit.usesSuper = true;
-      if (isCall || !unit.place.home) unit.needsPlace = "`super`";
+      if (isCall || !unit.place.home || unit.place.lacksThis) unit.needsPlace = "`super`";
+    }
+  }
+
+  #noteRegistration(node: TS.Node): void {
+    const target = this.#current && registrationTarget(node);
+    if (target === undefined) return;
+    for (const { unit } of this.#open) {
+      const { parameters } = this.built.functions.get(unit)!;
+      unit.registers = true;
+      unit.isRegistrar ||= parameters.some(({ name }) => boundNames(name).includes(target));
     }
   }
 

@@ -23,6 +23,16 @@ export interface Source {
 
 const NO_IDENTITY = newIdentity();
 
+/** These are constant if all inside them is. */
+const CONSTANTS = [
+  Kind.ArrayLiteralExpression,
+  Kind.FalseKeyword,
+  Kind.NullKeyword,
+  Kind.ObjectLiteralExpression,
+  Kind.PrefixUnaryExpression,
+  Kind.TrueKeyword,
+];
+
 /** Where a declaration starts, leaving out the modifiers that say where it goes. */
 export function startOfOwn(node: TS.Node, text: string): number {
   const outer = (node as TS.HasModifiers).modifiers?.findLast(
@@ -58,17 +68,39 @@ export function canMoveParameters(node: TS.SignatureDeclaration, body: Scope): b
   );
 }
 
-/** A default that can be evaluated twice, by a shell and by its patch, with no one the wiser. */
+/** A default that is the same whenever it is evaluated, and so can be by a shell and by its patch. */
 function isRepeatable({ name, initializer }: TS.ParameterDeclaration): boolean {
-  const isActive = (node: TS.Node): boolean =>
-    ts.isCallLikeExpression(node) ||
-    ts.isBinaryExpression(node) ||
-    ts.isPrefixUnaryExpression(node) ||
-    ts.isPostfixUnaryExpression(node);
-  return (
-    ts.isIdentifier(name) &&
-    !(initializer && (isActive(initializer) || contains(initializer, isActive)))
+  const isConstant = (node: TS.Node): boolean =>
+    ts.isIdentifier(node)
+      ? node.text === "undefined"
+      : ts.isPropertyAssignment(node)
+        ? !ts.isComputedPropertyName(node.name) && isConstant(node.initializer)
+        : (ts.isLiteralExpression(node) || CONSTANTS.includes(node.kind)) &&
+          !ts.forEachChild(node, (child) => !isConstant(child));
+  return ts.isIdentifier(name) && (!initializer || isConstant(initializer));
+}
+
+export function directivesOf({ statements }: TS.Block): TS.Statement[] {
+  const count = statements.findIndex(
+    (each) => !ts.isExpressionStatement(each) || !ts.isStringLiteral(each.expression),
   );
+  return statements.slice(0, count < 0 ? undefined : count);
+}
+
+function saysUseStrict({ body }: TS.FunctionLikeDeclaration): boolean {
+  const textOf = (each: TS.Node): string =>
+    ((each as TS.ExpressionStatement).expression as TS.StringLiteral).text;
+  return ts.isBlock(body!) && directivesOf(body).some((each) => textOf(each) === "use strict");
+}
+
+/** Whether an arrow is made before its constructor's call of `super` has returned. */
+function precedesSuperCall(arrow: TS.Node): boolean {
+  const owner = ts.findAncestor(arrow.parent, ts.isFunctionLike);
+  const isLaterCall = (node: TS.Node): boolean =>
+    node.kind === Kind.SuperKeyword &&
+    ts.isCallExpression(node.parent) &&
+    node.parent.end > arrow.pos;
+  return !!owner && contains(owner, isLaterCall, ts.isClassLike);
 }
 
 /** The rest of the unit is filled in as its text is gone through. */
@@ -91,7 +123,10 @@ export function functionUnit(
     ts.isCallExpression(callee.parent);
   const runsOnce = outer.runsOnce && isCalledOnTheSpot;
   const home = isArrow || isMember ? outer.home : undefined;
-  const isSamePlace = runsOnce === outer.runsOnce && home === outer.home;
+  const isInConstructor = holder.form === "function" && !!holder.fields;
+  const lacksThis = isArrow && (isInConstructor ? precedesSuperCall(node) : outer.lacksThis);
+  const isSamePlace =
+    runsOnce === outer.runsOnce && home === outer.home && lacksThis === outer.lacksThis;
   const isDerived = isMember && !!parent.heritageClauses;
   return {
     form: "function",
@@ -105,12 +140,14 @@ export function functionUnit(
     isAsync: hasModifier(node, Kind.AsyncKeyword),
     isGenerator: !!node.asteriskToken,
     fields: isConstructor ? fieldsOf(node) : undefined,
-    place: isSamePlace ? outer : { ...outer, home, runsOnce },
+    place: isSamePlace ? outer : { ...outer, home, runsOnce, lacksThis },
     scope: around,
     inner,
     length: optional < 0 ? parameters.length : optional,
     arity: isArrow && !parameters.at(-1)?.dotDotDotToken ? parameters.length : Infinity,
     captures: new Set(),
+    saysUseStrict: saysUseStrict(node),
+    usesEval: false,
     usesThis: false,
     usesSuper: false,
     needsPlace: undefined,
@@ -121,6 +158,8 @@ export function functionUnit(
       (canMoveParameters(node, inner) && (!node.asteriskToken || parameters.every(isRepeatable))),
     returnsValue: node.body!.kind !== Kind.Block,
     writes: false,
+    registers: false,
+    isRegistrar: false,
   };
 }
 
@@ -172,6 +211,7 @@ export function placeOfMember(unit: ClassUnit, member: TS.ClassElement, outer: P
     inClass: true,
     hidesPrivates: !unit.isStation && (outer.hidesPrivates || members.some(hasPrivateName)),
     runsOnce: false,
+    lacksThis: false,
   };
 }
 

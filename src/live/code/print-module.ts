@@ -9,7 +9,7 @@ import { AGENT, type ModuleFacts } from "../protocol.js";
 import { EVALUATOR, LINK, LIVE, Printer, VERSIONS } from "./printer.js";
 import { type ModuleReading, numberAll, readModule } from "./read.js";
 import { addShells } from "./shells.js";
-import { forEachChild } from "./tree.js";
+import { forEachChild, type FunctionUnit, traitsOf } from "./tree.js";
 import type { Loadable, ScriptIndex, VersionParts } from "./version.js";
 
 type Plain = Pick<VersionParts, "home" | "format" | "code" | "details">;
@@ -65,14 +65,14 @@ export function printModule(version: Plain): LiveCode {
 function numberingOf(
   { module }: ModuleReading,
   locations: LocationFields[],
-): Pick<ModuleFacts, "sites" | "writers"> {
+): Pick<ModuleFacts, "sites" | "writers" | "registrars"> {
   const sites: ModuleFacts["sites"] = [];
-  const writers: number[] = [];
+  const functions: FunctionUnit[] = [];
   forEachChild(module, (child) => {
     if (child.form === "site") sites.push([child.id, locations[child.index]!]);
-    else if (child.form === "function" && child.writes) writers.push(child.identity.id);
+    else if (child.form === "function") functions.push(child);
   });
-  return { sites, writers };
+  return { sites, ...traitsOf(functions) };
 }
 
 function textsOf({ module }: ModuleReading): ScriptIndex["texts"] {

@@ -1,5 +1,9 @@
 // The scripts that a save sends. They are evaluated away from where their code was written, so each
-// is made to find what it could see there.
+// is made to find what it could see there. For a closure that uses `count` of the function around it:
+//
+//   (step) => count + step
+//
+//   ({ patch(captured) { return (step) => captured.count + step; } }).patch
 import type TS from "typescript";
 import { Rank } from "../../codegen/edits.js";
 import type { Span } from "../../codegen/layout.js";
@@ -9,6 +13,7 @@ import { nameOf } from "../../syntax/names.js";
 import type { Scope } from "../../syntax/scope.js";
 import { ts } from "../../syntax/typescript.js";
 import { type FunctionPatch, PATCH_URL, type Step } from "../protocol.js";
+import { reportEnd } from "./async-patch.js";
 import type { Ledger, LiveFile } from "./live-file.js";
 import { CAPTURED, LIVE, Printer } from "./printer.js";
 import type { Reading } from "./read.js";
@@ -19,6 +24,7 @@ import {
   excerptOf,
   type FunctionUnit,
   type Member,
+  outwardFrom,
   type Section,
   type Statement,
   type Unit,
@@ -79,6 +85,8 @@ export class PatchPrinter {
       prefix = `(${CAPTURED}) => { ${mirrors}return { ${proto}${async}${unit.isGenerator ? "*" : ""}${name}`;
       suffix = ` }[${name}]; }`;
     }
+    if (unit.isAsync && !unit.isGenerator) reportEnd(printer, node, id);
+    if (isInStrictCode(unit)) prefix = `"use strict"; ${prefix}`;
     const script = this.#finish(String(id), printer.print(prefix, suffix), unit, unit);
     return { id, version, inPlace, script, station: station?.identity.id };
   }
@@ -90,8 +98,9 @@ export class PatchPrinter {
     const section = this.#section(module, statement);
     const printer = this.#start(section, undefined, new Set(), variables);
     const targets = variables.map((name) => (added.has(name) ? `${LIVE}.added.${name}` : name));
-    const values = `; return [${variables.join(", ")}]; })();`;
-    const printed = printer.print(`[${targets.join(", ")}] = (() => { `, values);
+    const pattern = targets.map((target, index) => `${index}: ${target}`).join(", ");
+    const values = `; return [${variables.join(", ")}]; })());`;
+    const printed = printer.print(`({ ${pattern} } = (() => { `, values);
     return { script: this.#finish(declares.join(), printed, module, section) };
   }
 
@@ -165,6 +174,13 @@ export class PatchPrinter {
     const map = this.#debugging.mapUrl(`${key} ${subject}`, printed, version);
     return `${printed.text}\n//# sourceURL=${name}\n//# sourceMappingURL=${map}`;
   }
+}
+
+/** Whatever the module is, which a patch learns from where it is evaluated. */
+function isInStrictCode({ holder }: FunctionUnit): boolean {
+  return [...outwardFrom(holder)].some(
+    (each) => each.form === "class" || (each.form === "function" && each.saysUseStrict),
+  );
 }
 
 /** A class cannot gain a private name, so a symbol stands in for it. */

@@ -51,10 +51,15 @@ const TOP: Place = {
   inClass: false,
   hidesPrivates: false,
   runsOnce: true,
+  lacksThis: false,
 };
 
+export function parseCode(code: string): TS.SourceFile {
+  return parse(code, JAVASCRIPT).file;
+}
+
 export function readModule(code: string, layout: Layout): ModuleReading {
-  const { file } = parse(code, JAVASCRIPT);
+  const file = parseCode(code);
   let next = 0;
   const groups = layout.statements.map(({ start, end }) => {
     while (file.statements[next] && file.statements[next]!.end <= start) next++;

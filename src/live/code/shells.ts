@@ -1,5 +1,13 @@
 // Gives each function a first line that compares one number and, once the function has been
-// patched, hands over to the patch.
+// patched, hands over to the patch. Here `live` stands for the module's `LiveModule`:
+//
+//   (step) => count + step
+//
+//   (step) => {
+//     if (versions[7] !== 0 && live.enter(7, 0))
+//       return live.patch(7, { get count() { … }, set count(value) { … } })(step);
+//     return count + step;
+//   }
 //
 // A patch must reach the variables of the closure that it stands in for. A direct `eval` in every
 // shell would do that, but it slowed zod's parser by 30 to 40%. So a shell passes accessors for what
@@ -11,7 +19,7 @@ import { unwrap } from "../../syntax/expressions.js";
 import type { Scope } from "../../syntax/scope.js";
 import { Kind, ts } from "../../syntax/typescript.js";
 import { MARK } from "../protocol.js";
-import { canMoveParameters, hasParentheses, hasSimpleParameters } from "./heads.js";
+import { canMoveParameters, directivesOf, hasParentheses, hasSimpleParameters } from "./heads.js";
 import { watchLoops } from "./loops.js";
 import { CAPTURED, EVALUATOR, LINK, LIVE, type Printer, VERSIONS } from "./printer.js";
 import { type ClassUnit, forEachChild, type FunctionUnit, type Section } from "./tree.js";
@@ -94,13 +102,6 @@ function addShell(printer: Printer, key: string, unit: FunctionUnit, outer?: Set
   printer.hide(at, at, first);
 }
 
-function directivesOf({ statements }: TS.Block): TS.Statement[] {
-  const count = statements.findIndex(
-    (each) => !ts.isExpressionStatement(each) || !ts.isStringLiteral(each.expression),
-  );
-  return statements.slice(0, count < 0 ? undefined : count);
-}
-
 /** An arrow has no `arguments`. One that a patch could give more parameters takes them all. */
 function isNamedAtTop(node: TS.Node, { holder }: FunctionUnit): boolean {
   return holder.form === "module" && node.parent.kind === Kind.VariableDeclaration;
@@ -139,17 +140,30 @@ function firstLine(
     const variable = outer?.has(unit.scope.lookUp(name)!.scope) ? `${CAPTURED}.${name}` : name;
     accessors += `get ${name}() { return ${variable}; }, set ${name}(__srcd_) { ${variable} = __srcd_; }, `;
   }
-  const captured = accessors ? `{ ${accessors}}` : "0";
+  const passesThis = unit.isArrow && unit.usesThis;
+  const captured = `{ ${accessors}}`;
+  const given = passesThis ? `, ${captured}, this` : accessors ? `, ${captured}` : "";
   const patch = inPlace
     ? `eval(${LIVE}.script(${id}))(${captured})`
-    : `${LIVE}.patch(${id}, ${unit.isArrow && unit.usesThis ? "this" : "0"}, ${captured})`;
+    : `${LIVE}.patch(${id}${given})`;
   // In place, `this` may not exist yet, and an arrow shares it anyway.
   const self = inPlace && !unit.isGenerator ? "0" : "this";
   const call = unit.isArrow
-    ? `${patch}(${parameters.join(", ")})`
+    ? patch + argumentsOf(parameters)
     : `${patch}.apply(${self}, arguments)`;
-  const result = unit.isGenerator ? `yield* ${call}` : unit.isAsync ? `await ${call}` : call;
+  const result = unit.isGenerator
+    ? `yield* ${call}`
+    : unit.isAsync
+      ? `${LIVE}.beginCall(${id}).result(${call})`
+      : call;
   return `if (${isPatched}) return ${result}; `;
+}
+
+/** Passes on an arrow's parameters. A spread would call the array iterator, which may be replaced. */
+function argumentsOf(parameters: string[]): string {
+  const last = parameters.at(-1);
+  if (!last?.startsWith("...")) return `(${parameters.join(", ")})`;
+  return `.apply(0, [${parameters.slice(0, -1).join(", ")}].concat(${last.slice("...".length)}))`;
 }
 
 /** A patch can count only on what every shell of its function provides. */

@@ -52,6 +52,8 @@ export interface Place {
   hidesPrivates: boolean;
   /** Whether code here runs once: at the top level, or in a function that is called on the spot. */
   runsOnce: boolean;
+  /** Whether it is in an arrow that can be called before `super()` has made `this`. */
+  lacksThis: boolean;
 }
 
 /** A function, from its parameters on. Its name and modifiers are its holder's text. */
@@ -77,6 +79,9 @@ export interface FunctionUnit extends Section {
   arity: number;
   /** The variables of outer functions and blocks that it or a function in it uses. */
   captures: Set<string>;
+  saysUseStrict: boolean;
+  /** Whether it or a function in it calls `eval` directly, and so may use any variable. */
+  usesEval: boolean;
   usesThis: boolean;
   usesSuper: boolean;
   /** What it uses that only code evaluated in its very place can, such as `new.target`. */
@@ -88,6 +93,10 @@ export interface FunctionUnit extends Section {
   returnsValue: boolean;
   /** Whether its own text changes something that outlives its call. */
   writes: boolean;
+  /** Whether it or a function in it hands a function to something that may keep it. */
+  registers: boolean;
+  /** Whether that is one of its parameters. */
+  isRegistrar: boolean;
 }
 
 export interface ClassUnit extends Section {
@@ -144,6 +153,13 @@ export function adopt(child: Child, id: number): void {
   if (child.form === "site") return void (child.id = id);
   const inPlace = child.form === "function" && (child.prefersPlace || !!child.needsPlace);
   child.identity = { id, version: 0, current: child, inPlace, shells: undefined };
+}
+
+/** What the agent needs to know of functions, as lists of ids. */
+export function traitsOf(units: FunctionUnit[]): { writers: number[]; registrars: number[] } {
+  const idsOf = (trait: "writes" | "isRegistrar"): number[] =>
+    units.filter((unit) => unit[trait]).map(({ identity }) => identity.id);
+  return { writers: idsOf("writes"), registrars: idsOf("isRegistrar") };
 }
 
 /** These keep a child's place, and its form, in an own text. */

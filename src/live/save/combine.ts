@@ -14,7 +14,9 @@ export function combine(all: Testimony[]): Testimony {
       wasListed: wasListed || b.classes[index]!.wasListed,
       overridden: overridden ?? b.classes[index]!.overridden,
     })),
+    written: a.written.map((isWritten, index) => isWritten || b.written[index]!),
     disturbed: a.disturbed ?? b.disturbed,
+    changedVariable: a.changedVariable ?? b.changedVariable,
   }));
 }
 
@@ -25,5 +27,6 @@ function combineHistories(a: History, b: History): History {
     isLooping: a.isLooping || b.isLooping,
     isInLoop: a.isInLoop || b.isInLoop,
     callers: [...a.callers, ...b.callers],
+    registrars: [...a.registrars, ...b.registrars],
   };
 }

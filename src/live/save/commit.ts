@@ -7,6 +7,7 @@ import {
   forEachChild,
   type FunctionUnit,
   splice,
+  traitsOf,
   type Unit,
 } from "../code/tree.js";
 import type { FilePatch, Numbering, Step } from "../protocol.js";
@@ -38,10 +39,10 @@ export function commit(
     revision.extent === "module" && version.format === "cjs" ? exportsScript(revision) : undefined;
   file.version = version;
 
-  const writers: number[] = [];
+  const functionUnits: FunctionUnit[] = [];
   const succeed = (unit: Unit): void => {
     unit.identity.current = unit;
-    if (unit.form === "function" && unit.writes) writers.push(unit.identity.id);
+    if (unit.form === "function") functionUnits.push(unit);
   };
   for (const { identity } of comparison.retired) identity.current = undefined;
   succeed(root);
@@ -52,7 +53,7 @@ export function commit(
   const functions = [...comparison.patched.keys()].map((unit) => printer.function(unit));
   const steps = revision.extent === "module" ? stepsOf(revision, printer) : [];
   if (exports) steps.push({ script: exports });
-  return { key: file.key, functions, steps, ...numbering(file, writers) };
+  return { key: file.key, functions, steps, ...numbering(file, functionUnits) };
 }
 
 function record(ledger: Ledger, revision: ModuleRevision, epoch: number): void {
@@ -134,7 +135,7 @@ function objectOf(unit: FunctionUnit, { reading, added }: ModuleRevision): strin
 }
 
 /** The table entries that the program does not have yet. */
-function numbering(file: LiveFile, writers: number[]): Numbering {
+function numbering(file: LiveFile, units: FunctionUnit[]): Numbering {
   const ledger = file.ledger!;
   const { locations } = file.version.details();
   const sites: Numbering["sites"] = [];
@@ -149,5 +150,5 @@ function numbering(file: LiveFile, writers: number[]): Numbering {
   }
   for (const id of ledger.sites.keys()) if (!now.has(id)) sites.push([id, null]);
   ledger.sites = now;
-  return { ids: ledger.ids, sites, writers };
+  return { ids: ledger.ids, sites, ...traitsOf(units) };
 }

@@ -7,6 +7,7 @@ import {
   type Excerpt,
   excerptOf,
   type FunctionUnit,
+  type Member,
   type ModuleUnit,
   type Statement,
 } from "../code/tree.js";
@@ -166,10 +167,17 @@ function describeChange(comparison: Comparison, was: Listed, now: Listed): Remar
   const unit = now.children.find((child) => child.form === "class") as ClassUnit;
   const { added = [], removed = [] } = comparison.members.get(unit) ?? {};
   if (obstacle) return obstacle;
-  if (added[0])
-    return comparison.remark(`${describeMember(added[0])} was added to ${subject}`, added[0].start);
-  if (removed[0])
-    return comparison.remark(`${describeMember(removed[0])} was removed from ${subject}`, offset);
+  // A decorator's code names its member. One that has none could have been patched.
+  const decorated = (members: Member[], { own }: Listed): Member | undefined =>
+    members.find(({ name }) => own.includes(JSON.stringify(name)));
+  const [gained, lost] = [decorated(added, now), decorated(removed, was)];
+  if (gained)
+    return comparison.remark(`${describeMember(gained)} was added to ${subject}`, gained.start);
+  if (lost) return comparison.remark(`${describeMember(lost)} was removed from ${subject}`, offset);
+  for (const [each, old] of comparison.patched) {
+    if (each.holder === unit && each.fields && each.length !== old.length)
+      return comparison.remark(`the constructor's parameters of ${subject} changed`, each.start);
+  }
   return comparison.remark(
     `a decorator of ${subject}, or a type that it is given, changed`,
     offset,

@@ -124,7 +124,9 @@ export class Comparison implements Comparing {
     const about = (what: string): string => what.replace("%", () => nameOf(after, this.version));
     if (!shells.isPatchable)
       return about("% changed, and its old parameters would be bound first,");
+    if (after.isGenerator && !after.isPatchable) return about("the parameters of % changed");
     const isOtherKind =
+      before.saysUseStrict !== after.saysUseStrict ||
       shells.isGenerator !== after.isGenerator ||
       (shells.isAsync !== after.isAsync && (shells.isAsync || after.isGenerator)) ||
       (shells.isArrow !== after.isArrow && (inPlace || after.usesThis));

@@ -62,6 +62,8 @@ export class Draft {
   readonly after: Graph;
   readonly conditions: Condition[] = [];
   readonly readers: Reader[] = [];
+  /** The variables that must still hold what they were declared with. */
+  readonly variables: (Offer["variables"][number] & { remark: Remark })[] = [];
   readonly classes: {
     revision: ModuleRevision;
     unit: ClassUnit;

@@ -1,29 +1,33 @@
 // A *keeper* is a function that has called another and may go on using the result without calling it
-// again. The stacks that the agent noted say who called; their syntax says who may have kept.
+// again. The stacks that the agent noted say who called; their syntax says who may have kept, and where.
 import type TS from "typescript";
 import type { Span } from "../../codegen/layout.js";
 import { contains, withWrappers, wordsIn } from "../../syntax/expressions.js";
 import { detach } from "../../syntax/strings.js";
 import { ts } from "../../syntax/typescript.js";
-import type { LiveFile } from "../code/live-file.js";
-import { readFunction } from "../code/read.js";
+import { LIVE } from "../code/printer.js";
+import { calledName } from "../code/registrations.js";
 import { type FunctionUnit, outwardFrom, unitAt } from "../code/tree.js";
-import type { Write } from "../code/writes.js";
-import type { FramePosition } from "../protocol.js";
+import { overlaps } from "../code/writes.js";
+import type { FramePosition, Store } from "../protocol.js";
 import type { Run } from "./draft.js";
-import { type Remembered, rememberedIn } from "./remembered.js";
+import { type FunctionSyntax, type Located, syntaxOf } from "./function-syntax.js";
+import { isConditional, type Remembered, rememberedIn } from "./remembered.js";
 import { ledgerOf } from "./revision.js";
 
-export interface Located {
-  file: LiveFile;
-  unit: FunctionUnit;
+export interface Keeper extends Located {
+  store: Store;
 }
 
-interface Syntax {
-  node: TS.FunctionLikeDeclaration;
-  shift: number;
-  writes: Write[];
+/** A call that was seen on a stack. */
+export interface Caller extends Located {
+  offset: number;
+  /** Whether a package stands between it and the next of the program's functions that it led to. */
+  isThroughPackage: boolean;
 }
+
+/** A package's wrapper keeps results if its name says so. Others delay, retry or drop calls. */
+const MEMOISER = /memo|once|cache|lazy/i;
 
 /** The same few callers are asked about at every save. Offsets count from the unit's start. */
 const remembered = new WeakMap<FunctionUnit, { text: string; spans: Remembered[] }>();
@@ -32,72 +36,98 @@ function moved(spans: Remembered[], by: number): Remembered[] {
   return spans.map((span) => ({ ...span, start: span.start + by, end: span.end + by }));
 }
 
+/** The program's own functions on a stack, innermost first. */
+export function callersOn(stack: FramePosition[], run: Run): Caller[] {
+  const callers: Caller[] = [];
+  let isThroughPackage = false;
+  for (const position of stack) {
+    const frame = run.frameAt(position);
+    isThroughPackage ||= !frame;
+    if (typeof frame?.offset !== "number") continue;
+    const { file, offset } = frame;
+    const unit = unitAt(ledgerOf(file).module, offset);
+    if (unit.form !== "function") continue;
+    callers.push({ file, unit, offset, isThroughPackage });
+    isThroughPackage = false;
+  }
+  return callers;
+}
+
 /** For files whose ledgers are up to date. */
 export class Keepers {
-  readonly #run: Run;
-  readonly #read: Map<FunctionUnit, Syntax | undefined> = new Map();
+  readonly #read: Map<FunctionUnit, FunctionSyntax | undefined> = new Map();
 
-  constructor(run: Run) {
-    this.#run = run;
-  }
-
-  /** Whether a function stores what some of its own text gives, and then passes over that. */
-  stores(at: Located, { start, end }: Span): boolean {
+  /** Where a function stores what some of its own text gives, if it then passes over that. */
+  storeOf(at: Located, { start, end }: Span): Store | undefined {
     const spans = at.unit.writes ? this.#rememberedIn(at) : [];
-    return spans.some((span) => span.isStored && span.start <= end && start <= span.end);
+    const found = spans.find((span) => span.isStored && span.start <= end && start <= span.end);
+    return found && describeStore(at, found);
   }
 
-  of(callee: Located, stacks: FramePosition[][]): Located[] {
-    const found = new Map<FunctionUnit, Located>();
-    const add = (keeper: Located | undefined): void =>
+  of(callee: Located, stacks: Caller[][]): Keeper[] {
+    const found = new Map<FunctionUnit, Keeper>();
+    const add = (keeper: Keeper | undefined): void =>
       void (keeper && keeper.unit !== callee.unit && found.set(keeper.unit, keeper));
     add(this.#around(callee));
     for (const stack of stacks) {
-      let isBehindPackage = false;
-      for (const position of stack) {
-        const frame = this.#run.frameAt(position);
-        isBehindPackage ||= !frame;
-        if (typeof frame?.offset !== "number") continue;
-        const { file, offset } = frame;
-        const unit = unitAt(ledgerOf(file).module, offset);
-        if (unit.form !== "function") continue;
-        const caller = { file, unit };
-        const keeps =
-          this.#rememberedIn(caller).some(({ start, end }) => start <= offset && offset < end) ||
-          (isBehindPackage && wrappersOf(callee).includes(this.#calleeAt(caller, offset)));
-        add(keeps ? caller : this.#around(caller));
-        isBehindPackage = false;
-      }
+      stack.forEach((caller, index) => {
+        const store = this.#storeAt(caller, [callee, ...stack.slice(0, index)]);
+        add(store ? { ...caller, store } : this.#around(caller));
+      });
     }
     return [...found.values()];
   }
 
+  /** `called` has the callee, and the functions between it and the caller. */
+  #storeAt(caller: Caller, called: Located[]): Store | undefined {
+    const { offset, isThroughPackage } = caller;
+    const isSet = (path: string[]): boolean =>
+      called.some(
+        (each) =>
+          each.unit.writes &&
+          this.#syntaxOf(each)?.reading.writes.some((write) => overlaps(write.path, path)),
+      );
+    const span = this.#rememberedIn(caller).find(
+      ({ start, end, isStored, path }) =>
+        start <= offset && offset < end && (isStored || isSet(path)),
+    );
+    if (span) return describeStore(caller, span);
+    const wrappers = isThroughPackage ? memoisersOf(called[0]!) : [];
+    const isMemoised = wrappers.length > 0 && wrappers.includes(this.#alwaysCalledAt(caller));
+    return isMemoised ? { isKeyed: called[0]!.unit.length > 0, reader: undefined } : undefined;
+  }
+
   /** The keeper of a function that is called on the spot or by `then`, which no stack need show. */
-  #around({ file, unit }: Located): Located | undefined {
+  #around({ file, unit }: Located): Keeper | undefined {
     const { holder } = unit;
-    if (holder.form !== "function" || !this.stores({ file, unit: holder }, unit)) return undefined;
-    const { node, shift } = this.#syntaxOf({ file, unit: holder })!;
+    if (holder.form !== "function") return undefined;
+    const store = this.storeOf({ file, unit: holder }, unit);
+    if (!store) return undefined;
+    const { node, reading } = this.#syntaxOf({ file, unit: holder })!;
     const isContinuation = (each: TS.Node): boolean => {
-      if (!ts.isFunctionLike(each) || each.end + shift !== unit.end) return false;
+      if (!ts.isFunctionLike(each) || each.end + reading.shift !== unit.end) return false;
       const { parent } = withWrappers(each);
       return (
         ts.isCallExpression(parent) &&
-        (parent.expression === withWrappers(each) || lastName(parent) === "then")
+        (parent.expression === withWrappers(each) || calledName(parent) === "then")
       );
     };
-    return contains(node, isContinuation) ? { file, unit: holder } : undefined;
+    return contains(node, isContinuation) ? { file, unit: holder, store } : undefined;
   }
 
-  #calleeAt(caller: Located, offset: number): string {
-    const { node, shift = 0 } = this.#syntaxOf(caller) ?? {};
+  /** The name that is called there, if every run of the caller gets that far. */
+  #alwaysCalledAt(caller: Caller): string {
+    const syntax = this.#syntaxOf(caller);
+    if (!syntax) return "";
+    const offset = caller.offset - syntax.reading.shift;
     let name = "";
     const isThere = (each: TS.Node): boolean => {
       // V8 points at the callee's last name, or at the parenthesis after it.
-      const distance = ts.isCallExpression(each) ? each.expression.end + shift - offset : -1;
-      if (distance >= 0) name = lastName(each as TS.CallExpression);
+      const distance = ts.isCallExpression(each) ? each.expression.end - offset : -1;
+      if (distance >= 0) name = calledName(each as TS.CallExpression);
       return distance === 0 || (distance > 0 && distance === name.length);
     };
-    return node && contains(node, isThere) ? name : "";
+    return contains(syntax.node, isThere) && !isConditional(syntax.node, offset) ? name : "";
   }
 
   /** Offsets are in the file's code. */
@@ -105,51 +135,47 @@ export class Keepers {
     const { start, end } = at.unit;
     const text = at.file.version.code().slice(start, end);
     if (remembered.get(at.unit)?.text !== text) {
-      const { node, shift = 0, writes } = this.#syntaxOf(at) ?? {};
-      const spans = node ? moved(rememberedIn(node, writes!), shift - start) : [];
+      const { node, reading } = this.#syntaxOf(at) ?? {};
+      const spans = node ? moved(rememberedIn(node, reading!), reading!.shift - start) : [];
       remembered.set(at.unit, { text: detach(text), spans });
     }
     return moved(remembered.get(at.unit)!.spans, start);
   }
 
-  #syntaxOf({ file, unit }: Located): Syntax | undefined {
-    if (!this.#read.has(unit)) {
-      const found = readFunction(file.version.code(), unit, unit.end);
-      const { functions, writes, shift } = found?.reading ?? {};
-      this.#read.set(
-        unit,
-        found && { node: functions!.get(found.unit)!, shift: shift!, writes: writes! },
-      );
-    }
+  #syntaxOf({ file, unit }: Located): FunctionSyntax | undefined {
+    if (!this.#read.has(unit)) this.#read.set(unit, syntaxOf(unit, file.version.code()));
     return this.#read.get(unit);
   }
 }
 
-function lastName({ expression }: TS.CallExpression): string {
-  let callee: TS.Node = expression;
-  while (ts.isParenthesizedExpression(callee) || ts.isBinaryExpression(callee)) {
-    callee = ts.isBinaryExpression(callee) ? callee.right : callee.expression;
-  }
-  return (
-    ((ts.isPropertyAccessExpression(callee) ? callee.name : callee) as TS.Identifier).text ?? ""
-  );
+/** The agent can look into a module's variable, and into the fields of a class or its instances. */
+function describeStore({ file, unit }: Located, { path, isKeyed, isCaptured }: Remembered): Store {
+  const [root, ...members] = path as [string, ...string[]];
+  const { station, home } = unit.place;
+  const isField = root === "this";
+  if (isField ? !home || members.length === 0 : isCaptured) return { isKeyed, reader: undefined };
+  const start = isField ? "__srcd_" : file.ledger!.added.has(root) ? `${LIVE}.added.${root}` : root;
+  const script = `(__srcd_) => ${[start, ...members].join("?.")}`;
+  const reader = { key: file.key, script, station: station?.identity.id };
+  return { isKeyed, reader: { ...reader, of: isField ? home! : "module" } };
 }
 
-/** The names under which a package's wrapper may stand for a function: `get = memoize(fn)`. */
-function wrappersOf({ file, unit }: Located): string[] {
+/** The names under which a package's memoiser may stand for a function: `get = memoize(fn)`. */
+function memoisersOf({ file, unit }: Located): string[] {
   const { statements } = file.ledger!.module;
+  const textOf = ({ start, end }: Span): string => file.version.code().slice(start, end);
   const holds = ({ start, end }: Span): boolean => start <= unit.start && unit.end <= end;
   const own = statements.find(holds)!;
   const holder = [...outwardFrom(unit)].find(({ form }) => form === "class");
   if (holder?.form === "class") {
     const member = holder.members.find(holds)!;
-    return member.kind === "field" || own.isDecorated ? [member.name].filter(Boolean) : [];
+    const wrapping = member.kind === "field" ? member : own.isDecorated && own;
+    return wrapping && member.name && MEMOISER.test(textOf(wrapping)) ? [member.name] : [];
   }
-  if (!own.isFunction) return own.declares;
+  if (!own.isFunction)
+    return MEMOISER.test(textOf({ start: own.start, end: unit.start })) ? own.declares : [];
   return statements
-    .filter(
-      ({ isInert, start, end }) =>
-        !isInert && wordsIn(file.version.code().slice(start, end)).includes(own.declares[0]!),
-    )
+    .filter((each) => !each.isInert && MEMOISER.test(textOf(each)))
+    .filter((each) => wordsIn(textOf(each)).includes(own.declares[0]!))
     .flatMap(({ declares }) => declares);
 }

@@ -7,9 +7,16 @@ import type { Version } from "../code/version.js";
 import { checkDeclarations } from "./declarations.js";
 import { Draft, type Run } from "./draft.js";
 import { checkExports, inventFacades } from "./exports.js";
+import { checkHeldData, checkLocalEnums } from "./held-data.js";
 import { bindImports, checkLoads, isBehind } from "./imports.js";
 import { nameOf, refuse } from "./refusal.js";
-import { ledgerOf, type ModuleRevision, reviseBody, reviseModule } from "./revision.js";
+import {
+  type BodyRevision,
+  ledgerOf,
+  type ModuleRevision,
+  reviseBody,
+  reviseModule,
+} from "./revision.js";
 import { Verdict } from "./verdict.js";
 
 export { ledgerOf };
@@ -33,6 +40,7 @@ export function planFor(edited: Map<LiveFile, Version>, run: Run, isDebugged: bo
     for (const revision of revisions) checkLoads(draft, revision);
     for (const revision of revisions) checkDeclarations(draft, revision);
     for (const revision of revisions) checkExports(draft, revision);
+    for (const revision of revisions) checkHeldData(draft, revision);
     inventFacades(draft);
     for (const revision of wholeOf(draft)) {
       if (edited.has(revision.file) || revision.comparison.patched.size > 0)
@@ -42,6 +50,8 @@ export function planFor(edited: Map<LiveFile, Version>, run: Run, isDebugged: bo
   for (const revision of draft.revisions.values()) {
     if (revision.extent === "none") continue;
     const { comparison, file, version } = revision;
+    checkEval(revision);
+    checkLocalEnums(draft, revision);
     for (const [unit, old] of comparison.patched) {
       const field = unit.fields?.find((name) => !old.fields!.includes(name));
       if (field === undefined) continue;
@@ -63,6 +73,14 @@ function checkMarks(old: Version, version: Version): void {
   if (!lost) return;
   const { start } = changeBetween(old.code(), version.code());
   refuse(`the parameters of method \`${lost[0]}\` that take a location changed`, version, start);
+}
+
+/** A patch is evaluated elsewhere, so `eval` in it would not find the variables that it names. */
+function checkEval({ comparison, version }: BodyRevision | ModuleRevision): void {
+  for (const unit of comparison.reading.functions.keys()) {
+    if (unit.usesEval && (comparison.patched.has(unit) || !unit.identity.shells))
+      refuse(`${nameOf(unit, version)} calls \`eval\`, and changed`, version, unit.start);
+  }
 }
 
 function wholeOf({ revisions }: Draft): ModuleRevision[] {

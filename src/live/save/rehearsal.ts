@@ -10,6 +10,7 @@ const CALLED_LATER: History = {
   isLooping: false,
   isInLoop: false,
   callers: [],
+  registrars: [],
 };
 
 /** Takes a save of a file that no program has through every step, so that V8 has met them all. */
@@ -31,7 +32,9 @@ export function rehearseSave(file: LiveFile, version: Version): void {
     modules: modules.map(() => "ran" as const),
     units: units.map(() => CALLED_LATER),
     classes: [],
+    written: [],
     disturbed: undefined,
+    changedVariable: undefined,
   };
   verdict.reach(testimony, { isOn: false, mapUrl: () => "" }).patched();
 }

@@ -2,13 +2,20 @@
 // look-up that returns early, or a flag. What those parts made stays as the old code made it.
 import type TS from "typescript";
 import type { Span } from "../../codegen/layout.js";
-import { contains, isAssignment, isReference, unwrap } from "../../syntax/expressions.js";
-import { boundNames } from "../../syntax/scope.js";
+import { contains, isAssignment, unwrap } from "../../syntax/expressions.js";
 import { Kind, ts } from "../../syntax/typescript.js";
+import type { Reading } from "../code/read.js";
 import { overlaps, pathFrom, type Write } from "../code/writes.js";
+import { localsOf, pathsIn, sourcesOf } from "./locals.js";
 
 export interface Remembered extends Span {
-  /** False for a branch that only looks like lazy set-up, since the function stores nothing itself. */
+  /** Where the result goes, or what the test reads: `cache` or `this.items`. */
+  path: string[];
+  /** Whether that starts with a variable of a function around this one. */
+  isCaptured: boolean;
+  /** Whether it holds many results, each under a key. */
+  isKeyed: boolean;
+  /** False if the function only tests it. The part is then passed over only if a callee sets it. */
   isStored: boolean;
 }
 
@@ -25,19 +32,58 @@ const spanOf = ({ pos, end }: TS.Node): Span => ({ start: pos, end });
 const isIn = ({ start, end }: Span, node: TS.Node): boolean => start <= node.pos && node.end <= end;
 
 /** Offsets are those of the parsed text. */
-export function rememberedIn(fn: TS.FunctionLikeDeclaration, writes: Write[]): Remembered[] {
+export function rememberedIn(
+  fn: TS.FunctionLikeDeclaration,
+  { writes, references }: Reading,
+): Remembered[] {
+  const locals = localsOf(fn);
+  const { guards, branches } = guardsIn(fn);
+  const isCaptured = ([root]: string[]): boolean =>
+    references.some(({ node, declaration }) => declaration && node.text === root);
+  const own = writes.filter(({ node }) => ts.findAncestor(node, ts.isFunctionLike) === fn);
+  const assigns = ({ node }: Write, kind: TS.SyntaxKind): boolean =>
+    isAssignment(node) && node.right.kind === kind;
+
+  const found: Remembered[] = [];
+  for (const write of own) {
+    const { node, path, root } = write;
+    const isKeyed = !isAssignment(node) || node.left !== pathFrom(root).node;
+    const store = { path, isKeyed, isCaptured: isCaptured(path), isStored: true };
+    const guard = guards.find(
+      ({ test, controls }) =>
+        isIn(controls, node) &&
+        sourcesOf([test], locals)
+          .flatMap(pathsIn)
+          .some((each) => overlaps(each, path)),
+    );
+    // A flag that the function clears again only keeps two calls from overlapping.
+    const isFlag =
+      assigns(write, Kind.TrueKeyword) &&
+      !writes.some((each) => assigns(each, Kind.FalseKeyword) && overlaps(each.path, path));
+    if (guard && isFlag) found.push({ ...guard.controls, ...store });
+    const isLazy = isAssignment(node) && LAZY_ASSIGNMENTS.includes(node.operatorToken.kind);
+    const stored = guard
+      ? sourcesOf([node], locals).filter((each) => isIn(guard.controls, each))
+      : isLazy
+        ? [node]
+        : [];
+    for (const each of stored) found.push({ ...spanOf(each), ...store });
+  }
+  for (const { expression, thenStatement } of branches) {
+    if (!isAbsence(expression)) continue;
+    for (const path of pathsIn(expression).filter(([name]) => !locals.has(name!))) {
+      const store = { path, isKeyed: false, isCaptured: isCaptured(path), isStored: false };
+      found.push({ ...spanOf(thenStatement), ...store });
+    }
+  }
+  return found;
+}
+
+function guardsIn(fn: TS.Node): { guards: Guard[]; branches: TS.IfStatement[] } {
   const guards: Guard[] = [];
   const branches: TS.IfStatement[] = [];
-  /** What each local variable is given. */
-  const locals = new Map<string, TS.Node[]>(
-    fn.parameters.flatMap(({ name }) => boundNames(name).map((each) => [each, []])),
-  );
-  const assignments: TS.BinaryExpression[] = [];
   const note = (node: TS.Node): boolean => {
-    if (ts.isVariableDeclaration(node)) {
-      for (const name of boundNames(node.name))
-        locals.set(name, node.initializer ? [node.initializer] : []);
-    } else if (ts.isIfStatement(node)) {
+    if (ts.isIfStatement(node)) {
       branches.push(node);
       const returns =
         !isAbsence(node.expression) && contains(node, ts.isReturnStatement, ts.isFunctionLike);
@@ -47,66 +93,27 @@ export function rememberedIn(fn: TS.FunctionLikeDeclaration, writes: Write[]): R
       });
     } else if (ts.isConditionalExpression(node)) {
       guards.push({ test: node.condition, controls: { start: node.condition.end, end: node.end } });
-    } else if (isAssignment(node)) {
-      assignments.push(node);
-    } else if (SHORT_CIRCUITS.includes((node as TS.BinaryExpression).operatorToken?.kind)) {
-      guards.push({
-        test: (node as TS.BinaryExpression).left,
-        controls: spanOf((node as TS.BinaryExpression).right),
-      });
+    } else if (ts.isBinaryExpression(node) && SHORT_CIRCUITS.includes(node.operatorToken.kind)) {
+      guards.push({ test: node.left, controls: spanOf(node.right) });
     }
     return false;
   };
   contains(fn, note, ts.isFunctionLike);
-  for (const { left, right } of assignments)
-    if (ts.isIdentifier(left)) locals.get(left.text)?.push(right);
-
-  /** A node, with all that flows into it through local variables. */
-  const sourcesOf = (node: TS.Node): TS.Node[] => {
-    const sources = new Set([node]);
-    for (const each of sources)
-      for (const [name] of pathsIn(each)) locals.get(name!)?.forEach((value) => sources.add(value));
-    return [...sources];
-  };
-
-  const found: Remembered[] = [];
-  for (const { node, path } of writes) {
-    if (ts.findAncestor(node, ts.isFunctionLike) !== fn) continue;
-    const assignment = isAssignment(node) ? node : undefined;
-    const guard = guards.find(
-      ({ test, controls }) =>
-        isIn(controls, node) &&
-        sourcesOf(test)
-          .flatMap(pathsIn)
-          .some((each) => overlaps(each, path)),
-    );
-    const isFlag = assignment?.right.kind === Kind.TrueKeyword;
-    if (guard && isFlag) found.push({ ...guard.controls, isStored: true });
-    const isLazy = assignment && LAZY_ASSIGNMENTS.includes(assignment.operatorToken.kind);
-    const stored = guard
-      ? sourcesOf(node).filter((each) => isIn(guard.controls, each))
-      : isLazy
-        ? [node]
-        : [];
-    for (const each of stored) found.push({ ...spanOf(each), isStored: true });
-  }
-  for (const { expression, thenStatement } of branches) {
-    const isOuter = pathsIn(expression).every(([name]) => !locals.has(name!));
-    if (isOuter && isAbsence(expression)) found.push({ ...spanOf(thenStatement), isStored: false });
-  }
-  return found;
+  return { guards, branches };
 }
 
-function pathsIn(node: TS.Node): string[][] {
-  const paths: string[][] = [];
-  const note = (each: TS.Node): boolean => {
-    const isRoot = each.kind === Kind.ThisKeyword || (ts.isIdentifier(each) && isReference(each));
-    if (isRoot) paths.push(pathFrom(each).path);
-    return false;
-  };
-  note(node);
-  contains(node, note);
-  return paths;
+/** Whether a test decides if the code at an offset runs. */
+export function isConditional(fn: TS.Node, offset: number): boolean {
+  const isBranching = (node: TS.Node): boolean =>
+    (ts.isSwitchStatement(node) || ts.isIterationStatement(node, false)) &&
+    node.pos <= offset &&
+    offset < node.end;
+  const returnsEarlier = (node: TS.Node): boolean =>
+    ts.isReturnStatement(node) && node.end < offset;
+  return (
+    guardsIn(fn).guards.some(({ controls }) => controls.start <= offset && offset < controls.end) ||
+    contains(fn, (node) => isBranching(node) || returnsEarlier(node), ts.isFunctionLike)
+  );
 }
 
 /** `!x`, `x == null`, `index < 0` and the like. */

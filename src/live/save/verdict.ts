@@ -4,20 +4,15 @@ import { changeBetween } from "../../syntax/change.js";
 import { MODULE_NAME } from "../../syntax/names.js";
 import type { LiveFile } from "../code/live-file.js";
 import type { Debugging } from "../code/print-patch.js";
-import {
-  codeOffset,
-  excerptOf,
-  forEachChild,
-  type FunctionUnit,
-  type Section,
-} from "../code/tree.js";
+import { forEachChild, type FunctionUnit, type Section } from "../code/tree.js";
 import type { Version } from "../code/version.js";
-import type { History, Notice, Offer, Patch, Suspicion, Testimony, UnitId } from "../protocol.js";
+import type { History, Notice, Offer, Patch, Testimony, UnitId } from "../protocol.js";
 import { commit } from "./commit.js";
 import type { Comparison } from "./compare.js";
 import type { Draft } from "./draft.js";
-import { Keepers, type Located } from "./keepers.js";
-import { nameOf, placeOf, Refusal, refuse } from "./refusal.js";
+import { idOf, type Located } from "./function-syntax.js";
+import { Leftovers } from "./leftovers.js";
+import { importOffset, nameOf, Refusal, refuse } from "./refusal.js";
 import { type BodyRevision, ledgerOf, type ModuleRevision, type Revision } from "./revision.js";
 
 export interface Ruling {
@@ -30,8 +25,6 @@ export interface Ruling {
 type CodeRevision = BodyRevision | ModuleRevision;
 
 let patchCount = 0;
-
-const idOf = ({ file, unit }: Located): UnitId => [file.key, unit.identity.id];
 
 export class Verdict {
   readonly draft: Draft;
@@ -67,6 +60,7 @@ export class Verdict {
         unit: [revision.file.key, unit.identity.id],
         added: added.map(({ name, isStatic }) => [name, isStatic]),
       })),
+      variables: draft.variables.map(({ key, script }) => ({ key, script })),
     };
   }
 
@@ -87,13 +81,18 @@ export class Verdict {
       if (duringStartUp || (later && condition.when === "ever"))
         throw new Refusal(condition.remark);
     }
+    const written = draft.variables[testimony.written.indexOf(true)];
+    if (written) throw new Refusal(written.remark);
     draft.classes.forEach(({ remark, isDecorated }, index) => {
       const { wasListed, overridden } = testimony.classes[index]!;
       const object = (why: string): never =>
         refuse(`${remark.message}, ${why},`, remark.version, remark.offset);
       // A framework lists a decorated class's methods to find the decorated ones.
       if (wasListed && !isDecorated) object("whose members start-up has listed");
-      if (overridden) object(`and start-up may have used the \`${overridden}\` that it inherited`);
+      if (overridden)
+        object(
+          `and start-up may have used the \`${overridden}\` that it inherited, or looked for one`,
+        );
     });
 
     const epoch = Math.max(0, ...draft.run.facades.values(), ...draft.facades.values());
@@ -111,9 +110,11 @@ export class Verdict {
         ids: 0,
         sites: [],
         writers: [],
+        registrars: [],
       });
     }
-    const { kept, suspicions } = this.#doubts();
+    const { notices, suspicions } = this.#leftovers();
+    const kept = [...draft.notices, ...notices];
     const patched: Ruling["patched"] = () =>
       this.#revisions.map((revision, index) => ({
         path: revision.file.path,
@@ -151,7 +152,7 @@ export class Verdict {
     return this.#histories.get(idOf(located).join())!;
   }
 
-  #checkModules({ modules, disturbed }: Testimony): void {
+  #checkModules({ modules, disturbed, changedVariable }: Testimony): void {
     this.#changing.forEach(({ file, version, comparison }, index) => {
       const state = modules[index];
       const offset =
@@ -163,6 +164,11 @@ export class Verdict {
         state === "waiting" || (state === "running" && !file.ledger!.module.suspends);
       if (hasFailed) refuse("a module that did not finish loading changed", version, offset);
     });
+    if (changedVariable !== undefined) {
+      const { version, specifier } = this.draft.imports.at(-1)!;
+      const what = `a new import changed the environment variable ${changedVariable} as it loaded,`;
+      refuse(what, version, importOffset(version, specifier));
+    }
     if (!disturbed) return;
     const file = [...this.draft.run.files.values()].find(({ key }) => key === disturbed[0])!;
     ledgerOf(file);
@@ -198,67 +204,16 @@ export class Verdict {
     }
   }
 
-  /** What the old code may have left behind. It needs the ledgers as they are after the patch. */
-  #doubts(): { kept: Notice[]; suspicions: Suspicion[] } {
-    const { run, readers, notices } = this.draft;
-    const keepers = new Keepers(run);
-    const kept = [...notices];
-    const suspicions: Suspicion[] = [];
-    const about =
-      (unit: FunctionUnit, version: Version): ((what: string) => Notice) =>
-      (what) => {
-        const name = nameOf(unit, version);
-        const reason = `${name} at ${placeOf({ version, offset: unit.start }, run.name)} ${what}`;
-        return { file: version.home.path, functions: [name], reason };
-      };
-    const suspectKeepers = (located: Located, notice: (what: string) => Notice): void => {
-      for (const keeper of keepers.of(located, this.#historyOf(located).callers)) {
-        const suspends = [keeper.unit, ...keeper.unit.children].some(
-          (each) => each.form === "function" && each.isAsync,
-        );
-        const what = `was not called again: ${nameOf(keeper.unit, keeper.file.version)} still uses what it made before`;
-        suspicions.push({
-          when: "passed over",
-          unit: idOf(located),
-          keeper: idOf(keeper),
-          suspends,
-          notice: notice(what),
-        });
-      }
-    };
-
-    for (const { file, version, comparison } of this.#changing) {
-      for (const unit of this.#patchedIn(comparison)) {
-        const located = { file, unit };
-        const { duringStartUp, later, isInLoop } = this.#historyOf(located);
-        const notice = about(unit, version);
-        const startedOld = "also ran during start-up, and what it did then stays done";
-        if (!later) continue;
-        if (duringStartUp) kept.push(notice(startedOld));
-        else if (comparison.edited.has(unit) && keepers.stores(located, editIn(unit, comparison))) {
-          kept.push(notice("has stored what its old code made, and does not make it again"));
-        } else suspectKeepers(located, notice);
-        if (isInLoop && !duringStartUp)
-          suspicions.push({ when: "loop ends", unit: idOf(located), notice: notice(startedOld) });
-      }
-      for (const unit of retiredIn(comparison)) {
-        const notice = about(
-          unit,
-          comparison.old,
-        )("was removed or replaced, and the program still calls the old one");
-        suspicions.push({ when: "called", unit: idOf({ file, unit }), notice });
-      }
+  #leftovers(): Leftovers {
+    const leftovers = new Leftovers(this.draft.run, (located) => this.#historyOf(located));
+    for (const { file, comparison } of this.#changing) {
+      for (const unit of this.#patchedIn(comparison))
+        leftovers.addPatched({ file, unit }, comparison);
+      for (const unit of retiredIn(comparison))
+        leftovers.addRetired({ file, unit }, comparison.old);
     }
-    for (const { file, unit: read, offset, name } of readers) {
-      // A file that was only looked into keeps the units that it had.
-      const located = { file, unit: read.identity.current as FunctionUnit };
-      if (!this.#historyOf(located).later) continue;
-      const notice = about(located.unit, file.version);
-      if (keepers.stores(located, { start: offset, end: offset }))
-        kept.push(notice(`has stored what it made of the old \`${name}\``));
-      else suspectKeepers(located, (what) => notice(`reads \`${name}\`, and ${what}`));
-    }
-    return { kept, suspicions };
+    for (const reader of this.draft.readers) leftovers.addReader(reader);
+    return leftovers;
   }
 
   #namesIn(revision: Revision): string[] {
@@ -284,16 +239,4 @@ export class Verdict {
 
 function retiredIn({ retired }: Comparison): FunctionUnit[] {
   return retired.filter((unit) => unit.form === "function");
-}
-
-/** The range of a function's code that holds every difference in its own text. */
-function editIn(
-  unit: FunctionUnit,
-  { old, version, patched }: Comparison,
-): { start: number; end: number } {
-  const { start, text } = changeBetween(
-    excerptOf(old.code(), patched.get(unit)!).own,
-    excerptOf(version.code(), unit).own,
-  );
-  return { start: codeOffset(unit, start), end: codeOffset(unit, start + text.length) };
 }

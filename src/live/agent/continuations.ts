@@ -1,0 +1,204 @@
+// Carries a cause from the code that arranges a one-time continuation to the continuation itself.
+// The hooks that this takes cost a little on every promise, so they are off while none is pending.
+import { createHook, executionAsyncResource } from "node:async_hooks";
+import { promiseHooks } from "node:v8";
+import { clearInterval, now, ownKeys, setInterval } from "./builtins.js";
+import { type Cause, currentCause, reviewCauses, setCause, START_UP, withCause } from "./causes.js";
+import { isCleared, isInterval } from "./node-fields.js";
+import { noteWait } from "./package-loops.js";
+import { causeOfTimer } from "./timers.js";
+import { rawFrames } from "./traces.js";
+
+/** What these deliver comes from outside, or again and again. */
+const INCOMING =
+  /^(?:PROMISE|FSEVENTWRAP|HTTPINCOMINGMESSAGE|MESSAGEPORT|PIPESERVERWRAP|SIGNALWRAP|STATWATCHER|TCPSERVERWRAP|TTYWRAP|UDPWRAP|WORKER)$/;
+/** Their callbacks are a connection's opening, until it has read anything. */
+const CONNECTIONS = /^(?:PIPEWRAP|TCPWRAP|TLSWRAP)$/;
+/** One piece of work, in several callbacks. */
+const PIECEMEAL = /^(?:HTTP2STREAM|HTTPCLIENTREQUEST|ZLIB)$/;
+/** These call back, or are seen to be cancelled, however long that takes. */
+const CERTAIN =
+  /^(?:Immediate|Timeout|PROCESSWRAP|QUERYWRAP|GETADDRINFOREQWRAP|FSREQCALLBACK|\w+CONNECTWRAP)$/;
+/** Any other resource may never call back, and is waited for only so long. */
+const PATIENCE_MS = 20_000;
+const REVIEW_MS = 500;
+/** Past the agent's frames and Node's, these are enough to tell one `await sleep()` from the next. */
+const TIMER_FRAMES = 12;
+/** Enough to get through Node's streams and a database driver, to the code that uses the driver. */
+const REQUEST_FRAMES = 24;
+
+interface Continuation {
+  cause: Cause;
+  isPending: boolean;
+}
+
+interface Resource extends Continuation {
+  type: string;
+  handle: { destroyed?: boolean; bytesRead?: number };
+  expires: number;
+}
+
+const promises = new WeakMap<object, Continuation>();
+const resources = new WeakMap<object, Resource>();
+const pendingResources = new Set<Resource>();
+/** The cause to go back to after each callback that is under way. */
+const outer: (Cause | undefined)[] = [];
+let pending = 0;
+let stop: (() => void) | undefined;
+let isBooting = true;
+let onResource: ((type: string) => void) | undefined;
+
+export function observeResources(observer: (type: string) => void): void {
+  onResource = observer;
+}
+
+/** While the process boots, every callback is start-up's. */
+export function setBooting(value: boolean): void {
+  isBooting = value;
+}
+
+function expect<T extends Continuation>(continuation: T): T {
+  if (continuation.isPending) {
+    continuation.cause.pending++;
+    pending++;
+  }
+  return continuation;
+}
+
+function settle(continuation: Continuation | undefined): void {
+  if (!continuation?.isPending) return;
+  continuation.isPending = false;
+  continuation.cause.pending--;
+  pending--;
+}
+
+function track(handle: object, type: string, cause: Cause, isCertain: boolean): Resource {
+  release(resources.get(handle));
+  const isPending = type !== "TCPWRAP" && type !== "PIPEWRAP";
+  const expires = isCertain ? Infinity : now() + PATIENCE_MS;
+  const resource = expect({ cause, isPending, type, handle, expires });
+  resources.set(handle, resource);
+  if (isPending) pendingResources.add(resource);
+  return resource;
+}
+
+function release(resource: Resource | undefined): void {
+  settle(resource);
+  pendingResources.delete(resource!);
+}
+
+function isAwaited({ isPending, handle, expires }: Resource): boolean {
+  return isPending && !isCleared(handle) && !handle.destroyed && now() <= expires;
+}
+
+/** Start-up is writing to a socket, so what comes back is start-up's. */
+export function expectReply(socket: object, cause: Cause): void {
+  const reply = track(socket, "reply", cause, true);
+  if (!isBooting) noteWait(rawFrames(REQUEST_FRAMES), "reply", () => isAwaited(reply));
+}
+
+export function causeOfReply(socket: object): Cause | undefined {
+  return resources.get(socket)?.cause;
+}
+
+export function forgetReply(socket: object): void {
+  release(resources.get(socket));
+  resources.delete(socket);
+}
+
+function trackTimer(timer: object, type: string, cause: Cause): void {
+  // The loop already says when its timers stop repeating.
+  if (isBooting || cause.runs > 0) return void track(timer, type, cause, true);
+  const frames = rawFrames(TIMER_FRAMES);
+  const resource = track(timer, type, causeOfTimer(timer, frames, cause), true);
+  noteWait(frames, "timer", () => isAwaited(resource));
+}
+
+function enter(cause: Cause | undefined): void {
+  const base = isBooting ? START_UP : undefined;
+  // A callback inside another is part of it, unless it is known to be start-up's.
+  const around = outer.length > 0 ? currentCause() : base;
+  outer.push(around);
+  setCause(cause ?? around);
+}
+
+function leave(): void {
+  setCause(outer.pop() ?? (isBooting ? START_UP : undefined));
+}
+
+const resourceHook = createHook({
+  init(_id, type, _trigger, handle: object) {
+    if (type === "PROMISE") return;
+    onResource?.(type);
+    const cause = currentCause();
+    if (!cause || INCOMING.test(type)) return;
+    if (type !== "Timeout" && type !== "Immediate") track(handle, type, cause, CERTAIN.test(type));
+    else if (!isInterval(handle)) trackTimer(handle, type, cause);
+  },
+  before() {
+    const handle = executionAsyncResource();
+    const resource = resources.get(handle);
+    if (!resource) return enter(undefined);
+    if (CONNECTIONS.test(resource.type))
+      return enter(resource.handle.bytesRead ? undefined : resource.cause);
+    if (!PIECEMEAL.test(resource.type)) {
+      resources.delete(handle);
+      release(resource);
+    }
+    enter(resource.cause);
+  },
+  after: leave,
+});
+
+/**
+ * `async_hooks` would follow promises too, at several times the cost of V8's own hooks, and would
+ * leave properties on each that `console.log` shows. Only later versions of Node can be asked not to.
+ */
+function enableWithoutPromises(): void {
+  const { createHook: original } = promiseHooks;
+  const areTracked = ownKeys(new Promise(() => {})).length > 0;
+  if (!areTracked) promiseHooks.createHook = () => () => {};
+  try {
+    resourceHook.enable();
+  } finally {
+    promiseHooks.createHook = original;
+  }
+}
+
+export function isFollowing(): boolean {
+  return stop !== undefined;
+}
+
+/** Goes on until start-up has nothing left to do. */
+export function follow(): void {
+  if (stop) return;
+  const review = withCause(undefined, () => setInterval(reviewPending, REVIEW_MS).unref());
+  enableWithoutPromises();
+  // One by one, since the end of `promiseHooks.createHook` calls the array iterator.
+  const stops = [
+    promiseHooks.onInit((promise, parent) => {
+      const cause = currentCause();
+      if (cause && !isBooting) promises.set(promise, expect({ cause, isPending: !!parent }));
+    }),
+    promiseHooks.onSettled((promise) => settle(promises.get(promise))),
+    promiseHooks.onBefore((promise) => {
+      const continuation = promises.get(promise);
+      settle(continuation);
+      enter(continuation?.cause);
+    }),
+    promiseHooks.onAfter(leave),
+  ];
+  stop = () => {
+    clearInterval(review);
+    resourceHook.disable();
+    stops.forEach((stopHook) => stopHook());
+    outer.length = 0;
+    stop = undefined;
+  };
+}
+
+function reviewPending(): void {
+  for (const resource of pendingResources) if (!isAwaited(resource)) release(resource);
+  reviewCauses();
+  if (pending === 0 && !isBooting) stop!();
+}

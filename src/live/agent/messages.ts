@@ -1,0 +1,72 @@
+// Which of the messages from sockets, child processes and workers belong to start-up: the reply to
+// what start-up wrote, and the first messages from another side that start-up opened and that
+// speaks first.
+import { ChildProcess } from "node:child_process";
+import { subscribe } from "node:diagnostics_channel";
+import { Socket } from "node:net";
+import { items } from "./builtins.js";
+import { Cause, currentCause, withCause } from "./causes.js";
+import { causeOfReply, expectReply, follow, forgetReply, isFollowing } from "./continuations.js";
+import { observe, wrap } from "./wrap.js";
+
+/** A reply that fills a TCP segment probably goes on in the next. */
+const SEGMENT_BYTES = 1400;
+/** A greeting may come after a few lines of logs. */
+const FIRST_MESSAGES = 8;
+
+/** What start-up has opened, with the number of first messages that are still to come from it. */
+const opened = new WeakMap<object, { cause: Cause; left: number }>();
+
+function noteOpened(source: object | null): void {
+  const cause = currentCause();
+  if (source && cause && !cause.isInLoop) opened.set(source, { cause, left: FIRST_MESSAGES });
+}
+
+function receive(source: object, deliver: () => unknown): unknown {
+  const found = opened.get(source);
+  if (!found) return deliver();
+  if (--found.left === 0) opened.delete(source);
+  const cause = new Cause(found.cause);
+  cause.sender = found;
+  follow();
+  return withCause(cause, deliver);
+}
+
+/** For a child process or a worker. What answers a message that was sent later is not start-up's. */
+function followPort(port: object, sender: string): void {
+  noteOpened(port);
+  if (!opened.has(port)) return;
+  wrap(port, "emit", (call, args) => (args[0] === "message" ? receive(port, call) : call()));
+  observe(port, sender, () => currentCause() ?? opened.delete(port));
+}
+
+export function followMessages(onOutput: () => void): void {
+  const onWrite = (_: unknown[], self: unknown): void => {
+    const socket = self as Socket & { fd?: number };
+    const cause = currentCause();
+    if (socket.fd === 1 || socket.fd === 2) return onOutput();
+    opened.delete(socket);
+    if (cause) expectReply(socket, cause);
+    else if (isFollowing()) forgetReply(socket);
+  };
+  for (const name of items(["_write", "_writev"])) observe(Socket.prototype, name, onWrite);
+  observe(Socket.prototype, "connect", (_, socket) => noteOpened(socket as Socket));
+  wrap(Socket.prototype, "push", (call, args, self) => {
+    const socket = self as Socket;
+    const cause = causeOfReply(socket);
+    if (!cause) return receive(socket, call);
+    if (((args[0] as Buffer | null)?.length ?? 0) < SEGMENT_BYTES) forgetReply(socket);
+    return withCause(cause, call);
+  });
+  wrap(ChildProcess.prototype, "spawn", (call, _, self) => {
+    const result = call();
+    const child = self as ChildProcess;
+    noteOpened(child.stdout);
+    noteOpened(child.stderr);
+    if (child.connected) followPort(child, "send");
+    return result;
+  });
+  subscribe("worker_threads", (message) =>
+    followPort((message as { worker: object }).worker, "postMessage"),
+  );
+}

@@ -1,0 +1,70 @@
+// Finds the loops inside packages, such as a queue's worker or a scheduler. Start-up begins such a
+// loop, so its first job looks like any one-time callback. The difference is that the code which
+// called the handler goes on waiting: it has a timer set, or a request that is not answered yet.
+import type { Frame } from "../../runtime/stack.js";
+import { items } from "./builtins.js";
+import { Cause } from "./causes.js";
+import { positionOf, rawFrames } from "./traces.js";
+
+const PACKAGE = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/;
+const FRAMES = 20;
+
+/** By file, the waits that it has begun. Each says whether it is still going on. */
+const waits = new Map<string, Set<() => boolean>>();
+/** For each cause that is the turns of a package's loop, the files that call the handler. */
+const filesOf = new WeakMap<Cause, string>();
+/** By the cause that began them, and then by those files. */
+const loops = new WeakMap<Cause, Map<string, Cause>>();
+
+/** Leaves out Node's and the agent's, and the functions that only await. */
+function filesIn(frames: Frame[]): string[] {
+  return frames.flatMap((frame) => (frame.isAsync() ? [] : (positionOf(frame)?.[0] ?? [])));
+}
+
+/** Those of the first `count` packages, each once. None if the program's own code is among them. */
+function inNearestPackages(files: string[], count: number): string[] {
+  const packages = new Set<string>();
+  const nearest: string[] = [];
+  for (const file of items(files)) {
+    const folder = PACKAGE.exec(file)?.[0];
+    if (folder === undefined) return [];
+    if (packages.add(folder).size <= count && !nearest.includes(file)) nearest.push(file);
+  }
+  return nearest;
+}
+
+function isWaiting(file: string): boolean {
+  const all = waits.get(file);
+  for (const isOpen of all ?? items([])) {
+    if (isOpen()) return true;
+    all!.delete(isOpen);
+  }
+  return false;
+}
+
+/** `frames` are setting a timer or sending a request, as a part of start-up. */
+export function noteWait(frames: Frame[], kind: "timer" | "reply", isOpen: () => boolean): void {
+  // A request goes through a driver, and the code that waits for it is the driver's user.
+  const files = inNearestPackages(filesIn(frames), 2);
+  for (const file of items(kind === "timer" ? files.slice(0, 1) : files)) {
+    const all = waits.get(file) ?? new Set();
+    for (const each of all) if (!each()) all.delete(each);
+    waits.set(file, all.add(isOpen));
+  }
+}
+
+/** If a package by itself is calling the function that is being entered, the cause for that call. */
+export function causeOfCallback(parent: Cause): Cause | undefined {
+  const files = inNearestPackages(filesIn(rawFrames(FRAMES)).slice(1), 1);
+  if (files.length === 0) return undefined;
+  const key = files.join();
+  const around = parent.find((each) => filesOf.get(each) === key);
+  if (around) return around;
+  const known = loops.get(parent) ?? new Map<string, Cause>();
+  if (!known.has(key)) {
+    const cause = new Cause(parent, () => files.some(isWaiting));
+    filesOf.set(cause, key);
+    loops.set(parent, known.set(key, cause));
+  }
+  return known.get(key);
+}

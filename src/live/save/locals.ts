@@ -1,0 +1,46 @@
+import type TS from "typescript";
+import { contains, isAssignment, isReference } from "../../syntax/expressions.js";
+import { boundNames } from "../../syntax/scope.js";
+import { Kind, ts } from "../../syntax/typescript.js";
+import { pathFrom } from "../code/writes.js";
+
+/** What each of a function's parameters and variables is given, by name. */
+export function localsOf(fn: TS.FunctionLikeDeclaration): Map<string, TS.Node[]> {
+  const locals = new Map<string, TS.Node[]>(
+    fn.parameters.flatMap(({ name }) => boundNames(name).map((each) => [each, []])),
+  );
+  const assignments: TS.BinaryExpression[] = [];
+  const note = (node: TS.Node): boolean => {
+    if (isAssignment(node)) assignments.push(node);
+    if (ts.isFunctionDeclaration(node)) locals.set(node.name!.text, [node]);
+    if (!ts.isVariableDeclaration(node)) return false;
+    for (const name of boundNames(node.name))
+      locals.set(name, node.initializer ? [node.initializer] : []);
+    return false;
+  };
+  contains(fn, note, ts.isFunctionLike);
+  for (const { left, right } of assignments)
+    if (ts.isIdentifier(left)) locals.get(left.text)?.push(right);
+  return locals;
+}
+
+/** Some nodes, with all that flows into them through local variables. */
+export function sourcesOf(nodes: TS.Node[], locals: Map<string, TS.Node[]>): TS.Node[] {
+  const sources = new Set(nodes);
+  for (const each of sources)
+    for (const [name] of pathsIn(each)) locals.get(name!)?.forEach((value) => sources.add(value));
+  return [...sources];
+}
+
+/** Each variable or `this` in a node, with the members that are taken from it by dots. */
+export function pathsIn(node: TS.Node): string[][] {
+  const paths: string[][] = [];
+  const note = (each: TS.Node): boolean => {
+    const isRoot = each.kind === Kind.ThisKeyword || (ts.isIdentifier(each) && isReference(each));
+    if (isRoot) paths.push(pathFrom(each).path);
+    return false;
+  };
+  note(node);
+  contains(node, note);
+  return paths;
+}

@@ -1,0 +1,90 @@
+// Finds the code that uses a declaration in the program as it runs now, before a save. That code is
+// no longer parsed, so this goes by words, and finds too much rather than too little.
+import type { LiveFile } from "../code/live-file.js";
+import { excerptOf, forEachChild, type FunctionUnit, type Statement } from "../code/tree.js";
+import type { Condition, Draft } from "./draft.js";
+import { Refusal, type Remark } from "./refusal.js";
+import { ledgerOf } from "./revision.js";
+
+export interface Use {
+  file: LiveFile;
+  /** Absent for top-level code and the fields of a class. */
+  unit: FunctionUnit | undefined;
+  /** The members that are taken from it by dots, as in `.a.b`. */
+  members: string;
+  /** Some of the text on each side of the name and those members. */
+  before: string;
+  after: string;
+}
+
+const CONTEXT = 40;
+
+/** @throws {Refusal} with `remark`, if code that srcd cannot read may use it. */
+export function usesOf(draft: Draft, home: LiveFile, statement: Statement, remark: Remark): Use[] {
+  const { before: graph, run } = draft;
+  const exported = graph
+    .layoutOf(home.path)
+    .exports.filter(({ local }) => statement.declares.includes(local!))
+    .map(({ name }) => name);
+  const loaded = new Set(exported.length > 0 ? run.files.keys() : [home.path]);
+  const exposing = graph.exposing(home.path, exported, loaded);
+  if ([...exposing.files].some((each) => run.opened.has(each))) throw new Refusal(remark);
+
+  const uses: Use[] = [];
+  for (const path of loaded) {
+    const file = run.files.get(path)!;
+    const words = graph
+      .layoutOf(path)
+      .imports.filter(({ specifier }) => exposing.files.has(graph.fileOf(path, specifier)!))
+      .flatMap(({ local, name }) =>
+        name === "*" ? [...exposing.names] : exposing.names.has(name) ? local : [],
+      );
+    if (file === home) words.push(...statement.declares);
+    if (words.some((word) => file.version.code().includes(word)))
+      uses.push(...usesIn(file, words, statement));
+  }
+  return uses;
+}
+
+/** `own` is the declaration, whose own text counts only where it makes an instance. */
+export function usesIn(file: LiveFile, words: string[], own?: Statement): Use[] {
+  const code = file.version.code();
+  const { module } = ledgerOf(file);
+  const names = words.map((word) =>
+    word.replace(/[^\w]/gu, (sign) => `\\u{${sign.codePointAt(0)!.toString(16)}}`),
+  );
+  const pattern = new RegExp(`(?<![\\w$])(?:${names.join("|")})(?![\\w$])((?:\\.[\\w$]+)*)`, "gu");
+  const uses: Use[] = [];
+  const search = (text: string, unit: FunctionUnit | undefined, isOwn: boolean): void => {
+    for (const { 0: whole, 1: members = "", index } of text.matchAll(pattern)) {
+      // In CommonJS the name is a member of `exports`, or of an import.
+      const before = text.slice(Math.max(index - CONTEXT, 0), index).replace(/(?:[\w$]+\.)+$/, "");
+      const after = text.slice(index + whole.length, index + whole.length + CONTEXT);
+      if (!isOwn || before.endsWith("new ")) uses.push({ file, unit, members, before, after });
+    }
+  };
+  for (const statement of module.statements) {
+    const isOwn = statement === own;
+    if (isOwn && own.kind === "enum") continue;
+    const section = excerptOf(code, module, statement);
+    search(section.own, undefined, isOwn);
+    forEachChild(section, (child) => {
+      if (child.form === "function") search(excerptOf(code, child).own, child, false);
+      else if (child.form === "class") search(excerptOf(code, child).own, undefined, isOwn);
+    });
+  }
+  return uses;
+}
+
+/** Requires that none of this code has run. Top-level code has, and a field's value may have. */
+export function requireUnused(
+  draft: Draft,
+  uses: Use[],
+  remark: Remark,
+  when: Condition["when"],
+): void {
+  for (const { file, unit } of uses) {
+    if (!unit) throw new Refusal(remark);
+    draft.conditions.push({ file, unit, when, remark });
+  }
+}
