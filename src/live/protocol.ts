@@ -20,8 +20,6 @@ export interface ModuleFacts extends Numbering {
   /** The name and folder of its package. */
   module: string;
   root: string;
-  /** Whether its top level only declares things. */
-  isInert: boolean;
 }
 
 export interface Numbering {

@@ -38,29 +38,18 @@ export function hang() { return "old"; }
   ]);
 });
 
-test("what several processes report is said once, and after its patch", () => {
+test("a report that comes before its patch has been announced waits for it", () => {
   const said: unknown[] = [];
   const log = new PatchLog({
     patched: () => said.push("patched"),
     ran: (_, functions) => said.push(functions),
     kept: ({ reason }) => said.push(reason),
   });
+  log.reports.ran(1, ["key", 1]);
+  log.reports.turnEnded();
+  log.reports.kept(1, { file: "a", functions: ["f"], reason: "kept" });
+  expect(said).toEqual([]);
   const newCode = [{ unit: ["key", 1], name: "f" }];
-  const add = (number: number) =>
-    log.add({ patch: { number }, kept: [], patched: () => [{ path: "a", newCode }] } as any);
-  const report = (patch: number) => {
-    log.reports.ran(patch, ["key", 1]);
-    log.reports.turnEnded();
-    log.reports.kept(patch, { file: "a", functions: ["f"], reason: `kept ${patch}` });
-  };
-  report(1);
-  add(1);
-  report(1);
-  add(2);
-  // A process that is behind has run older code.
-  report(1);
-  expect(said).toEqual(["patched", ["f"], "kept 1", "patched"]);
-  report(2);
-  report(2);
-  expect(said.slice(4)).toEqual([["f"], "kept 2"]);
+  log.add({ patch: { number: 1 }, kept: [], patched: () => [{ path: "a", newCode }] } as any);
+  expect(said).toEqual(["patched", ["f"], "kept"]);
 });

@@ -43,9 +43,16 @@ export class Cause {
 
 export const START_UP: Cause = new Cause(undefined);
 
+interface Waiter {
+  cause: Cause;
+  callback: () => void;
+}
+
 let current: Cause | undefined;
 let onChange: () => void = () => {};
-let waiting: { cause: Cause; callback: () => void }[] = [];
+/** The callbacks of `onceStartUp` from before the last full review, and those from since. */
+let waiting: Waiter[] = [];
+let recent: Waiter[] = [];
 
 export function currentCause(): Cause | undefined {
   return current;
@@ -73,13 +80,29 @@ export function withCause<T>(cause: Cause | undefined, action: () => T): T {
 
 /** Calls back once a cause is known to be start-up's, which may be never. */
 export function onceStartUp(cause: Cause, callback: () => void): void {
-  if (cause.isRepeating) waiting.push({ cause, callback });
+  if (cause.isRepeating) recent.push({ cause, callback });
   else callback();
 }
 
 /** Call it when something that repeats may have ended. */
 export function reviewCauses(): void {
-  const all = waiting;
+  const all = waiting.concat(recent);
   waiting = [];
-  for (const { cause, callback } of items(all)) onceStartUp(cause, callback);
+  recent = [];
+  waiting = callThoseDue(all).concat(waiting);
+}
+
+/** Cheap enough for every callback. A package that only seemed to loop is done within moments. */
+export function reviewRecentCauses(): void {
+  if (recent.length > 0) recent = callThoseDue(recent.splice(0)).concat(recent);
+}
+
+/** Returns the rest. */
+function callThoseDue(waiters: Waiter[]): Waiter[] {
+  const rest: Waiter[] = [];
+  for (const waiter of items(waiters)) {
+    if (waiter.cause.isRepeating) rest.push(waiter);
+    else waiter.callback();
+  }
+  return rest;
 }

@@ -3,7 +3,15 @@
 import { createHook, executionAsyncResource } from "node:async_hooks";
 import { promiseHooks } from "node:v8";
 import { clearInterval, now, ownKeys, setInterval } from "./builtins.js";
-import { type Cause, currentCause, reviewCauses, setCause, START_UP, withCause } from "./causes.js";
+import {
+  type Cause,
+  currentCause,
+  reviewCauses,
+  reviewRecentCauses,
+  setCause,
+  START_UP,
+  withCause,
+} from "./causes.js";
 import { isCleared, isInterval } from "./node-fields.js";
 import { noteWait } from "./package-loops.js";
 import { causeOfTimer } from "./timers.js";
@@ -46,15 +54,10 @@ const outer: (Cause | undefined)[] = [];
 let pending = 0;
 let stop: (() => void) | undefined;
 let isBooting = true;
-let onResource: ((type: string) => void) | undefined;
-
-export function observeResources(observer: (type: string) => void): void {
-  onResource = observer;
-}
 
 /** While the process boots, every callback is start-up's. */
-export function setBooting(value: boolean): void {
-  isBooting = value;
+export function noteBooted(): void {
+  isBooting = false;
 }
 
 function expect<T extends Continuation>(continuation: T): T {
@@ -124,12 +127,11 @@ function enter(cause: Cause | undefined): void {
 
 function leave(): void {
   setCause(outer.pop() ?? (isBooting ? START_UP : undefined));
+  reviewRecentCauses();
 }
 
 const resourceHook = createHook({
   init(_id, type, _trigger, handle: object) {
-    if (type === "PROMISE") return;
-    onResource?.(type);
     const cause = currentCause();
     if (!cause || INCOMING.test(type)) return;
     if (type !== "Timeout" && type !== "Immediate") track(handle, type, cause, CERTAIN.test(type));

@@ -93,10 +93,6 @@ export class Calls {
     this.versions = versions;
   }
 
-  get hasRun(): boolean {
-    return this.#later || this.causes.length > 0;
-  }
-
   watch(watcher: () => void): () => void {
     (this.watchers ??= new Set()).add(watcher);
     this.versions[this.id] = ARMED;

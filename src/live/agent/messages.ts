@@ -40,11 +40,17 @@ function followPort(port: object, sender: string): void {
   observe(port, sender, () => currentCause() ?? opened.delete(port));
 }
 
-export function followMessages(onOutput: () => void): void {
+function followChild(child: ChildProcess): void {
+  noteOpened(child.stdout);
+  noteOpened(child.stderr);
+  if (child.connected) followPort(child, "send");
+}
+
+export function followMessages(): void {
   const onWrite = (_: unknown[], self: unknown): void => {
     const socket = self as Socket & { fd?: number };
     const cause = currentCause();
-    if (socket.fd === 1 || socket.fd === 2) return onOutput();
+    if (socket.fd === 1 || socket.fd === 2) return;
     opened.delete(socket);
     if (cause) expectReply(socket, cause);
     else if (isFollowing()) forgetReply(socket);
@@ -58,13 +64,15 @@ export function followMessages(onOutput: () => void): void {
     if (((args[0] as Buffer | null)?.length ?? 0) < SEGMENT_BYTES) forgetReply(socket);
     return withCause(cause, call);
   });
-  wrap(ChildProcess.prototype, "spawn", (call, _, self) => {
+  wrap(ChildProcess.prototype, "spawn", (call, _, child) => {
     const result = call();
-    const child = self as ChildProcess;
-    noteOpened(child.stdout);
-    noteOpened(child.stderr);
-    if (child.connected) followPort(child, "send");
+    followChild(child as ChildProcess);
     return result;
+  });
+  // A child that a waiting process forked is announced when start-up takes it over.
+  subscribe("child_process", (message) => {
+    const child = (message as { process: ChildProcess }).process;
+    if (child.pid !== undefined) followChild(child);
   });
   subscribe("worker_threads", (message) =>
     followPort((message as { worker: object }).worker, "postMessage"),

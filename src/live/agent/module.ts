@@ -52,7 +52,7 @@ export class LiveModule {
   readonly stations: Station[] = [];
   meta: ImportMeta | undefined = undefined;
   state: ModuleState = "waiting";
-  readonly #onOpen: (isInert: boolean) => void;
+  readonly #onOpen: () => void;
   readonly #patches: (Patch | undefined)[] = [];
   readonly #calls: Calls[] = [];
   /** By id, the number of the patch that gave a function code which has not run yet. */
@@ -64,14 +64,11 @@ export class LiveModule {
   readonly #addedMirrors: Map<string, ((value: unknown) => void)[]> = new Map();
   /** Patches can come before the module has run. */
   #early: Numbering[] | undefined = [];
-  /** What patches have left to do when its top-level code has run, if they came before it. */
-  readonly #deferred: (() => void)[] = [];
-  #facts!: ModuleFacts;
   #home!: Home;
   #evaluate!: Evaluate;
   #outerCause: Cause | undefined = undefined;
 
-  constructor(key: string, onOpen: (isInert: boolean) => void) {
+  constructor(key: string, onOpen: () => void) {
     this.key = key;
     this.#onOpen = onOpen;
   }
@@ -82,7 +79,6 @@ export class LiveModule {
     this.meta = meta;
     if (!early) return this;
     this.#early = undefined;
-    this.#facts = facts;
     this.#home = { from: facts.path, root: facts.root };
     Object.assign(
       this.table,
@@ -105,12 +101,6 @@ export class LiveModule {
 
   run({ station, script }: Step): unknown {
     return (station === undefined ? this.#evaluate : this.stations[station]!.evaluate)(script);
-  }
-
-  /** Runs `action` now, or after the top-level code if this process has not loaded the module. */
-  whenLoaded(action: () => void): void {
-    if (this.state === "waiting") this.#deferred.push(action);
-    else action();
   }
 
   /** Gives the module a live variable for each export of an object. */
@@ -140,7 +130,7 @@ export class LiveModule {
   /** The second half. If it throws, the program must not go on. */
   apply({ functions, steps }: FilePatch): void {
     for (const step of items(steps)) this.run(step);
-    for (const patch of items(functions as Patch[])) {
+    for (const patch of items(this.#early ? [] : (functions as Patch[]))) {
       // A debugger can bind its breakpoints only in a script that it has heard of.
       if (patch.inPlace)
         runInThisContext(patch.script.slice(patch.script.lastIndexOf("\n//# sourceURL=")));
@@ -175,13 +165,12 @@ export class LiveModule {
     this.#outerCause = currentCause();
     follow();
     setCause(START_UP);
-    this.#onOpen(this.#facts.isInert);
+    this.#onOpen();
   }
 
   close(): void {
     if (this.state === "running") this.state = "ran";
     setCause(this.#outerCause);
-    for (const action of items(this.#deferred.splice(0))) action();
   }
 
   station(id: number, value: { prototype: object }, evaluate: Evaluate): void {

@@ -35,8 +35,7 @@ async function take(offer: Offer, program: Patchable): Promise<Outcome | undefin
   const { moduleOf } = program;
   if (missingField && offer.modules.length > 0)
     return { is: "failed", message: `this version of Node's timers have no ${missingField}` };
-  /** Each gives the variables of an import. */
-  const loaded: (() => Record<string, unknown>)[] = [];
+  const loaded: Record<string, unknown>[] = [];
   let disturbed: UnitId | undefined;
   let changedVariable: string | undefined;
   if (offer.imports.length > 0) {
@@ -49,10 +48,8 @@ async function take(offer: Offer, program: Patchable): Promise<Outcome | undefin
     });
     try {
       for (const { key, source, isUrl } of items(offer.imports)) {
-        const run = (): Record<string, unknown> =>
-          moduleOf(key).run({ script: source }) as Record<string, unknown>;
-        const exports = isUrl ? await import(source) : old.has(key) ? run() : undefined;
-        loaded.push(() => exports ?? run());
+        if (!old.has(key)) return { is: "failed", message: "its module has not run" };
+        loaded.push(isUrl ? await import(source) : moduleOf(key).run({ script: source }));
       }
     } catch (error) {
       return { is: "not loaded", index: loaded.length, message: messageOf(error) };
@@ -67,9 +64,7 @@ async function take(offer: Offer, program: Patchable): Promise<Outcome | undefin
   try {
     patch = ask("verdict", { ...testify(offer, program), disturbed, changedVariable });
     if (!patch) return DECLINED;
-    offer.imports.forEach(({ key }, index) =>
-      moduleOf(key).whenLoaded(() => moduleOf(key).bind(loaded[index]!())),
-    );
+    offer.imports.forEach(({ key }, index) => moduleOf(key).bind(loaded[index]!));
     apply(patch, program);
   } catch (error) {
     return { is: "failed", message: messageOf(error) };
@@ -114,7 +109,6 @@ function testify(
 
 function apply({ number, files }: Patch, { moduleOf, afterPatch }: Patchable): void {
   for (const file of items(files)) moduleOf(file.key).prepare(file, number);
-  for (const file of items(files))
-    moduleOf(file.key).whenLoaded(() => moduleOf(file.key).apply(file));
+  for (const file of items(files)) moduleOf(file.key).apply(file);
   afterPatch();
 }

@@ -56,8 +56,6 @@ export function examine({ number, suspicions }: Patch, moduleOf: ModuleOf): void
   const callsOf = (unit: UnitId): Calls => moduleOf(unit[0]).callsOf(unit[1]);
   for (const suspicion of items(suspicions)) {
     const calls = callsOf(suspicion.unit);
-    // Another of the program's processes has run the old code, and this one has not.
-    if (!calls.hasRun && suspicion.when !== "called") continue;
     const watch = new Watch(number, suspicion);
     const decide = (isKept: boolean): void => (isKept ? watch.confirm() : watch.end());
     switch (suspicion.when) {

@@ -47,7 +47,6 @@ export function printModule(version: Plain): LiveCode {
     ...version.home,
     ...numberingOf(reading, locations),
     ids,
-    isInert: reading.effects === "none",
   };
   const meta = version.format === "esm" ? ", import.meta" : "";
   const { text, pieces } = printer.print(

@@ -133,7 +133,10 @@ function checkRedirected(draft: Draft, revision: ModuleRevision, own: Set<string
       home &&
       ledgerOf(home).module.statements.find(({ declares }) => declares.includes(origin.local!));
     const offset = importOffset(version, version.loads.at(-1)?.specifier ?? "");
-    const remark = comparison.remark(`\`${name}\` ${isDropped ? "is no longer imported" : "now comes from another module"}`, offset);
+    const remark = comparison.remark(
+      `\`${name}\` ${isDropped ? "is no longer imported" : "now comes from another module"}`,
+      offset,
+    );
     if (!old || old.isFunction) continue;
     // What another module still uses has not been replaced.
     const isReplaced =

@@ -12,22 +12,18 @@ export interface PatchListener {
 /** How long `ran` waits for the end of the program's turn. New code may be stuck, or paused. */
 const TURN_MS = 500;
 
-/**
- * The patches that one run of a program has applied, and what it has reported about them since.
- * Each of its processes and threads may report the same thing, and the listener hears it once.
- */
+/** The patches that one thread of a program has applied, and what it has reported about them since. */
 export class PatchLog {
   readonly reports: CodeReports;
   readonly #listener: PatchListener;
   /** The number of the last patch that was added. */
   #latest: number = 0;
-  /** Reports about a patch that has yet to be added: one process can be quicker than the others. */
+  /** Reports about a patch that has yet to be added: srcd waits for all threads to apply it. */
   readonly #early: (() => void)[] = [];
   /** By unit, the functions whose newest code has not run. */
   readonly #unrun: Map<string, { patch: number; path: string; name: string }> = new Map();
   /** By file, the names that the next `ran` events will have. */
   readonly #ran: Map<string, Set<string>> = new Map();
-  readonly #kept: Set<string> = new Set();
   #timer: NodeJS.Timeout | undefined = undefined;
 
   constructor(listener: PatchListener) {
@@ -36,7 +32,7 @@ export class PatchLog {
       ran: (patch, unit) => this.#after(patch, () => this.#noteRun(patch, unit)),
       turnEnded: () =>
         this.#early.length > 0 ? void this.#early.push(() => this.#sayRan()) : this.#sayRan(),
-      kept: (patch, notice) => this.#after(patch, () => this.#sayKept(patch, notice)),
+      kept: (patch, notice) => this.#after(patch, () => listener.kept(notice)),
     };
   }
 
@@ -49,7 +45,7 @@ export class PatchLog {
       this.#listener.patched(path, functions);
       for (const { unit, name } of newCode) this.#unrun.set(unit.join(), { patch, path, name });
     }
-    for (const notice of ruling.kept) this.#sayKept(patch, notice);
+    for (const notice of ruling.kept) this.#listener.kept(notice);
     for (const report of this.#early.splice(0)) report();
   }
 
@@ -71,13 +67,5 @@ export class PatchLog {
     this.#timer = undefined;
     for (const [path, names] of this.#ran) this.#listener.ran(path, [...names]);
     this.#ran.clear();
-  }
-
-  #sayKept(patch: number, notice: Notice): void {
-    // Processes may have different evidence about one function.
-    const key = [patch, notice.file, notice.functions.join() || notice.reason].join();
-    if (this.#kept.has(key)) return;
-    this.#kept.add(key);
-    this.#listener.kept(notice);
   }
 }
