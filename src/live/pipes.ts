@@ -88,8 +88,8 @@ export interface Questions extends CodeQuestions {
   prepare(): Preparation;
   /** Between two packages: whether the process is not needed yet. */
   hasTime(): boolean;
-  /** Answered when the program is to run. */
-  wait(preloaded: Preloaded): null;
+  /** Answered when the program is to run, with the ids of those of its children that can be used. */
+  wait(preloaded: Preloaded): number[];
   /** An ES module that was loaded early is out of date, and Node cannot load it again. No answer. */
   abandon(reason: string): null;
 }

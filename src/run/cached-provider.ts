@@ -16,6 +16,8 @@ export interface CachedProviderOptions {
   cache: boolean;
   /** The tsconfig that `--project` names. */
   project?: string | undefined;
+  /** `--module commonjs`. */
+  isCommonJs?: boolean;
   /** Gets absolute paths. */
   warn(problems: Problem[]): void;
 }
@@ -30,10 +32,10 @@ export class CachedProvider implements Provider {
   readonly #compilers = new Map<Project, CachedCompiler>();
 
   /** `loadHasher` must have finished. */
-  constructor({ cache, project, warn }: CachedProviderOptions) {
+  constructor({ cache, project, isCommonJs, warn }: CachedProviderOptions) {
     this.#cache = new Cache(cache);
     this.#warn = warn;
-    this.#owners = new Owners(this.#cache.readProject, project);
+    this.#owners = new Owners(this.#cache.readProject, project, isCommonJs);
     this.#imports = new Imports(this.#owners);
   }
 

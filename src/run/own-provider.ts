@@ -36,6 +36,7 @@ function open(data: ProviderData): Provider {
   return new CachedProvider({
     cache: data.cache,
     project: data.project,
+    isCommonJs: data.isCommonJs,
     warn(problems) {
       const fresh = problems.filter((problem) => addShared(data.shown, JSON.stringify(problem)));
       if (fresh.length > 0) show(fresh, data);

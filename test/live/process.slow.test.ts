@@ -115,7 +115,7 @@ test("a program gets all of standard input and its arguments, and the channel do
   await eventually(() => expect(srcd.stdout).toBe("300000 [ '--restart', 'a b' ]\n"));
 });
 
-test("a forked child has its own process.send, and an edit to its code restarts", async () => {
+test("a forked child has its own process.send, and the next one gets an edit to its code", async () => {
   const app = `import { fork } from "node:child_process";
 import { once } from "node:events";
 export const probe = async () => (await once(fork("child.ts", { stdio: ["ignore", 1, 2, "ipc"] }), "message"))[0];
@@ -124,7 +124,8 @@ export const probe = async () => (await once(fork("child.ts", { stdio: ["ignore"
     files: { "child.ts": "process.send!(1 as number);" },
   });
   expect(await live.ask()).toBe(1);
-  expect((await live.save("process.send!(2 as number);", "child.ts")).event).toBe("restart");
+  await live.childrenEnded();
+  expect((await live.save("process.send!(2 as number);", "child.ts")).event).toBe("patch");
   expect(await live.ask()).toBe(2);
 });
 

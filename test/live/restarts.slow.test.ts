@@ -91,7 +91,7 @@ test("--restart restarts on any save, and Node's flags pass through", async () =
   expect(await live.ask()).toEqual(["hello", 2, "undefined"]);
 });
 
-test("files that are not patched restart: JSON, tsconfig, and what a worker has loaded", async () => {
+test("files that are not patched restart: JSON and tsconfig", async () => {
   const app = `import { Worker } from "node:worker_threads";
 import { once } from "node:events";
 import data from "./data.json" with { type: "json" };
@@ -104,9 +104,7 @@ export async function probe() { worker.postMessage(0); return [data, ...(await o
     files: { "worker.ts": worker, "data.json": "1", "tsconfig.json": config },
   });
   expect(await live.ask()).toEqual([1, 1]);
-  expect((await live.save(worker.replace("1 as", "2 as"), "worker.ts")).reason).toMatch(
-    /^worker.ts changed, and a worker/,
-  );
+  expect((await live.save(worker.replace("1 as", "2 as"), "worker.ts")).event).toBe("patch");
   expect((await live.save("2", "data.json")).reason).toBe("data.json changed");
   expect(await live.ask()).toEqual([2, 2]);
   expect((await live.save("{", "tsconfig.json")).event).toBe("error");

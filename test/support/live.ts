@@ -10,7 +10,9 @@ createInterface({ input: process.stdin }).on("line", async (line) => {
   const [tag, name] = line.split(" ");
   let answer;
   try {
-    answer = await (app as any)[name]();
+    if (name === "pid()") answer = process.pid;
+    else if (name === "hasChildren()") answer = process.getActiveResourcesInfo().includes("ProcessWrap");
+    else answer = await (app as any)[name]();
   } catch (error) {
     answer = "threw " + (error as Error).stack;
   }
@@ -126,6 +128,16 @@ export class LiveProgram {
   /** The events of these kinds so far. */
   all(...kinds: string[]) {
     return this.srcd.events.filter(({ event }) => kinds.includes(event));
+  }
+
+  /** The program's own process id. */
+  pid() {
+    return this.ask("pid()");
+  }
+
+  /** Waits until the program has no child left. */
+  childrenEnded() {
+    return this.comesTo(false, "hasChildren()");
   }
 
   /** Passes over every event so far. */

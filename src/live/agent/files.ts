@@ -43,6 +43,9 @@ const INSTALLED = `${sep}node_modules${sep}`;
 /** Enough to get past Node's own frames, to whoever lists a folder. */
 const CALLER_FRAMES = 12;
 
+/** For the agent's own use, as they are before it or the program wraps them. */
+export const { readFileSync, statSync } = fs;
+
 let observer: FileObserver | undefined;
 let watched: string[] = [];
 const told = new Set<string>();

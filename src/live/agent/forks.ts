@@ -4,6 +4,7 @@
 import childProcess, { type ChildProcess, type ForkOptions } from "node:child_process";
 import { channel } from "node:diagnostics_channel";
 import type { Socket } from "node:net";
+import { fileURLToPath } from "node:url";
 import { type Mode, MODE_VARIABLE } from "../pipes.js";
 import { type ForkCall, packageOf } from "../preloading.js";
 import { tell } from "./ask.js";
@@ -19,6 +20,8 @@ interface EarlyChild {
   messages: unknown[][];
 }
 
+const HOLD_MESSAGES = fileURLToPath(new URL("./hold-messages.cjs", import.meta.url));
+
 const { fork } = childProcess;
 let early: EarlyChild[] = [];
 
@@ -32,6 +35,11 @@ export function forkEarly(call: ForkCall): void {
   setRef(child, "unref");
   early.push({ call, child, messages });
   tell("forkedEarly", child.pid, call);
+}
+
+/** srcd has ended the others. */
+export function keepEarlyChildren(pids: number[]): void {
+  early = early.filter(({ child }) => pids.includes(child.pid!));
 }
 
 function setRef(child: ChildProcess, method: "ref" | "unref"): void {
@@ -50,6 +58,11 @@ export function observeForks(preload: string): void {
     const needsAgent = Array.isArray(execArgv) && !execArgv.includes(preload);
     if (needsAgent && execPath === process.execPath && !packageOf(module))
       args[at] = options = { ...options, execArgv: ["--import", preload].concat(execArgv) };
+    if (options.env?.["NODE_UNIQUE_ID"] && options.execArgv?.includes(preload))
+      args[at] = options = {
+        ...options,
+        execArgv: ["--require", HOLD_MESSAGES].concat(options.execArgv),
+      };
     const described = isStartUp() ? describe(args[0], at === 2 ? args[1] : [], options) : undefined;
     const child = (described && takeEarly(described)) ?? (call() as ChildProcess);
     if (described?.options.execArgv.includes(preload) && child.pid !== undefined)

@@ -6,6 +6,7 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import type { PackageLoad, Preparation } from "../preloading.js";
 import { ask } from "./ask.js";
 import { prepareClocks, withClocksStopped } from "./clocks.js";
+import { keepEarlyChildren } from "./forks.js";
 import type { EarlyPackages } from "./packages/early.js";
 import { setGated, takeImports } from "./packages/es-modules.js";
 import { loader, setLoadListener } from "./packages/loader.js";
@@ -36,7 +37,7 @@ export async function waitToRun(preparation: Preparation): Promise<EarlyPackages
   const linked = takeImports().map(({ url }) => fileURLToPath(url));
   const files = [...new Set([...usable.flatMap((group) => group.files), ...linked])];
   const packages = new Set(usable.map(({ folder }) => folder)).size;
-  withClocksStopped(() => ask("wait", { files, packages }));
+  withClocksStopped(() => keepEarlyChildren(ask("wait", { files, packages })));
   for (const args of warnings) Reflect.apply(process.emitWarning, process, args);
   return early;
 }

@@ -60,7 +60,7 @@ export class AgentServer {
     if (!connection) {
       const joined = (connection = new Connection());
       this.#connections.set(agent, joined);
-      void joined.ended.then(() => this.#connections.delete(agent));
+      joined.onEnd(() => this.#connections.delete(agent));
       void this.#listener.then((listener) => listener.joined(agent, joined));
     }
     connection.attach(pipe, socket);

@@ -22,17 +22,17 @@ const START = Buffer.of(ANSWER_START);
 
 /** srcd's end of one agent's pipes. */
 export class Connection {
-  /** Resolves when the agent's thread has ended, and all that it said has been heard. */
-  readonly ended: Promise<void>;
+  /** Whether the agent's thread has ended, and all that it said has been heard. */
   hasEnded: boolean = false;
   readonly #pipes: Map<Pipe, Duplex> = new Map();
   /** Orders from before their pipe was there. */
   readonly #unsent: Order[] = [];
   #handlersFor: ((pipe: Pipe) => Handlers) | undefined = undefined;
-  #onEnd!: () => void;
+  readonly #endListeners: (() => void)[] = [];
 
-  constructor() {
-    this.ended = new Promise((resolve) => (this.#onEnd = resolve));
+  onEnd(listener: () => void): void {
+    if (this.hasEnded) listener();
+    else this.#endListeners.push(listener);
   }
 
   attach(name: Pipe, pipe: Duplex): void {
@@ -61,7 +61,7 @@ export class Connection {
   end(): void {
     this.hasEnded = true;
     for (const pipe of this.#pipes.values()) pipe.destroy();
-    this.#onEnd();
+    for (const listener of this.#endListeners.splice(0)) listener();
   }
 }
 

@@ -55,18 +55,18 @@ function signal(pid: number, name: NodeJS.Signals | 0): boolean {
 /** The processes that one run of a program has started. */
 export class Family {
   readonly #children: Set<number> = new Set();
-  #hasAny: boolean = false;
+  hasAny: boolean = false;
   #members: number[] = [];
 
   note(pid: number, isRunning: boolean): void {
-    this.#hasAny = true;
+    this.hasAny = true;
     if (isRunning) this.#children.add(pid);
     else this.#children.delete(pid);
   }
 
   /** Call it before the program ends, since nothing then leads from it to its grandchildren. */
   gather(program: number | undefined): void {
-    if (!this.#hasAny || process.platform === "win32") return;
+    if (!this.hasAny || process.platform === "win32") return;
     const table = processTable();
     const own = table.find(({ pid }) => pid === process.pid)?.group;
     const rows = table.filter(({ group }) => group === own);

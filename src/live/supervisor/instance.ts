@@ -7,7 +7,7 @@ import {
   type Reports,
   type Settings,
 } from "../pipes.js";
-import type { ForkCall, Preloaded, Preparation } from "../preloading.js";
+import type { ForkCall, Preparation } from "../preloading.js";
 import { answersAbout } from "./code-answers.js";
 import type { Connection, Handlers } from "./connection.js";
 import { LoadedCode, type Surroundings } from "./loaded-code.js";
@@ -15,6 +15,7 @@ import { Member } from "./member.js";
 import type { PackagePlans, Role } from "./package-plans.js";
 import { type PatchListener, PatchLog } from "./patch-log.js";
 import type { Running } from "./running.js";
+import { Waiters } from "./waiters.js";
 
 /** What the session wants to hear of the run that is current. */
 export interface Audience extends Pick<Questions, "input">, Pick<Reports, "writing"> {
@@ -38,27 +39,20 @@ export interface RunHost extends Surroundings {
   plans: PackagePlans;
 }
 
-/** A process that was started ahead of need. */
-interface Waiter {
-  /** Nothing if it ended first. */
-  prepared: Promise<Preloaded | undefined>;
-  onPrepared(preloaded: Preloaded | undefined): void;
-  released: Promise<null>;
-  release(value: null): void;
-}
-
 /** One run of a program: its processes and threads, and the answers to all that they ask. */
 export class Instance {
   readonly running: Running;
   readonly main: Member;
   /** Those that have ended stay only if start-up began them, since what they did was part of it. */
   readonly members: Set<Member> = new Set();
+  readonly waiters: Waiters = new Waiters();
+  /** By path, the code of threads that have ended. It follows saves, and is what the next one gets. */
+  readonly #left: Map<string, Version> = new Map();
   /** Set when a waiting process is needed, and is to load nothing more. */
   isNeeded: boolean = false;
   readonly #host: RunHost;
   readonly #roles: Map<AgentId, Role> = new Map();
   readonly #forks: Map<Role, ForkCall[]> = new Map();
-  readonly #waiters: Map<AgentId, Waiter> = new Map();
   readonly #startedLater: Set<AgentId> = new Set();
   /** The processes of start-up that have yet to say which packages they have loaded. */
   readonly #loading: Set<AgentId> = new Set();
@@ -70,7 +64,7 @@ export class Instance {
     this.#host = host;
     this.#roles.set(id, "");
     this.#loading.add(id);
-    if (isWaiting) this.#expectWaiter(id);
+    if (isWaiting) this.waiters.expect(id);
     this.main = this.join(id, running.connection);
   }
 
@@ -81,7 +75,7 @@ export class Instance {
 
   /** The sources that any member has loaded. */
   get paths(): Set<string> {
-    return new Set(this.code.flatMap(({ files }) => [...files.keys()]));
+    return new Set([...this.#left.keys(), ...this.code.flatMap(({ files }) => [...files.keys()])]);
   }
 
   get isLoadingPackages(): boolean {
@@ -89,45 +83,50 @@ export class Instance {
   }
 
   has(path: string): boolean {
-    for (const { loaded } of this.members) if (loaded.files.has(path)) return true;
-    return false;
+    return this.versionOf(path) !== undefined;
+  }
+
+  /** The version that the program has. A thread that starts while a save waits gets this one too. */
+  versionOf(path: string): Version | undefined {
+    for (const { loaded, hasEnded } of this.members) {
+      const file = loaded.files.get(path);
+      if (file && !hasEnded) return file.version;
+    }
+    return this.#left.get(path);
+  }
+
+  /** Call it when every running thread has applied a save. */
+  noteSave(saved: ReadonlyMap<string, Version>): void {
+    for (const [path, version] of saved) if (this.#left.has(path)) this.#left.set(path, version);
   }
 
   isStartUp({ id }: Member): boolean {
     return !this.#startedLater.has(id);
   }
 
-  /** Whether this agent's process is one that a waiting process has forked. */
-  expects(id: AgentId): boolean {
-    return this.#waiters.has(id);
-  }
-
-  /** What each waiting process has loaded, once all are done. Nothing if one has ended. */
-  async prepared(): Promise<Preloaded[] | undefined> {
-    const all: (Preloaded | undefined)[] = [];
-    // A process has told of its children by the time that it is prepared.
-    for (const { prepared } of this.#waiters.values()) all.push(await prepared);
-    return all.every((each) => each !== undefined) ? all : undefined;
+  /** Ends the waiting children that are still loading. The program will fork others. */
+  dropUnready(): void {
+    const ids = this.waiters.dropUnready();
+    for (const { id, connection } of this.members) if (ids.includes(id)) connection.end();
   }
 
   /** Makes it the current run. A process that was waiting starts the program. */
   begin(audience: Audience): void {
     this.#audience = audience;
-    this.#waiters.get(this.main.id)?.release(null);
+    this.waiters.release(this.main.id);
     for (const member of this.members) audience.loaded(member);
   }
 
   /** Ends a run that has not begun, or that cannot go on. No handler of a package's may run. */
   async kill(): Promise<void> {
-    const stopped = this.running.stop("SIGKILL").catch(() => {});
+    this.waiters.noteEndOfAll();
+    await this.running.stop("SIGKILL").catch(() => {});
     for (const { connection } of this.members) connection.end();
-    for (const waiter of this.#waiters.values()) waiter.onPrepared(undefined);
-    await stopped;
   }
 
   join(id: AgentId, connection: Connection): Member {
     const loaded = new LoadedCode(this.#host, this.members.size === 0, (path) =>
-      this.#versionInUse(path),
+      this.versionOf(path),
     );
     const listener = (): PatchListener | undefined => this.#audience?.patches;
     const patches = new PatchLog({
@@ -138,28 +137,13 @@ export class Instance {
     const member = new Member(id, connection, loaded, patches);
     this.members.add(member);
     connection.listen((pipe) => this.#handlersFor(member, pipe));
-    void connection.ended.then(() => {
-      this.#waiters.get(id)?.onPrepared(undefined);
+    connection.onEnd(() => {
+      this.waiters.noteEnd(id);
+      for (const [path, { version }] of loaded.files) this.#left.set(path, version);
       if (!this.isStartUp(member)) this.members.delete(member);
       this.#startedLater.delete(id);
     });
     return member;
-  }
-
-  /** A thread that starts while a save waits must get what the others have. */
-  #versionInUse(path: string): Version | undefined {
-    for (const { loaded, hasEnded } of this.members) {
-      const file = loaded.files.get(path);
-      if (file && !hasEnded) return file.version;
-    }
-    return undefined;
-  }
-
-  #expectWaiter(id: AgentId): void {
-    const waiter = {} as Waiter;
-    waiter.prepared = new Promise((resolve) => (waiter.onPrepared = resolve));
-    waiter.released = new Promise((resolve) => (waiter.release = resolve));
-    this.#waiters.set(id, waiter);
   }
 
   #handlersFor(member: Member, pipe: Pipe): Handlers {
@@ -198,7 +182,7 @@ export class Instance {
       forked: (pid, call) =>
         withRole((role) => {
           this.#roles.set(agentId(pid, 0), JSON.stringify(call));
-          this.#waiters.get(agentId(pid, 0))?.release(null);
+          this.waiters.release(agentId(pid, 0));
           this.#loading.add(agentId(pid, 0));
           this.#forks.set(role, [...(this.#forks.get(role) ?? []), call]);
           host.plans.noteForks(role, this.#forks.get(role)!);
@@ -206,15 +190,16 @@ export class Instance {
       forkedEarly: (pid, call) => {
         family.note(pid, true);
         this.#roles.set(agentId(pid, 0), JSON.stringify(call));
-        this.#expectWaiter(agentId(pid, 0));
+        this.waiters.expect(agentId(pid, 0));
       },
 
-      prepare: () => host.prepare(this.#roles.get(id)!, member),
-      hasTime: () => !this.isNeeded,
-      wait: (preloaded) => {
-        this.#waiters.get(id)!.onPrepared(preloaded);
-        return this.#waiters.get(id)!.released;
+      prepare: () => {
+        // Its parent was discarded, or has begun to run without it.
+        if (!this.waiters.has(id)) member.connection.end();
+        return host.prepare(this.#roles.get(id) ?? "", member);
       },
+      hasTime: () => !this.isNeeded,
+      wait: (preloaded) => this.waiters.wait(id, preloaded),
       loadedPackages: (loads) => {
         withRole((role) => host.plans.noteLoads(role, loads));
         if (loads.isComplete) this.#loading.delete(id);

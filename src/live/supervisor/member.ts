@@ -32,7 +32,7 @@ export class Member {
     this.connection = connection;
     this.loaded = loaded;
     this.patches = patches;
-    void connection.ended.then(() => this.#onOutcome?.("ended"));
+    connection.onEnd(() => this.#onOutcome?.("ended"));
   }
 
   get hasEnded(): boolean {

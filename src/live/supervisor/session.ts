@@ -39,6 +39,11 @@ export interface LiveOptions extends StageOptions {
 /** How often to look at what no notification covers: links and listings. */
 const LOOK_MS = 200;
 
+/** Node can wait only for the processes that it started. */
+const ZOMBIES =
+  "srcd is process 1, so a child that outlives the program stays as a zombie. " +
+  "Start the container with an init, as `docker run --init` does.";
+
 /** Runs a program, and decides what each change on disk means for it. */
 export class LiveSession {
   readonly #options: LiveOptions;
@@ -55,6 +60,8 @@ export class LiveSession {
   #isRunning: boolean = false;
   /** Loaded files whose latest version the program does not have. */
   readonly #behind: Map<string, Version> = new Map();
+  /** For each file, the functions that its last save compiled. */
+  readonly #compiled: Map<string, string[]> = new Map();
   readonly #broken: Set<string> = new Set();
   /** After `kept`, the state of each file that restarts the program if it is saved unchanged. */
   readonly #kept: Map<string, string> = new Map();
@@ -67,6 +74,7 @@ export class LiveSession {
   /** Whether the run was ended for the packages that it had loaded early. */
   #isAbandoned: boolean = false;
   #isClosed: boolean = false;
+  #hasWarnedOfZombies: boolean = false;
 
   constructor(options: LiveOptions) {
     const { root, launch, include, exclude, first } = options;
@@ -256,14 +264,13 @@ export class LiveSession {
     const results = stage
       .update(all, instance.paths)
       .filter(({ file }) => !this.#dependencies.isExcluded(file));
-    for (const { file, version } of results) {
-      const copies = instance.code.flatMap(({ files }) => files.get(file) ?? []);
+    for (const { file, version, compiled } of results) {
+      this.#compiled.set(file, compiled);
+      const has = instance.versionOf(file);
       if (version) this.#broken.delete(file);
-      else if (copies.length > 0 || instance.code.some(({ failed }) => failed.has(file)))
-        this.#broken.add(file);
-      if (version && copies.some((copy) => copy.version !== version))
-        this.#behind.set(file, version);
-      if (version && copies.some((copy) => copy.version.format !== version.format))
+      else if (has || instance.code.some(({ failed }) => failed.has(file))) this.#broken.add(file);
+      if (has && version && version !== has) this.#behind.set(file, version);
+      if (has && version && version.format !== has.format)
         this.#due ??= `${this.#name(file)} changed its module format`;
     }
     await this.#proceed(results, msSince(start));
@@ -347,6 +354,9 @@ export class LiveSession {
       for (const { missed } of ended)
         for (const [path, version] of saved) missed.set(path, version);
     }
+    instance.noteSave(saved);
+    // No thread has these just now, and the next to start will get them as they are.
+    for (const path of paths) this.#news.patched(path, this.#compiled.get(path) ?? []);
     saved.clear();
     this.#stage.replenish();
   }
@@ -370,6 +380,10 @@ export class LiveSession {
     this.#options.emit({ event: "restart", reason });
     this.#isRunning = false;
     this.#keyboard.release();
+    if (process.pid === 1 && old.running.family.hasAny && !this.#hasWarnedOfZombies) {
+      this.#hasWarnedOfZombies = true;
+      this.#warn(this.#options.root, ZOMBIES);
+    }
     const next = await this.#stage.next(old.running.stop(), !this.#isAbandoned);
     if (this.#isClosed) await next.kill();
     else this.#begin(next, start);

@@ -122,7 +122,9 @@ export class Spares {
       else this.#plain = undefined;
       const { instance } = spare;
       instance.isNeeded = true;
-      const preloaded = hasCurrentCode(spare, sources) && (await instance.prepared());
+      if (hasCurrentCode(spare, sources)) await instance.waiters.mainSettled();
+      instance.dropUnready();
+      const { preloaded } = instance.waiters;
       if (preloaded && hasCurrentCode(spare, sources) && this.#isUnchanged(instance, preloaded))
         return instance;
       void instance.kill();
@@ -157,9 +159,10 @@ export class Spares {
       imported: this.#imported(),
       preloaded: undefined,
     };
-    void instance.prepared().then((preloaded) => {
+    void instance.waiters.allSettled().then(() => {
+      const { preloaded, areAllReady } = instance.waiters;
       if (spare !== this.#plain && spare !== this.#linked) return;
-      if (preloaded) {
+      if (preloaded && areAllReady) {
         spare.preloaded = preloaded;
         // It may have found packages to hold back, which does not make it worse than the next.
         if (spare.summary === summary) spare.summary = this.plans.summary;

@@ -98,7 +98,9 @@ export class Stage {
 
   /** A worker or a forked process has connected. It is the current run's, unless it is waiting. */
   join(agent: AgentId, connection: Connection): void {
-    const waiting = [...this.#spares.instances, ...this.#taken].find((each) => each.expects(agent));
+    const waiting = [...this.#spares.instances, ...this.#taken].find((each) =>
+      each.waiters.has(agent),
+    );
     (waiting ?? this.#current!).join(agent, connection);
   }
 

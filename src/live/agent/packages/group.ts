@@ -1,10 +1,7 @@
-import { readFileSync } from "node:fs";
 import type Module from "node:module";
 import type { HeldPackage, PackageLoad } from "../../preloading.js";
+import { readFileSync } from "../files.js";
 import { mentionOf } from "./globals.js";
-
-// Taken now, before the agent or the program can wrap it.
-const readText = readFileSync;
 
 /** Why a package that was loaded early is not what the program would get by loading it now. */
 export type Staleness = Omit<HeldPackage, "folder">;
@@ -62,7 +59,7 @@ export class Group {
 
 function sourceOf(file: string): string | undefined {
   try {
-    return readText(file, "latin1");
+    return readFileSync(file, "latin1");
   } catch {
     return undefined;
   }

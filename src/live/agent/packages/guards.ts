@@ -30,14 +30,12 @@ export class Prevented extends Error {}
 /** Returns how to lift them. Packages may keep what they saw, so wrappers stay, and do nothing. */
 export function installGuards(listener: GuardListener): () => void {
   let isOn = true;
+  const refuse = (what: string): never => {
+    listener.prevented(what);
+    throw new Prevented(what);
+  };
   const forbid = (what: string, object: object, ...names: string[]): void => {
-    for (const name of names) {
-      wrap(object, name, (call) => {
-        if (!isOn) return call();
-        listener.prevented(what);
-        throw new Prevented(what);
-      });
-    }
+    for (const name of names) wrap(object, name, (call) => (isOn ? refuse(what) : call()));
   };
   // The package goes on, so that all of its imports are still loaded.
   const ignore = (what: string, object: object, name: string): void =>
@@ -49,7 +47,10 @@ export function installGuards(listener: GuardListener): () => void {
   ignore("sends a message", process, "send");
   forbid("opens a port", net.Server.prototype, "listen");
   forbid("connects", net.Socket.prototype, "connect");
-  forbid("reads input", net.Socket.prototype, "_read");
+  // Standard input begins a read as it is opened, before it has its `fd`, and Node stops that at once.
+  wrap(net.Socket.prototype, "_read", (call, _, socket) =>
+    isOn && (socket as { fd?: number }).fd === 0 ? refuse("reads input") : call(),
+  );
   forbid("changes the terminal", tty.ReadStream.prototype, "setRawMode");
   forbid("starts a process", childProcess.ChildProcess.prototype, "spawn");
   forbid("starts a process", childProcess, "execFileSync", "execSync", "spawnSync");
@@ -65,11 +66,7 @@ export function installGuards(listener: GuardListener): () => void {
     forbid("opens a port", process.getBuiltinModule("inspector"), "open");
   const { Worker } = workerThreads;
   workerThreads.Worker = new Proxy(Worker, {
-    construct(target, args, newTarget) {
-      if (!isOn) return Reflect.construct(target, args, newTarget);
-      listener.prevented("starts a thread");
-      throw new Prevented("starts a thread");
-    },
+    construct: (...args) => (isOn ? refuse("starts a thread") : Reflect.construct(...args)),
   });
   wrap(process, "emitWarning", (call) => (isOn ? listener.warned(call) : call()));
 

@@ -1,6 +1,6 @@
 // Notes what packages depend on and what they change, while a waiting process loads them.
-import { type BigIntStats, statSync } from "node:fs";
 import { basename } from "node:path";
+import { statSync } from "../files.js";
 import { type EnvObserver, EnvProxy } from "./environment.js";
 import {
   ABSENT,
@@ -14,8 +14,7 @@ import {
 } from "./globals.js";
 import type { Group, Happening, Staleness } from "./group.js";
 
-// Taken now, before the agent or the program can wrap them.
-const stat = statSync;
+// Taken now, before the agent or the program can wrap it.
 const { cwd } = process;
 
 /** Node reads these by itself, for a date or a home folder. */
@@ -228,7 +227,7 @@ function listenersOfProcess(): Map<Listener, Set<string | symbol>> {
 /** Differs after any change to a file, or to a folder's entries. */
 function stampOf(path: string): string {
   try {
-    const stats: BigIntStats | undefined = stat(path, { bigint: true, throwIfNoEntry: false });
+    const stats = statSync(path, { bigint: true, throwIfNoEntry: false });
     return stats ? `${stats.ino} ${stats.size} ${stats.ctimeNs}` : "missing";
   } catch {
     return "unreadable";

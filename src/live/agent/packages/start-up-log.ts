@@ -4,15 +4,15 @@ import type { Module } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import type { EnvChanges, PackageLoad } from "../../preloading.js";
 import { tell } from "../ask.js";
-import { setTimeout, stringify } from "../builtins.js";
+import { clearTimeout, now, setImmediate, setTimeout, stringify } from "../builtins.js";
 import { currentCause, withCause } from "../causes.js";
 import type { EarlyPackages } from "./early.js";
 import { envChanges } from "./environment.js";
 import { takeImports } from "./es-modules.js";
 import { earlyPackageOf, isOwn, loader, type LoadListener, watchLoader } from "./loader.js";
 
-/** With no new package for this long, start-up has probably loaded all that it will. */
-const QUIET_MS = 150;
+/** Start-up is taken to have loaded its packages after a pause of this share of its time so far. */
+const QUIET = { share: 0.25, leastMs: 50, mostMs: 2000 };
 
 const { queueMicrotask } = globalThis;
 const { values } = Array.prototype;
@@ -33,6 +33,8 @@ export class StartUpLog implements LoadListener {
   readonly #importers: Map<string, string[]> = new Map();
   /** The package of the CommonJS module that is loading, and the entry that led to it. */
   #within: { folder: string; entry: Entry | undefined } | undefined = undefined;
+  readonly #start: number = now();
+  #isArming: boolean = false;
   #batch: number = 0;
   #env: { batch: number; size: number; changes: EnvChanges } | undefined = undefined;
   #timer: NodeJS.Timeout | undefined = undefined;
@@ -104,10 +106,16 @@ export class StartUpLog implements LoadListener {
   }
 
   reportSoon(): void {
-    withCause(undefined, () => {
-      if (this.#timer) this.#timer.refresh();
-      else this.#timer = setTimeout(() => this.report(true), QUIET_MS).unref();
-    });
+    // A timer that is set during a long load would be due as soon as that is over.
+    const arm = (): void => {
+      const { share, leastMs, mostMs } = QUIET;
+      const ms = Math.min(Math.max((now() - this.#start) * share, leastMs), mostMs);
+      this.#isArming = false;
+      this.#timer = setTimeout(() => this.report(true), ms).unref();
+    };
+    clearTimeout(this.#timer);
+    if (!this.#isArming) withCause(undefined, () => setImmediate(arm));
+    this.#isArming = true;
   }
 
   /** A copy takes as long as a small module does to load. A wrong guess only costs one restart time. */
