@@ -2,7 +2,15 @@
 // and each agent has pipes of its own: one for srcd's orders, and one for its questions and reports.
 import type { Problem } from "../project/problems.js";
 import type { Format } from "../project/project.js";
-import type { HeldPackage, Preloaded, Preparation, StartUpLoads, ForkCall } from "./preloading.js";
+import type {
+  ForkCall,
+  HeldPackage,
+  NodeFlags,
+  Preloaded,
+  Preparation,
+  Resolutions,
+  StartUpLoads,
+} from "./preloading.js";
 import type {
   CodeQuestions,
   CodeReports,
@@ -78,6 +86,8 @@ export interface Questions extends CodeQuestions {
   resolve(specifier: string, importer: string, conditions: readonly string[]): Target;
   /** No module is served for a file that Node is to load as it is. */
   load(file: string, query: string): LoadAnswer;
+  /** Whether earlier resolutions may be used. They follow as code does, in JSON. */
+  resolutions(flags: NodeFlags): boolean;
   verdict(testimony: Testimony): Patch | null;
   /** Asked beforehand, so that srcd has seen the disk as start-up finds it. */
   reading(how: Reading, path: string): null;
@@ -114,6 +124,7 @@ export interface Reports extends CodeReports {
   /** A waiting process has forked one that waits too. */
   forkedEarly(pid: number, call: ForkCall): void;
   loadedPackages(loads: StartUpLoads): void;
+  resolved(flags: NodeFlags, resolutions: Resolutions): void;
   held(packages: HeldPackage[]): void;
   /** A child or a worker is about to end, and has run these functions. */
   ending(ran: UnitId[]): void;

@@ -67,6 +67,23 @@ export interface Preloaded {
   packages: number;
 }
 
+/** All that a process was started with that has a say in resolving. A child may have its own. */
+export interface NodeFlags {
+  /** Without srcd's own. */
+  execArgv: string[];
+  NODE_OPTIONS: string | undefined;
+  NODE_PATH: string | undefined;
+}
+
+/** By a key for the importer, and then by specifier. */
+export type Resolutions = Record<string, Record<string, string>>;
+
+/** Leaves out the modules that srcd has a process load first, each with its flag. */
+export function withoutOwnFlags(execArgv: string[]): string[] {
+  const isOwn = (value = ""): boolean => /\/live-preload\.js\?|hold-messages\.cjs$/.test(value);
+  return execArgv.filter((flag, index) => !isOwn(flag) && !isOwn(execArgv[index + 1]));
+}
+
 /** The folder of the installed package that a path or a URL is in. */
 export function packageOf(id: string): string | undefined {
   const at = Math.max(id.lastIndexOf("/node_modules/"), id.lastIndexOf("\\node_modules\\"));

@@ -1,9 +1,9 @@
-import Module, { createRequire } from "node:module";
+import Module, { createRequire, isBuiltin } from "node:module";
 import { basename, isAbsolute, join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { isPath, slashes, TABLE_QUERY } from "../project/paths.js";
 import { conditionsFor } from "./conditions.js";
-import type { Hooks } from "./hooks.js";
+import { type Hooks, isPackageScript, isWithinPackages } from "./hooks.js";
 import type { Compilable } from "./preload.js";
 
 type Load = (module: Module, filename: string) => void;
@@ -16,6 +16,7 @@ interface Loader {
     isMain?: boolean,
     options?: { paths?: unknown },
   ): string;
+  _nodeModulePaths(folder: string): string[];
   _extensions: Record<string, Load | undefined>;
 }
 
@@ -28,15 +29,25 @@ export function hookRequire(hooks: Hooks, { preloads }: { preloads: boolean }): 
 
   const { _resolveFilename: nextResolve } = loader;
   loader._resolveFilename = function (specifier, parent, isMain, options) {
-    const parentURL = parent?.filename ? pathToFileURL(parent.filename).href : undefined;
-    const context = { parentURL, conditions };
-    const table = hooks.resolveTable(specifier, context);
-    if (table !== undefined) return fileURLToPath(table);
     const byNode = (wanted: string, paths: unknown = options?.paths): string =>
       nextResolve.call(this, wanted, parent, isMain, options && { ...options, paths });
     const folders = options?.paths;
+    const importer = parent?.filename;
+    // A module may have changed its own `paths`, as `app-module-path` does.
+    const isPlain = !!importer && folders === undefined && hasUsualPaths(parent);
+    const asInstalled = (): string =>
+      isPlain
+        ? hooks.resolveInstalled(specifier, importer, () => byNode(specifier))
+        : byNode(specifier);
+    if (isBuiltin(specifier)) return byNode(specifier);
+    if (isPlain && isWithinPackages(specifier, importer)) return asInstalled();
+
+    const context = { parentURL: importer ? urlOf(importer) : undefined, conditions };
+    const table = hooks.resolveTable(specifier, context);
+    if (table !== undefined) return fileURLToPath(table);
     if (!isFolderList(folders) || isAbsolute(specifier) || specifier.startsWith("#")) {
-      return byNode(hooks.resolve(specifier, context) ?? specifier);
+      const source = hooks.resolve(specifier, context);
+      return source === undefined ? asInstalled() : byNode(source);
     }
     // `require.resolve` with `paths`. The tsconfig's aliases must not hide a package in one of them.
     const isRelative = isPath(slashes(specifier));
@@ -56,7 +67,8 @@ export function hookRequire(hooks: Hooks, { preloads }: { preloads: boolean }): 
   const hooked =
     (nextLoad: Load): Load =>
     (module, filename) => {
-      const url = pathToFileURL(filename).href;
+      if (isPackageScript(filename)) return nextLoad(module, filename);
+      const url = urlOf(filename);
       const loaded = hooks.load(url);
       if (!loaded) return nextLoad(module, filename);
       // A program that drops a module from `require.cache` knows nothing of its table.
@@ -73,6 +85,22 @@ export function hookRequire(hooks: Hooks, { preloads }: { preloads: boolean }): 
     const nextLoad = loader._extensions[extension];
     if (nextLoad) loader._extensions[extension] = hooked(nextLoad);
   }
+}
+
+/** A module's imports come one after another, and making a URL is slow. */
+const urls = new Map<string, string>();
+
+function urlOf(file: string): string {
+  if (!urls.has(file)) urls.set(file, pathToFileURL(file).href);
+  return urls.get(file)!;
+}
+
+const usualLengths = new Map<string, number>();
+
+function hasUsualPaths({ path, paths }: Module): boolean {
+  if (!usualLengths.has(path))
+    usualLengths.set(path, (Module as unknown as Loader)._nodeModulePaths(path).length);
+  return paths?.length === usualLengths.get(path);
 }
 
 /** Node has an error of its own for anything else. */

@@ -56,6 +56,7 @@ export class Hooks {
   resolve(specifier: string, { parentURL, conditions }: Context): string | undefined {
     if (this.#isBusy || isBuiltin(specifier) || parentURL?.startsWith(OWN)) return undefined;
     const parent = parentURL?.startsWith("file:") ? parentURL : undefined;
+    if (parent && isWithinPackages(specifier, parent)) return undefined;
     const isRequire = conditions.includes("require");
     const isUrl =
       specifier.startsWith("file:") || (!isRequire && /^\.{0,2}(?:\/|$)/.test(specifier));
@@ -70,6 +71,7 @@ export class Hooks {
 
   load(url: string): Loaded | undefined {
     if (this.#isBusy || !url.startsWith("file:") || url.startsWith(OWN)) return undefined;
+    if (isPackageScript(url)) return undefined;
     const table = this.#tables.get(url);
     if (table) return table;
     const source = this.#provider.packages?.load(url);
@@ -82,10 +84,46 @@ export class Hooks {
     return loaded(compiled, compiled.code);
   }
 
-  /** The last word on what Node has resolved for an `import`. */
-  afterResolve(result: ResolveFnOutput, { parentURL }: Context): ResolveFnOutput {
-    const { packages } = this.#provider;
-    return packages && !this.#isBusy ? packages.resolved(result, parentURL) : result;
+  /**
+   * Resolves an `import`. `next` is Node, or another tool's hook, and `finish` takes its answer, so
+   * that the same steps serve hooks that wait for it and hooks that do not.
+   */
+  resolveImport<Next>(
+    specifier: string,
+    context: ResolveHookContext,
+    next: (specifier: string, finish: (result: ResolveFnOutput) => ResolveFnOutput) => Next,
+  ): Next | ResolveFnOutput {
+    const url = this.shortcut(specifier, context);
+    if (url) return { url, shortCircuit: true };
+    const { parentURL } = context;
+    const source = this.resolve(specifier, context);
+    const packages = this.#isBusy ? undefined : this.#provider.packages;
+    const finish = (result: ResolveFnOutput): ResolveFnOutput =>
+      packages?.resolved(result, parentURL) ?? result;
+    if (!packages || source !== undefined || !parentURL?.startsWith("file:"))
+      return next(source ?? specifier, finish);
+    const known = packages.recall(specifier, parentURL);
+    if (known === undefined) {
+      return next(specifier, (result) => {
+        // JSON may need an attribute, which depends on its importer.
+        if (!result.url.includes(".json"))
+          packages.remember(specifier, parentURL, `${result.format ?? ""} ${result.url}`);
+        return finish(result);
+      });
+    }
+    const space = known.indexOf(" ");
+    const format = (known.slice(0, space) || undefined) as ResolveFnOutput["format"];
+    return finish({ url: known.slice(space + 1), format, shortCircuit: true });
+  }
+
+  /** Resolves a `require` that srcd has no source for. */
+  resolveInstalled(specifier: string, importer: string, byNode: () => string): string {
+    const packages = this.#isBusy ? undefined : this.#provider.packages;
+    const known = packages?.recall(specifier, importer);
+    if (known !== undefined) return known;
+    const found = byNode();
+    packages?.remember(specifier, importer, found);
+    return found;
   }
 
   /** The last word on a module's source. */
@@ -106,6 +144,15 @@ export class Hooks {
     }
   }
 }
+
+const PACKAGE_SCRIPT = /[\\/]node_modules[\\/].*\.(?:[cm]?js|json|node)$/;
+
+/** A package's own JavaScript, by its path or URL. srcd leaves it to Node, and most modules are such. */
+export const isPackageScript = (file: string): boolean => PACKAGE_SCRIPT.test(file);
+
+/** A package, such as a test runner, names the program's files only by their whole paths. */
+export const isWithinPackages = (specifier: string, importer: string): boolean =>
+  isPackageScript(importer) && !/^(?:[\\/]|\w+:)/.test(specifier);
 
 const pathOf = (url: string): string => absolute(fileURLToPath(url));
 

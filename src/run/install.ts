@@ -52,10 +52,9 @@ export async function installHooks(source: ProviderSource): Promise<void> {
   registerHooks({
     resolve(specifier, context, next) {
       if (context.conditions.includes("require")) return next(specifier, context);
-      const url = hooks.shortcut(specifier, context);
-      if (url) return { url, shortCircuit: true };
-      const resolved = next(hooks.resolve(specifier, context) ?? specifier, context);
-      return hooks.afterResolve(finishResolving(resolved, context), context);
+      return hooks.resolveImport(specifier, context, (wanted, finish) =>
+        finish(finishResolving(next(wanted, context), context)),
+      );
     },
     load: (url, context, next) =>
       hooks.afterLoad(url, loadImport(hooks, url, context) ?? next(url, context)),

@@ -11,13 +11,10 @@ export const initialize: InitializeHook<ProviderSource> = async (source) => {
   hooks = new Hooks(await openProvider(source));
 };
 
-export const resolve: ResolveHook = async (specifier, context, next) => {
-  const url = hooks?.shortcut(specifier, context);
-  if (url) return { url, shortCircuit: true };
-  const resolved = await next(hooks?.resolve(specifier, context) ?? specifier, context);
-  const finished = finishResolving(resolved, context);
-  return hooks?.afterResolve(finished, context) ?? finished;
-};
+export const resolve: ResolveHook = (specifier, context, next) =>
+  hooks?.resolveImport(specifier, context, async (wanted, finish) =>
+    finish(finishResolving(await next(wanted, context), context)),
+  ) ?? next(specifier, context);
 
 export const load: LoadHook = async (url, context, next) => {
   const loaded = (hooks && loadImport(hooks, url, context)) ?? (await next(url, context));

@@ -34,8 +34,11 @@ export interface Provider {
   packages?: PackageHooks;
 }
 
-/** A say in what Node resolves and loads by itself for an `import`. */
+/** A say in what Node resolves and loads by itself. */
 export interface PackageHooks {
+  /** What a specifier meant before. `importer` is a path for `require`, and otherwise a URL. */
+  recall(specifier: string, importer: string): string | undefined;
+  remember(specifier: string, importer: string, answer: string): void;
   resolved(result: ResolveFnOutput, parentURL: string | undefined): ResolveFnOutput;
   /** The source of an ES module that is not on disk. */
   load(url: string): string | undefined;

@@ -108,7 +108,7 @@ export async function startAgent({ mode, preload, address }: AgentOptions): Prom
   if (logsPackages && isMainThread) observeLoads();
   if (codeCache !== undefined) useCodeCache(codeCache);
   syncBuiltinESMExports();
-  beginBoot(() => {});
+  beginBoot();
   const early = preparation && (await unlessFailing(() => wait(preparation)));
   if (logsPackages && isMainThread) setLoadListener((log = new StartUpLog(early)));
 }

@@ -1,17 +1,15 @@
 // Gets a live program's code from srcd, which must know just what the program has.
 import { isBuiltin } from "node:module";
+import { isAbsolute } from "node:path";
 import { pathToFileURL } from "node:url";
 import { MessageChannel, type MessagePort } from "node:worker_threads";
+import { isPackageScript } from "../../run/hooks.js";
 import { hasSoundHooks, installHooks } from "../../run/install.js";
 import { type Compiled, LoadError, type Provider } from "../../run/provider.js";
 import type { Served, Target } from "../pipes.js";
 import { type Address, ask, askForCode, connect, isConnected } from "./ask.js";
 import { hasOwn } from "./builtins.js";
 import { packageHooks, setPort } from "./packages/es-modules.js";
-
-/** A package's own JavaScript, about which srcd has nothing to say. Most modules are such. */
-const INSTALLED = /\/node_modules\/.*\.(?:[cm]?js|json|node)$/;
-const IS_PATH = /^(?:\/|[a-z]:)/i;
 
 /** What Node's loader thread needs, if there is one. */
 interface ProviderData {
@@ -55,14 +53,13 @@ export async function createProvider({ address, port }: ProviderData): Promise<P
         : ask("resolve", specifier, parent.file, conditions).url;
     },
     resolve(specifier, importer, conditions) {
-      if (INSTALLED.test(IS_PATH.test(specifier) ? specifier : importer)) return undefined;
+      if (isAbsolute(specifier) && isPackageScript(specifier)) return undefined;
       const parent = served.get(importer);
       const isSameKind = (parent?.format === "cjs") === conditions.includes("require");
       const known = isSameKind ? targetOf(specifier, parent) : undefined;
       return (known ?? ask("resolve", specifier, importer, conditions)).file;
     },
     load(file, query = "") {
-      if (INSTALLED.test(file)) return undefined;
       const sent = query ? undefined : ahead.get(file);
       if (sent) return (ahead.delete(file), accept(sent.module, sent.code, query));
       const { answer, code } = askForCode("load", [file, query]);

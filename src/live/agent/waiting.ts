@@ -11,11 +11,14 @@ import type { EarlyPackages } from "./packages/early.js";
 import { setGated, takeImports } from "./packages/es-modules.js";
 import { loader, setLoadListener } from "./packages/loader.js";
 import { Preloader } from "./packages/preloader.js";
+import { fetchResolutions, pauseReports } from "./packages/resolutions.js";
 
 /** Returns when the program is to run. */
 export async function waitToRun(preparation: Preparation): Promise<EarlyPackages> {
   const { loads, held, changedGlobals, main } = preparation;
   prepareClocks();
+  fetchResolutions();
+  const resumeReports = pauseReports();
   const preloader = new Preloader(held);
   setLoadListener(preloader);
   // A package keeps the `require.main` of the time when it loaded.
@@ -38,6 +41,7 @@ export async function waitToRun(preparation: Preparation): Promise<EarlyPackages
   const files = [...new Set([...usable.flatMap((group) => group.files), ...linked])];
   const packages = new Set(usable.map(({ folder }) => folder)).size;
   withClocksStopped(() => keepEarlyChildren(ask("wait", { files, packages })));
+  resumeReports();
   for (const args of warnings) Reflect.apply(process.emitWarning, process, args);
   return early;
 }

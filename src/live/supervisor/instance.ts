@@ -6,8 +6,9 @@ import {
   type Questions,
   type Reports,
   type Settings,
+  WithCode,
 } from "../pipes.js";
-import type { ForkCall, Preparation } from "../preloading.js";
+import type { ForkCall, NodeFlags, Preparation, Resolutions } from "../preloading.js";
 import { answersAbout } from "./code-answers.js";
 import type { Connection, Handlers } from "./connection.js";
 import { LoadedCode, type Surroundings } from "./loaded-code.js";
@@ -31,6 +32,9 @@ export interface Audience extends Pick<Questions, "input">, Pick<Reports, "writi
 /** What all runs have in common. */
 export interface RunHost extends Surroundings {
   settings(conditions: Parameters<Questions["settings"]>[0]): Settings;
+  /** As JSON. Nothing if the program is not to use any. */
+  resolutions(flags: NodeFlags): Buffer | undefined;
+  resolved(flags: NodeFlags, resolutions: Resolutions, since: number): void;
   /** The program wants something of srcd, and will probably want more. */
   onActivity(): void;
   prepare(role: Role, member: Member): Preparation;
@@ -165,6 +169,11 @@ export class Instance {
         host.onActivity();
         return answer;
       },
+      resolutions: (flags) => {
+        const text = host.resolutions(flags);
+        return new WithCode(text !== undefined, text ? [text] : []);
+      },
+      resolved: (flags, resolutions) => host.resolved(flags, resolutions, this.running.spawnedAt),
       verdict: (testimony) => member.hearTestimony(testimony),
       outcome: (outcome) => member.hearOutcome(outcome),
       started: (facts) => this.#audience?.started(member, facts),

@@ -10,9 +10,9 @@ export function canWait(nodeFlags: string[], nodeOptions: string = ""): boolean 
   const inherited = nodeOptions.split(/\s+/).map((flag) => flag.replace(/^"/, ""));
   // What NODE_OPTIONS imports runs before srcd's own module does.
   if (inherited.some((flag) => flag.startsWith("--import"))) return false;
-  // The agent adds this one to a cluster worker.
-  const flags = nodeFlags[1]?.endsWith("hold-messages.cjs") ? nodeFlags.slice(2) : nodeFlags;
-  return [...flags, ...inherited].every((flag) => !flag.startsWith("-") || SILENT_FLAG.test(flag));
+  return [...nodeFlags, ...inherited].every(
+    (flag) => !flag.startsWith("-") || SILENT_FLAG.test(flag),
+  );
 }
 
 /** The NODE_OPTIONS of a program that is started with these `--env-file`s. */

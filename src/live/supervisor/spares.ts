@@ -3,7 +3,7 @@
 // program, a second has those linked as well, and serves until one of them changes.
 import { pathToFileURL } from "node:url";
 import type { PreloadEvent } from "../events.js";
-import type { Preloaded, Preparation } from "../preloading.js";
+import { type Preloaded, type Preparation, withoutOwnFlags } from "../preloading.js";
 import { areUnchangedSince } from "./installed-files.js";
 import type { Instance } from "./instance.js";
 import type { Member } from "./member.js";
@@ -39,6 +39,8 @@ export interface SparesOptions {
   opened(): string[];
   /** The files that Node reads as it boots. */
   bootFiles: string[];
+  /** The files behind the resolutions that a process is given. */
+  resolvedFiles(): string[];
   onPrepared(event: PreloadEvent): void;
   /** A waiting process has ended, or has made room for a second. */
   onChange(): void;
@@ -73,7 +75,9 @@ export class Spares {
       changedGlobals,
       forks: forks
         .filter((call) => JSON.stringify(call) !== role)
-        .filter(({ options, env }) => canWait(options.execArgv, env["NODE_OPTIONS"] ?? undefined))
+        .filter(({ options, env }) =>
+          canWait(withoutOwnFlags(options.execArgv), env["NODE_OPTIONS"] ?? undefined),
+        )
         .slice(0, MOST_FORKS),
       main: isCommonJs ? module : undefined,
       link: link.map((path) => pathToFileURL(path).href),
@@ -186,6 +190,7 @@ export class Spares {
       ...preloaded.flatMap((each) => each.files),
       ...code.flatMap(({ uncompiled }) => [...uncompiled]),
       ...this.#options.bootFiles,
+      ...this.#options.resolvedFiles(),
     ]);
     return !running.hasEnded && areUnchangedSince(running.spawnedAt, files);
   }

@@ -9,6 +9,7 @@ import type { Connection } from "./connection.js";
 import { DebugMaps } from "./debug-maps.js";
 import { Idle } from "./idle.js";
 import { Instance, type RunHost } from "./instance.js";
+import { KnownResolutions } from "./known-resolutions.js";
 import type { Member } from "./member.js";
 import { modulesFrom } from "./outlook.js";
 import type { Compilation } from "./project-code.js";
@@ -48,6 +49,7 @@ export class Stage {
   readonly #setting: StageSetting;
   readonly #idle: Idle = new Idle();
   readonly #spares: Spares;
+  readonly #resolutions: KnownResolutions;
   /** The latest run. */
   #current: Instance | undefined = undefined;
   /** While a restart chooses among them, the waiting processes. */
@@ -63,6 +65,11 @@ export class Stage {
     this.#setting = setting;
     this.sources = new LiveSources(options, setting.watched, this.#idle);
     this.maps = new DebugMaps(launch.program, launch.folder, this.#idle);
+    this.#resolutions = new KnownResolutions(
+      options.cache.storeFor(options.root),
+      options.root,
+      this.#idle,
+    );
     this.#spares = new Spares({
       spawn: () => this.#instanceFor(new Running(launch, "wait"), true),
       sources: () => this.sources,
@@ -70,6 +77,7 @@ export class Stage {
       opened: () =>
         this.#current?.code.flatMap(({ opened, entries }) => [...opened, ...entries]) ?? [],
       bootFiles: setting.bootFiles,
+      resolvedFiles: () => this.#resolutions.files,
       onPrepared: options.emit,
       onChange: () => this.replenish(),
     });
@@ -113,6 +121,7 @@ export class Stage {
     const { watched, folders, name } = this.#setting;
     const { plans } = this.#spares;
     const { sources } = this;
+    this.#resolutions.doubt();
     const host: RunHost = {
       sources,
       watched,
@@ -125,6 +134,8 @@ export class Stage {
         const codeCache = folder ? `${folder}/node` : undefined;
         return { watched: folders, logsPackages: preloads && this.#canWait(), codeCache };
       },
+      resolutions: (flags) => this.#resolutions.textFor(flags),
+      resolved: (...args) => this.#resolutions.add(...args),
       onActivity: () => this.#idle.postpone(),
       prepare: (role, member) => this.#spares.prepare(role, member),
       onQuiet: () => this.replenish(),
@@ -207,6 +218,7 @@ export class Stage {
     clearImmediate(this.#foresight);
     this.#idle.close();
     const ended = this.#spares.discardAll();
+    this.#idle.flush("resolutions");
     this.#idle.flush("cache");
     await ended;
   }

@@ -16,6 +16,7 @@ import { type MessagePort, receiveMessageOnPort } from "node:worker_threads";
 import type { PackageHooks } from "../../../run/provider.js";
 import { AGENT } from "../../protocol.js";
 import { stringify } from "../builtins.js";
+import { recall, remember } from "./resolutions.js";
 
 /** By URL, the modules that an `import` has run early. CommonJS and JSON are "other". */
 export type EsModules = Map<string, "module" | "other">;
@@ -59,6 +60,8 @@ const isInstalled = (url: string): boolean =>
 /** `toMain` is given on the loader's thread. */
 export function packageHooks(toMain: MessagePort | undefined): PackageHooks {
   return {
+    recall,
+    remember,
     resolved(result, parent = "") {
       const { url } = result;
       if (!isInstalled(url) || parent === url + GATE) return result;

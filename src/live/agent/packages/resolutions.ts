@@ -1,0 +1,84 @@
+// What specifiers meant inside and into packages, as Node resolved them in this run or an earlier one.
+// A fifth of loading packages is resolving. srcd keeps these for as long as the packages are unchanged.
+import { dirname, join, sep } from "node:path";
+import { fileURLToPath } from "node:url";
+import { type NodeFlags, type Resolutions, withoutOwnFlags } from "../../preloading.js";
+import { askForCode, tell } from "../ask.js";
+import { parse, setTimeout } from "../builtins.js";
+import { withCause } from "../causes.js";
+import { statSync } from "../files.js";
+
+/** New ones come in bursts. */
+const REPORT_AFTER_MS = 300;
+const INSTALLED = /[\\/]node_modules[\\/]/;
+
+const flags: NodeFlags = {
+  execArgv: withoutOwnFlags(process.execArgv),
+  NODE_OPTIONS: process.env["NODE_OPTIONS"],
+  NODE_PATH: process.env["NODE_PATH"],
+};
+
+/** `null` where they cannot be used, since another tool may have a say in resolving. */
+let known: Resolutions | null | undefined;
+let unreported: Resolutions | undefined;
+let isReporting = true;
+/** By a folder of the user's, the nearest `node_modules`. */
+const homes = new Map<string, string | undefined>();
+
+function all(): Resolutions | null {
+  if (known !== undefined) return known;
+  const { answer, code } = askForCode("resolutions", [flags]);
+  return (known = answer ? (parse(code.toString()) as Resolutions) : null);
+}
+
+/** Call it in a waiting process, which has the time. */
+export const fetchResolutions = (): void => void all();
+
+function homeOf(folder: string): string | undefined {
+  if (!homes.has(folder)) {
+    const home = join(folder, "node_modules");
+    const above = dirname(folder);
+    const exists = statSync(home, { throwIfNoEntry: false }) !== undefined;
+    homes.set(folder, exists ? home + sep : above === folder ? undefined : homeOf(above));
+  }
+  return homes.get(folder);
+}
+
+/** Importers with the same key get the same answer. `importer` is a path, or a URL for `import`. */
+function keyOf(specifier: string, importer: string): string | undefined {
+  const isUrl = importer.startsWith("file:");
+  const folder = importer.slice(0, importer.lastIndexOf(isUrl ? "/" : sep) + 1);
+  if (INSTALLED.test(folder)) return folder;
+  if (!/^[@\w][^:]*$/.test(specifier) || !folder) return undefined;
+  const home = homeOf(isUrl ? fileURLToPath(folder) : folder);
+  return home && isUrl ? `import ${home}` : home;
+}
+
+export function recall(specifier: string, importer: string): string | undefined {
+  const key = keyOf(specifier, importer);
+  const found = key === undefined ? undefined : all()?.[key]?.[specifier];
+  return typeof found === "string" ? found : undefined;
+}
+
+/** `answer` is a path, or a URL after a format and a space. */
+export function remember(specifier: string, importer: string, answer: string): void {
+  const key = INSTALLED.test(answer) ? keyOf(specifier, importer) : undefined;
+  if (key === undefined || !all()) return;
+  if (!unreported && isReporting)
+    withCause(undefined, () => setTimeout(report, REPORT_AFTER_MS).unref());
+  (known![key] ??= {})[specifier] = ((unreported ??= {})[key] ??= {})[specifier] = answer;
+}
+
+/** In a waiting process, a timer would be taken for a package's. */
+export function pauseReports(): () => void {
+  isReporting = false;
+  return () => {
+    isReporting = true;
+    unreported = undefined;
+  };
+}
+
+function report(): void {
+  if (unreported) tell("resolved", flags, unreported);
+  unreported = undefined;
+}
