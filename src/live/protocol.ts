@@ -120,6 +120,8 @@ export interface History {
   callers: FramePosition[][];
   /** The registrars that it has led to after start-up, each with the name of the function it called. */
   registrars: { unit: UnitId; through: string }[];
+  /** For a registrar, those that its caller has led to. */
+  siblings: UnitId[];
 }
 
 export type ModuleState = "waiting" | "running" | "ran" | "ran twice";

@@ -30,9 +30,7 @@ export const b = () => client.emitWithAck("b");
   await settled(live);
   expect(reasons(live)).toEqual([]);
   await live.patch('s.on("a"', `s.on("b", ${g}); s.on("a"`);
-  expect((await live.next("kept")).reason).toContain(
-    "what its old code registered is still in use",
-  );
+  expect((await live.next("kept")).reason).toContain("registered something before the edit");
   await live.ask("join");
   expect(await live.ask("b")).toBe("b");
 });
@@ -49,7 +47,9 @@ function addFirst(server) { server.registerTool(NAME, config, async () => ({ con
 function addSecond(server) { server.registerTool("second", { description: describe() }, () => reply()); }
 function addNamed(server) { server.registerTool("named", { description: "Named." }, reply); }
 function addLast(server) { server.registerTool("last", {}, () => reply()); }
-function addAll(server) { addFirst(server); addSecond(server); addNamed(server); }
+function addOptional(server) { const isWanted = false; if (isWanted) server.registerTool("optional", {}, () => reply()); }
+function addNever(server) { if (!server) server.registerTool("never", {}, () => reply()); }
+function addAll(server) { addNever(server); addOptional(server); addFirst(server); addSecond(server); addNamed(server); }
 const server = new McpServer({ name: "server", version: "1" });
 server.registerTool("always", {}, () => reply());
 server.server.oninitialized = () => addAll(server);
@@ -66,6 +66,8 @@ export const call = async () => (await client.callTool({ name: NAME })).content[
   await live.ask("join");
   await live.patch('"one"', '"two"');
   expect(await live.ask("call")).toBe("two");
+  await live.patch('"never"', '"unseen"');
+  await live.patch("addNever(server); addOptional", "addOptional");
   await settled(live);
   expect(reasons(live)).toEqual([]);
   for (const [from, to, name, shown = to] of [
@@ -73,6 +75,7 @@ export const call = async () => (await client.callTool({ name: NAME })).content[
     ['"first"', '"foremost"', "addFirst"],
     ["Configured.", "Reconfigured.", "addFirst"],
     ["Described.", "Told.", "describe"],
+    ["isWanted = false", "isWanted = true", "addOptional", '"optional"'],
     ["Named.", "Called.", "addNamed"],
     ["addNamed(server); }", "addNamed(server); addLast(server); }", "addAll", '"last"'],
   ]) {
@@ -83,7 +86,7 @@ export const call = async () => (await client.callTool({ name: NAME })).content[
     await live.ask("join");
     expect(await live.ask("list")).toContain(shown);
   }
-  expect(reasons(live)).toHaveLength(6);
+  expect(reasons(live)).toHaveLength(7);
 });
 
 test("there is no notice where nothing old is in use", async () => {

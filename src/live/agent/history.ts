@@ -1,7 +1,7 @@
 // Notes when each function has run. A function is *armed* by giving it a version that no shell has,
 // so that its next call is seen; after that call it costs nothing until it is armed again.
 import type { Frame } from "../../runtime/stack.js";
-import type { FramePosition, History } from "../protocol.js";
+import type { FramePosition, History, UnitId } from "../protocol.js";
 import { items } from "./builtins.js";
 import { type Cause, currentCause, onCauseChange, setCause } from "./causes.js";
 import { causeOfCallback } from "./package-loops.js";
@@ -82,6 +82,8 @@ export class Calls {
   #later: boolean = false;
   /** The registrars that it has led to, each with the name of the function that it called. */
   #registrars: Map<Calls, string> | undefined = undefined;
+  /** For a registrar, the function that called it. */
+  #caller: Calls | undefined = undefined;
   /** Set once it is seen to be called by the program, and not by a package. */
   #isCalledDirectly: boolean = false;
   #stacks: Stack[] = [];
@@ -142,6 +144,7 @@ export class Calls {
       const caller = byStart.get(startOf(frame)!);
       if (!caller) continue;
       if (through) (caller.#registrars ??= new Map()).set(this, through);
+      if (caller !== this) this.#caller ??= caller;
       through = frame.getFunctionName()?.split(".").at(-1);
     }
   }
@@ -166,6 +169,9 @@ export class Calls {
     this.#registrars?.forEach((through, { key, id }) =>
       registrars.push({ unit: [key, id], through }),
     );
+    const siblings: UnitId[] = [];
+    if (this.#caller)
+      this.#caller.#registrars?.forEach((_, { key, id }) => siblings.push([key, id]));
     return {
       duringStartUp: once.length > 0,
       later: this.#later || once.length < this.causes.length,
@@ -173,6 +179,7 @@ export class Calls {
       isInLoop,
       callers: this.#callers(),
       registrars,
+      siblings,
     };
   }
 

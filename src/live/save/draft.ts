@@ -2,7 +2,7 @@ import type { Problem } from "../../project/problems.js";
 import type { LiveFile } from "../code/live-file.js";
 import type { ClassUnit, FunctionUnit, Member } from "../code/tree.js";
 import type { Version } from "../code/version.js";
-import type { FramePosition, Notice, Offer } from "../protocol.js";
+import type { FramePosition, Offer } from "../protocol.js";
 import { Graph } from "./graph.js";
 import type { Remark } from "./refusal.js";
 import { type ModuleRevision, reviseModule, type Revision } from "./revision.js";
@@ -75,8 +75,6 @@ export class Draft {
   readonly facades: Map<string, number> = new Map();
   /** To run in a file after all else, in this order. */
   readonly forwards: { file: LiveFile; script: string }[] = [];
-  /** What is known to be kept, whatever the program has done. */
-  readonly notices: Notice[] = [];
   #reachable: Set<string> | undefined = undefined;
 
   constructor(run: Run, edited: Map<LiveFile, Version>) {

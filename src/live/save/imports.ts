@@ -13,7 +13,7 @@ import { redirect } from "./declarations.js";
 import { type Draft, Unready } from "./draft.js";
 import type { Graph } from "./graph.js";
 import { mentionsOfVariable } from "./mentions.js";
-import { importOffset, placeOf, refuse } from "./refusal.js";
+import { importOffset, refuse } from "./refusal.js";
 import type { ModuleRevision } from "./revision.js";
 
 const quote = JSON.stringify;
@@ -89,10 +89,7 @@ export function checkLoads(draft: Draft, { file, version }: ModuleRevision): voi
       draft.reachable,
     );
     if (hasEffects) about("was removed, and loading it had effects,", specifier);
-    if (!mayHaveEffects) continue;
-    const place = placeOf({ version: was, offset: importOffset(was, specifier) }, draft.run.name);
-    const reason = `${quote(specifier)} is no longer imported at ${place}, and whatever loading it did stays done`;
-    draft.notices.push({ file: file.path, functions: [], reason });
+    if (mayHaveEffects) about("was removed, and loading it may have had effects,", specifier);
   }
 }
 

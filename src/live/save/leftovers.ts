@@ -5,17 +5,19 @@ import { changeBetween } from "../../syntax/change.js";
 import type { LiveFile } from "../code/live-file.js";
 import { codeOffset, excerptOf, type FunctionUnit } from "../code/tree.js";
 import type { Version } from "../code/version.js";
-import type { History, Notice, Suspicion } from "../protocol.js";
+import type { History, Notice, Suspicion, UnitId } from "../protocol.js";
 import type { Comparison } from "./compare.js";
 import type { Reader, Run } from "./draft.js";
 import { idOf, type Located } from "./function-syntax.js";
 import { callersOn, Keepers } from "./keepers.js";
 import { nameOf, placeOf } from "./refusal.js";
-import { type Registrations, registrationsIn } from "./registered.js";
+import { affectedBy, type Registrations, registrationsIn } from "./registered.js";
 import { ledgerOf } from "./revision.js";
 
 /** Makes a notice about one function from the end of its sentence. */
 type Say = (what: string) => Notice;
+
+type Registered = Registrations & { file: LiveFile };
 
 const RAN_AT_START = "also ran during start-up, and what it did then stays done";
 
@@ -45,15 +47,7 @@ export class Leftovers {
     const what = "has stored what its old code made, and does not make it again";
     this.#suspectStore(located, editIn(unit, comparison), () => say(what));
     this.#suspectCallers(located, say);
-    const callees = this.#calleesOf(located);
-    const old = registrationsIn(comparison.patched.get(unit)!, comparison.old.code(), callees);
-    const fresh = old.length > 0 ? registrationsIn(unit, comparison.version.code(), callees) : [];
-    this.#suspectRegistered(
-      located,
-      located,
-      old.filter(({ text }) => !fresh.some((each) => each.text === text)),
-      () => say("has not run again, and what its old code registered is still in use"),
-    );
+    this.#suspectEditedRegistrations(located, comparison, say);
   }
 
   addRetired(located: Located, old: Version): void {
@@ -71,13 +65,33 @@ export class Leftovers {
       say(`has stored what it made of the old \`${name}\``),
     );
     this.#suspectCallers(located, (what) => say(`reads \`${name}\`, and ${what}`));
-    this.#suspectRegistered(
-      located,
-      located,
-      givenAt(located, offset, this.#calleesOf(located)),
-      () =>
-        say(`has not run again, and what it registered with the old \`${name}\` is still in use`),
+    const given = this.#registeredBy(located, givenAt(located, offset, this.#calleesOf(located)));
+    this.#suspectRegistered(located, given, () =>
+      say(`registered something with the old \`${name}\`, and that is still in use`),
     );
+  }
+
+  #suspectEditedRegistrations(located: Located, comparison: Comparison, say: Say): void {
+    const { unit } = located;
+    const callees = this.#calleesOf(located);
+    const old = registrationsIn(comparison.patched.get(unit)!, comparison.old.code(), callees);
+    const fresh = old.length > 0 ? registrationsIn(unit, comparison.version.code(), callees) : [];
+    const successorOf = ({ target }: Registrations): Registrations | undefined =>
+      fresh.find((each) => each.target === target);
+    const found = this.#registeredBy(
+      located,
+      old.flatMap((each) => affectedBy(each, successorOf(each)) ?? []),
+    );
+    const hasNewCondition = old.some(
+      (each) => each.conditions.join() !== (successorOf(each) ?? each).conditions.join(),
+    );
+    // It may have registered nothing. What its caller registered shows that the target is in use.
+    if (hasNewCondition)
+      found.push(...this.#historyOf(located).siblings.flatMap((id) => this.#registrationsOf(id)));
+    const what = hasNewCondition
+      ? "chose what to register before the edit, and that choice is still in force"
+      : "registered something before the edit, and that is still in use";
+    this.#suspectRegistered(located, found, () => say(what));
   }
 
   #about(unit: FunctionUnit, version: Version): Say {
@@ -119,7 +133,8 @@ export class Leftovers {
     for (const stack of located.unit.returnsValue ? stacks : []) {
       for (const caller of stack) {
         if (seen.size < seen.add(`${caller.file.key} ${caller.offset}`).size) {
-          this.#suspectRegistered(located, caller, givenAt(caller, caller.offset), () =>
+          const given = this.#registeredBy(caller, givenAt(caller, caller.offset));
+          this.#suspectRegistered(located, given, () =>
             notCalled(caller, "has registered something with"),
           );
         }
@@ -128,23 +143,27 @@ export class Leftovers {
     }
   }
 
-  /** `owner` made the registrations, by itself or through the functions that it called. */
-  #suspectRegistered(
-    subject: Located,
-    owner: Located,
-    registrations: Registrations[],
-    notice: () => Notice,
-  ): void {
-    const all = registrations.map((each) => ({ file: owner.file, ...each }));
-    const callees = registrations.flatMap((each) => each.callees);
-    for (const { through, unit: id } of callees.length > 0
-      ? this.#historyOf(owner).registrars
-      : []) {
-      const file = callees.includes(through) ? this.#fileOf(id[0]) : undefined;
-      const unit = file?.unit(id[1]);
-      if (file && unit?.form === "function")
-        all.push(...registrationsIn(unit, file.version.code()).map((each) => ({ file, ...each })));
-    }
+  /** A function's own registrations, and those of the functions that it called to make them. */
+  #registeredBy(owner: Located, registrations: Registrations[]): Registered[] {
+    const callees = registrations.flatMap((each) => each.callees.map(({ name }) => name));
+    const registrars = callees.length > 0 ? this.#historyOf(owner).registrars : [];
+    return [
+      ...registrations.map((each) => ({ file: owner.file, ...each })),
+      ...registrars
+        .filter(({ through }) => callees.includes(through))
+        .flatMap(({ unit }) => this.#registrationsOf(unit)),
+    ];
+  }
+
+  #registrationsOf([key, id]: UnitId): Registered[] {
+    const file = [...this.#run.files.values()].find((each) => each.key === key)!;
+    ledgerOf(file);
+    const unit = file.unit(id);
+    const all = unit?.form === "function" ? registrationsIn(unit, file.version.code()) : [];
+    return all.map((each) => ({ file, ...each }));
+  }
+
+  #suspectRegistered(subject: Located, all: Registered[], notice: () => Notice): void {
     const closures = all.flatMap(({ file, closures }) => closures.map((id) => `${file.key},${id}`));
     const named = all.flatMap((each) => each.named);
     if (closures.length + named.length === 0) return;
@@ -155,12 +174,6 @@ export class Leftovers {
       named,
       notice: notice(),
     });
-  }
-
-  #fileOf(key: string): LiveFile | undefined {
-    const file = [...this.#run.files.values()].find((each) => each.key === key);
-    if (file) ledgerOf(file);
-    return file;
   }
 }
 

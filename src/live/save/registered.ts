@@ -25,15 +25,17 @@ import { localsOf, pathsIn, sourcesOf } from "./locals.js";
 /** All that a function registers through one variable. */
 export interface Registrations {
   target: string;
-  /** The code that decides what is registered, with the functions in it left out. */
-  text: string;
+  /** The pieces of code that decide what is registered, with the functions in them left out. */
+  parts: string[];
+  /** Those of them that decide whether it is. */
+  conditions: string[];
   /** The values that go into it, in the file's code. */
   inputs: Span[];
   /** The ids of the closures that it hands over. */
   closures: number[];
   named: NamedListener[];
-  /** The functions that it calls to do the registering. */
-  callees: string[];
+  /** The functions that it calls to do the registering, each with the text of the call. */
+  callees: { name: string; part: string }[];
 }
 
 const isSeparate = (node: TS.Node): boolean => ts.isFunctionLike(node) && !isCalledAtOnce(node);
@@ -64,8 +66,10 @@ export function registrationsIn(
   contains(syntax.node, note, isSeparate);
 
   const { shift } = syntax.reading;
+  const textOf = (node: TS.Node): string => withoutFunctions(node, syntax);
   return [...byTarget].map(([target, nodes]) => {
-    const deciding = decidingNodes(syntax, target, nodes, statements);
+    const tests = testsBefore(syntax.node, nodes);
+    const deciding = decidingNodes(syntax.node, target, [...nodes, ...tests], statements);
     const ends = new Set(deciding.flatMap(separateFunctionsIn).map(({ end }) => end + shift));
     const closures: number[] = [];
     forEachChild(unit, (child) => {
@@ -76,23 +80,36 @@ export function registrationsIn(
     );
     return {
       target,
-      text: deciding.map((node) => withoutFunctions(node, syntax)).join("\n"),
+      parts: deciding.map(textOf),
+      conditions: sourcesOf(tests, localsOf(syntax.node)).map(textOf),
       inputs: inputs.map(({ pos, end }) => ({ start: pos + shift, end: end + shift })),
       closures,
       named: nodes.filter(isKeepingCall).flatMap((call) => namedListener(call, code)),
-      callees: nodes.filter(isDelegation).map(calledName),
+      callees: nodes
+        .filter(isDelegation)
+        .map((call) => ({ name: calledName(call), part: textOf(call) })),
     };
   });
 }
 
-/** The registering nodes, the tests that lead to them, and all that flows into those. */
-function decidingNodes(
-  { node: fn }: FunctionSyntax,
-  target: string,
-  nodes: TS.Node[],
-  statements: TS.Node[],
-): TS.Node[] {
-  const locals = localsOf(fn);
+/** What of some old registrations an edit bears on. Nothing if it leaves them as they were. */
+export function affectedBy(
+  old: Registrations,
+  fresh: Registrations | undefined,
+): Registrations | undefined {
+  const parts = fresh?.parts ?? [];
+  if (parts.join("\n") === old.parts.join("\n")) return undefined;
+  const lost = old.parts.filter((part) => !parts.includes(part));
+  const callees = old.callees.filter(({ part }) => lost.includes(part));
+  const hasOnlyLostCalls =
+    lost.length > 0 &&
+    callees.length === lost.length &&
+    parts.every((part) => old.parts.includes(part));
+  return hasOnlyLostCalls ? { ...old, closures: [], named: [], callees } : old;
+}
+
+/** The tests that decide whether some nodes run. */
+function testsBefore(fn: TS.Node, nodes: TS.Node[]): TS.Node[] {
   const last = Math.max(...nodes.map(({ end }) => end));
   const tests: TS.Node[] = [];
   const noteTest = (node: TS.Node): boolean => {
@@ -103,6 +120,17 @@ function decidingNodes(
     return false;
   };
   contains(fn, noteTest, isSeparate);
+  return tests;
+}
+
+/** Some nodes, with all that flows into them. */
+function decidingNodes(
+  fn: TS.FunctionLikeDeclaration,
+  target: string,
+  nodes: TS.Node[],
+  statements: TS.Node[],
+): TS.Node[] {
+  const locals = localsOf(fn);
   // `addRoutes(server)` may register more, though it has never run.
   const passing = statements.filter(
     (node) =>
@@ -110,7 +138,7 @@ function decidingNodes(
       rootOf(node) !== "console" &&
       node.arguments?.some((each) => ts.isIdentifier(each) && each.text === target),
   );
-  const sources = sourcesOf([...nodes, ...tests, ...passing], locals);
+  const sources = sourcesOf([...nodes, ...passing], locals);
   const used = new Set(sources.flatMap(pathsIn).map(([name]) => name!));
   const changes = statements.filter((node) => {
     const root = rootOf(isAssignment(node) ? node.left : node);

@@ -11,6 +11,7 @@ const CALLED_LATER: History = {
   isInLoop: false,
   callers: [],
   registrars: [],
+  siblings: [],
 };
 
 /** Takes a save of a file that no program has through every step, so that V8 has met them all. */

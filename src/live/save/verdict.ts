@@ -113,8 +113,7 @@ export class Verdict {
         registrars: [],
       });
     }
-    const { notices, suspicions } = this.#leftovers();
-    const kept = [...draft.notices, ...notices];
+    const { notices: kept, suspicions } = this.#leftovers();
     const patched: Ruling["patched"] = () =>
       this.#revisions.map((revision, index) => ({
         path: revision.file.path,
