@@ -36,7 +36,9 @@ export function sourcesOf(nodes: TS.Node[], locals: Map<string, TS.Node[]>): TS.
 export function pathsIn(node: TS.Node): string[][] {
   const paths: string[][] = [];
   const note = (each: TS.Node): boolean => {
-    const isRoot = each.kind === Kind.ThisKeyword || (ts.isIdentifier(each) && isReference(each));
+    // The analysis of scopes gives no parent to a name that cannot be a variable.
+    const isVariable = ts.isIdentifier(each) && !!each.parent && isReference(each);
+    const isRoot = each.kind === Kind.ThisKeyword || isVariable;
     if (isRoot) paths.push(pathFrom(each).path);
     return false;
   };
