@@ -314,3 +314,36 @@ export const probe = async () => ({ run, packages: { tool: (await told)![0][0] }
   const other = () => program.live.edit('"web"', '"jobs"');
   expect(await program.restart(other)).toEqual({ values: { tool: "jobs" }, early: [] });
 });
+
+test("a variable from --env-file is never stale, and a restart that comes at once is right", async () => {
+  const files = { ...packageOf("tool", "process.env.MODE"), ".env": "MODE=a" };
+  const program = await Program.start("commonjs", ["tool"], files, ["--env-file=.env"]);
+  expect(await program.restart()).toEqual({ values: { tool: "a" }, early: ["tool"] });
+  const save = (mode: string) => program.live.save(`MODE=${mode}`, ".env");
+  expect(await program.restart(() => save("b"))).toEqual({ values: { tool: "b" }, early: [] });
+  await save("c");
+  expect((await program.live.ask()).packages.tool[1]).toBe("c");
+});
+
+test("a file that an early package has read restarts the program when it changes", async () => {
+  const reads = packageOf("tool", 'require("fs").readFileSync("setting.txt", "utf8")');
+  const program = await Program.start("module", ["tool"], { ...reads, "setting.txt": "a" });
+  expect(await program.restart()).toEqual({ values: { tool: "a" }, early: ["tool"] });
+  const save = () => program.live.save("b", "setting.txt");
+  expect(await program.restart(save)).toEqual({ values: { tool: "b" }, early: [] });
+  expect(program.live.all("restart").at(-1).reason).toBe("setting.txt changed");
+});
+
+test("a waiting process has no effect, even if a package gains one that no run has shown", async () => {
+  const program = await Program.start("module", ["tool"], packageOf("tool"));
+  const { live } = program;
+  await live.next("preload");
+  const effects = 'console.log("loud"); require("fs").appendFileSync("marks", "x");';
+  live.project.write(packageOf("tool", "0", { before: `if (process.env.LOUD) { ${effects} }` }));
+  await live.edit('parse("1")', 'parse("2")');
+  // The run that has just begun was quiet. The process after it will find another version.
+  live.project.write(packageOf("tool", "0", { before: effects }));
+  expect((await program.restart()).early).toEqual([]);
+  await live.next("preload");
+  expect([live.srcd.stdout.match(/loud/g), live.project.read("marks")]).toEqual([["loud"], "x"]);
+});

@@ -1,99 +1,9 @@
-// The process that waits to be the next run. A package that notes when it loaded shows whether that
-// was ahead of time.
+// The process that waits to be the next run. preload.slow.test.ts has the packages that it loads.
 import fs from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { isAlive, LiveProgram } from "../support/live.js";
 import { eventually } from "../support/project.js";
-
-const packageOf = (version: number, more = "") =>
-  `${more}exports.loadedAt = Date.now(); exports.version = ${version}; exports.setting = process.env.SETTING; exports.main = () => require.main?.filename;`;
-
-const APP = `import * as tool from "tool";
-const run = JSON.parse("1");
-export const probe = () => ({ loadedAt: tool.loadedAt, version: tool.version, setting: tool.setting, run });
-export const main = () => [tool.main(), process.uptime()];
-`;
-
-/** Restarts with a pause before it. Gives the answer, and whether the package had loaded by then. */
-async function restart(live: LiveProgram, pause: number, change = () => {}) {
-  await sleep(pause);
-  const before = Date.now();
-  change();
-  const { run } = await live.ask();
-  expect((await live.edit(`parse("${run}")`, `parse("${run + 1}")`)).event).toBe("restart");
-  const answer = await live.ask();
-  return { ...answer, wasAhead: answer.loadedAt < before };
-}
-
-/** Finds a pause that is long enough, on this machine today, for a process to be waiting. */
-async function longEnough(live: LiveProgram) {
-  for (let pause = 500; pause < 20_000; pause *= 2)
-    if ((await restart(live, pause)).wasAhead) return pause * 1.5;
-  throw new Error("No run had its package loaded ahead of time.");
-}
-
-describe.each(["module", "commonjs"])("in a package of type %s", (type) => {
-  test("packages load ahead of time, and never run stale", async () => {
-    const files = {
-      "node_modules/tool/index.js": packageOf(1),
-      ".env": "SETTING=a",
-      "first.ts": 'process.env.SETTING = "first";',
-    };
-    const live = await LiveProgram.start(APP, { type, files, args: ["--env-file=.env"] });
-    const [main] = await live.ask("main");
-    const pause = await longEnough(live);
-    expect((await live.ask("main"))[0]).toBe(main);
-
-    // A package manager keeps a file's size and time where it can.
-    const upgrade = () => {
-      const path = live.project.path("node_modules/tool/index.js");
-      const { atime, mtime } = fs.statSync(path);
-      fs.writeFileSync(path, packageOf(2));
-      fs.utimesSync(path, atime, mtime);
-    };
-    expect(await restart(live, pause, upgrade)).toMatchObject({ version: 2, wasAhead: false });
-    await sleep(pause);
-    await live.save("SETTING=b", ".env");
-    expect(await live.ask()).toMatchObject({ setting: "b" });
-    await sleep(pause);
-    await live.edit("import *", 'import "./first.js";\nimport *');
-    expect(await live.ask()).toMatchObject({ setting: "first" });
-    expect(await restart(live, pause)).toMatchObject({ setting: "first", wasAhead: false });
-  });
-});
-
-test("a package that reads a file as it loads is loaded again when that changes", async () => {
-  const reads = 'process.env.SETTING = require("fs").readFileSync("setting.txt", "utf8"); ';
-  const live = await LiveProgram.start(APP, {
-    files: { "node_modules/tool/index.js": packageOf(1, reads), "setting.txt": "a" },
-  });
-  await sleep(await longEnough(live));
-  expect((await live.save("b", "setting.txt")).reason).toBe("setting.txt changed");
-  expect(await live.ask()).toMatchObject({ setting: "b" });
-});
-
-test("a waiting process has no effect, even if a package gains one that no run has shown", async () => {
-  const live = await LiveProgram.start(APP, {
-    files: { "node_modules/tool/index.js": packageOf(1) },
-  });
-  const pause = await longEnough(live);
-  for (const effect of ['console.log("loud");', 'require("fs").appendFileSync("marks", "x");']) {
-    // The run that has just begun loaded the quiet version, and the process after it will not.
-    live.project.write({ "node_modules/tool/index.js": packageOf(1) });
-    await restart(live, 0);
-    live.project.write({ "node_modules/tool/index.js": packageOf(1, effect) });
-    await sleep(pause);
-    expect([live.srcd.stdout.includes("loud"), live.project.exists("marks")]).toEqual([
-      false,
-      false,
-    ]);
-  }
-  await restart(live, 0);
-  expect(await restart(live, pause)).toMatchObject({ wasAhead: false });
-  await sleep(pause);
-  expect(live.project.read("marks")).toBe("xx");
-});
 
 test("a large program's modules are linked ahead of time, none is run, and none is stale", async () => {
   const names = Array.from({ length: 30 }, (_, index) => `m${index}`);
@@ -120,8 +30,12 @@ test("a large program's modules are linked ahead of time, none is run, and none 
     ["m0.ts", "(1)", "(2)", "2"],
   ]) {
     await settled();
-    await sleep(500);
+    await sleep(from === "(0)" ? 4000 : 500);
+    const waiting = process.platform === "linux" ? children() : [];
     expect((await live.editIn(file, from, to)).event).toBe("restart");
+    // The linked one is the younger, and serves unless one of its modules has changed.
+    if (waiting.length > 0 && from === "(0)") expect(await live.pid()).toBe(waiting.at(-1));
+    else if (waiting.length > 0) expect(waiting).toContain(await live.pid());
     expect(await live.ask()).toBe(first + "1".repeat(29));
   }
   expect(live.srcd.stdout.match(/all ran/g)).toHaveLength(4);

@@ -1,6 +1,6 @@
 // An agent's end of its pipes to srcd.
 import { once } from "node:events";
-import fs from "node:fs";
+import { openSync } from "node:fs";
 import { Socket } from "node:net";
 import { encode } from "../messages.js";
 import {
@@ -15,15 +15,13 @@ import {
   type Reports,
 } from "../pipes.js";
 import { parse, stringify } from "./builtins.js";
+import { readFrom, writeTo } from "./descriptors.js";
 
 /** Where an agent that inherited no pipes finds srcd, and who it is. */
 export interface Address {
   socket: string;
   agent: AgentId;
 }
-
-// Taken now, before the agent or the program can wrap them.
-const { openSync, readSync, writeSync } = fs;
 
 const NEWLINE = 0x0a;
 const buffer = Buffer.allocUnsafe(1 << 16);
@@ -60,7 +58,7 @@ export function openOrders(address: Address | undefined): Socket {
 
 function write(text: string): void {
   const bytes = Buffer.from(text);
-  for (let sent = 0; sent < bytes.length;) sent += writeSync(fd!, bytes, sent);
+  for (let sent = 0; sent < bytes.length;) sent += writeTo(fd!, bytes, sent);
 }
 
 const send = (message: Message): void => write(`${stringify(message)}\n`);
@@ -117,7 +115,7 @@ function readLine(begun: Buffer): Buffer {
 
 function read(into: Buffer): number {
   try {
-    const length = readSync(fd!, into);
+    const length = readFrom(fd!, into);
     if (length === 0) throw new Error("srcd is no longer running");
     return length;
   } catch (error) {

@@ -14,8 +14,8 @@ import { observe } from "./wrap.js";
 export interface FileObserver {
   /** Throws to prevent it. */
   write(): void;
-  /** A file or folder is about to be read, or looked for. */
-  read(path: string): void;
+  /** A file or folder is about to be read, or looked for. `announce` tells srcd, if it needs to know. */
+  read(path: string, announce?: () => void): void;
 }
 
 /** By function, the arguments that name what it changes. */
@@ -68,16 +68,16 @@ function isNews(key: string): boolean {
   return !told.has(key) && !!told.add(key);
 }
 
-function noteRead(kind: Reading["kind"], given: unknown): void {
+function noteRead(kind: Reading["kind"], given: unknown, isEarly: boolean = false): void {
   if (given === 0 || (typeof given === "string" && STANDARD_INPUT.test(given))) claimInput();
-  if (observer) return noteLook(given);
+  if (observer) return noteLook(given, (path) => noteRead(kind, path, true));
   const cause = currentCause();
   // Node reads every module of every package this way.
   if (!cause || (typeof given === "string" && given.includes(INSTALLED) && !given.includes("..")))
     return;
   const path = pathOf(given);
   if (!path || path.includes(INSTALLED) || !isNews(`${kind} ${cause.isRepeating} ${path}`)) return;
-  const byPackage = kind !== "read" && isCalledByPackage();
+  const byPackage = kind !== "read" && (isEarly || isCalledByPackage());
   onceStartUp(cause, () => {
     try {
       ask("reading", { kind, byPackage }, path);
@@ -92,9 +92,9 @@ function isCalledByPackage(): boolean {
   return /[\\/]node_modules[\\/]/.test(caller?.[0] ?? "");
 }
 
-function noteLook(given: unknown): void {
+function noteLook(given: unknown, announce?: (path: string) => void): void {
   const path = observer && pathOf(given);
-  if (path) observer!.read(path);
+  if (path) observer!.read(path, announce && (() => announce(path)));
 }
 
 function noteWrite(given: unknown): void {

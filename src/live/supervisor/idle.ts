@@ -3,12 +3,15 @@ const KINDS = ["crew", "resolutions", "spare", "cache", "tree", "rehearsal", "ma
 
 /** After the program's last question or the last save. More of either tend to follow closely. */
 const QUIET_MS = 100;
+/** A program that never returns to its event loop never says that it has started. */
+const LONGEST_PAUSE_MS = 10_000;
 
 /** Runs small jobs one at a time, while neither the program nor the user is waiting for srcd. */
 export class Idle {
   readonly #jobs: Map<string, () => void>[] = KINDS.map(() => new Map());
   #timer: NodeJS.Timeout | undefined = undefined;
   #lastBusy: number = 0;
+  #pausedUntil: number = 0;
   #isClosed: boolean = false;
 
   /** A job takes the place of one with the same kind and name. */
@@ -30,6 +33,15 @@ export class Idle {
     this.#lastBusy = performance.now();
   }
 
+  /** While the program starts. It may be loading packages, and asking nothing, for some seconds. */
+  pause(): void {
+    this.#pausedUntil = performance.now() + LONGEST_PAUSE_MS;
+  }
+
+  resume(): void {
+    this.#pausedUntil = 0;
+  }
+
   /** Does the jobs of one kind now. */
   flush(kind: (typeof KINDS)[number]): void {
     const jobs = this.#jobs[KINDS.indexOf(kind)]!;
@@ -46,7 +58,8 @@ export class Idle {
   }
 
   #next(): void {
-    const early = this.#lastBusy + QUIET_MS - performance.now();
+    const now = performance.now();
+    const early = now < this.#pausedUntil ? QUIET_MS : this.#lastBusy + QUIET_MS - now;
     const jobs = this.#jobs.find(({ size }) => size > 0);
     if (jobs && early <= 0) {
       const [name, job] = jobs.entries().next().value!;

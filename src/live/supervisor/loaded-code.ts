@@ -55,6 +55,8 @@ export class LoadedCode implements Run {
   readonly #sources: LiveSources;
   readonly #isMain: boolean;
   readonly #versionInUse: (path: string) => Version | undefined;
+  /** What the modules that have been served import statically, and so will be asked for. */
+  readonly #unsent: Set<string> = new Set();
   readonly #byKey: Map<string, LiveFile> = new Map();
   /** A file is imported many times, and parsing a URL is slow. */
   readonly #urls: Map<string, string> = new Map();
@@ -123,20 +125,17 @@ export class LoadedCode implements Run {
     const { format } = first.loaded;
     // Node's loader thread reads CommonJS only for the names that it exports.
     const sendsMore = !query && (format === "esm" || pipe !== "loader");
-    for (const queue = [first]; queue.length > 0;) {
-      const { targets } = this.#serve(queue.pop()!, answer);
-      for (const { file } of sendsMore ? Object.values(targets) : []) {
-        // Compiling a module now would keep the program from loading packages meanwhile.
-        if (!file || this.files.has(file) || this.#sources.readyVersion(file)?.format !== format)
-          continue;
-        const next = this.#open(file);
-        if (next instanceof LiveFile) queue.push(next);
-      }
+    this.#serve(first, answer);
+    // Compiling a module now would keep the program from loading packages meanwhile.
+    for (const file of sendsMore ? this.#unsent : []) {
+      if (this.files.has(file) || this.#sources.readyVersion(file)?.format !== format) continue;
+      const next = this.#open(file);
+      if (next instanceof LiveFile) this.#serve(next, answer);
     }
     return answer;
   }
 
-  #serve({ path, loaded: version }: LiveFile, into: WithCode<Served[]>): Served {
+  #serve({ path, loaded: version }: LiveFile, into: WithCode<Served[]>): void {
     const { script } = version.loadable();
     const comment = Buffer.from(this.#around.mapComment(version));
     const specifiers = version.loads.map(({ specifier }) => specifier);
@@ -144,7 +143,9 @@ export class LoadedCode implements Run {
     const bytes = script.length + comment.length;
     into.code.push(script, comment);
     into.answer.push({ file: path, format: version.format, bytes, targets });
-    return into.answer.at(-1)!;
+    this.#unsent.delete(path);
+    for (const { file } of Object.values(targets))
+      if (file !== undefined && !this.files.has(file)) this.#unsent.add(file);
   }
 
   #open(path: string): LiveFile | LoadAnswer {

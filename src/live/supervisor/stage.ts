@@ -113,6 +113,9 @@ export class Stage {
   }
 
   #makeCurrent(instance: Instance): Instance {
+    const resume = (): void => void (this.#current === instance && this.#idle.resume());
+    this.#idle.pause();
+    instance.running.child.exited.then(resume, resume);
     return (this.#current = instance);
   }
 
@@ -168,6 +171,7 @@ export class Stage {
     const { sources } = this;
     const isMain = id === this.#current?.main.id;
     if (isDebugged) this.maps.turnOn();
+    this.#idle.resume();
     this.#idle.postpone();
     this.replenish();
     this.#idle.addSteps("rehearsal", (this.#rehearsal ??= sources.rehearse()));

@@ -4,7 +4,7 @@ import { createRequire, isBuiltin, type Module, syncBuiltinESMExports } from "no
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { types } from "node:util";
 import { hasSoundHooks } from "../../../run/install.js";
-import { type HeldPackage, type PackageLoad, packageName } from "../../preloading.js";
+import { type HeldPackage, type PackageLoad, packageName, packageOf } from "../../preloading.js";
 import { tell } from "../ask.js";
 import { setImmediate } from "../builtins.js";
 import { setFileObserver } from "../files.js";
@@ -61,7 +61,7 @@ export class Preloader implements LoadListener {
       prevented: (what) => this.#hold(`${what} as it loads`),
       unstoppable: (what) => this.#giveUp(`${what} as it loads`),
       threw: (error) => this.#giveUp(reasonOf(error)),
-      warned: (announce) => this.#isOn && this.#recorder.warned(announce),
+      warned: (announce) => this.#isOn && this.#recorder.postpone(announce),
     });
     observe(process, "cwd", () => this.#isOn && this.#recorder.readWorkingFolder());
     observe(process, "dlopen", () => this.#isOn && this.#recorder.readWholeEnv());
@@ -73,7 +73,7 @@ export class Preloader implements LoadListener {
     this.#recorder = new Recorder((reason, folder) => this.#hold(reason, folder));
     this.#frames = [{ group: undefined, file: undefined, notes: this.#recorder.notes }];
     setFileObserver({
-      read: (path) => this.#readFile(path),
+      read: (path, announce) => this.#readFile(path, announce),
       write: () => this.#refuse("writes a file as it loads"),
     });
     syncBuiltinESMExports();
@@ -233,10 +233,12 @@ export class Preloader implements LoadListener {
   }
 
   /** Node reads each module through `fs` too. srcd checks those files itself. */
-  #readFile(path: string): void {
+  #readFile(path: string, announce: (() => void) | undefined): void {
     const { file, group } = this.#top;
     const isModule = path === file || (!group && /\.[cm]?js$/.test(path) && earlyPackageOf(path));
-    if (!isModule) this.#recorder.readFile(path);
+    if (isModule) return;
+    this.#recorder.readFile(path);
+    if (announce && !packageOf(path)) this.#recorder.postpone(announce);
   }
 
   #groupOf(folder: string, entry: PackageLoad): Group {

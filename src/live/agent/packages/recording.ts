@@ -123,7 +123,8 @@ export class Recorder implements EnvObserver {
     this.notes.missed.add(WORKING_FOLDER);
   }
 
-  warned(announce: () => void): void {
+  /** For what cannot be taken back. It is done when the program reaches the package. */
+  postpone(announce: () => void): void {
     this.notes.happenings.push({ order: ++this.#order, announce });
   }
 
