@@ -2,6 +2,7 @@
 // shows whether that was before the save that restarted the program.
 import fs from "node:fs";
 import { describe, expect, test } from "vitest";
+import { hasSoundHooks } from "../../dist/run/install.js";
 import { LiveProgram } from "../support/live.js";
 import type { Tree } from "../support/project.js";
 
@@ -80,9 +81,9 @@ describe.each<[Format, Format]>([
   });
 
   test("a variable that the program sets first", async () => {
-    const program = await start("process.env.MODE", 'process.env.MODE = "a";');
+    const program = await start("process.env.MY_MODE", 'process.env.MY_MODE = "a";');
     expect(await program.restart()).toEqual(fresh("a"));
-    expect(await program.restart(program.first('process.env.MODE = "b";'))).toEqual(stale("b"));
+    expect(await program.restart(program.first('process.env.MY_MODE = "b";'))).toEqual(stale("b"));
     expect(await program.restart()).toEqual(fresh("b"));
   });
 
@@ -316,10 +317,10 @@ export const probe = async () => ({ run, packages: { tool: (await told)![0][0] }
 });
 
 test("a variable from --env-file is never stale, and a restart that comes at once is right", async () => {
-  const files = { ...packageOf("tool", "process.env.MODE"), ".env": "MODE=a" };
+  const files = { ...packageOf("tool", "process.env.MY_MODE"), ".env": "MY_MODE=a" };
   const program = await Program.start("commonjs", ["tool"], files, ["--env-file=.env"]);
   expect(await program.restart()).toEqual({ values: { tool: "a" }, early: ["tool"] });
-  const save = (mode: string) => program.live.save(`MODE=${mode}`, ".env");
+  const save = (mode: string) => program.live.save(`MY_MODE=${mode}`, ".env");
   expect(await program.restart(() => save("b"))).toEqual({ values: { tool: "b" }, early: [] });
   await save("c");
   expect((await program.live.ask()).packages.tool[1]).toBe("c");
@@ -346,4 +347,28 @@ test("a waiting process has no effect, even if a package gains one that no run h
   expect((await program.restart()).early).toEqual([]);
   await live.next("preload");
   expect([live.srcd.stdout.match(/loud/g), live.project.read("marks")]).toEqual([["loud"], "x"]);
+});
+
+test.runIf(hasSoundHooks())("an ES module that is imported, and later required, is checked as of its import", async () => {
+  const files = {
+    ...packageOf("tool", "process.env.MY_MODE ?? null", { format: "module" }),
+    ...packageOf("later", 'require("tool").value'),
+    "first.ts": 'import "tool";\nprocess.env.MY_MODE = process.env.TZ = "UTC";',
+  };
+  const program = await Program.start("module", ["tool", "later"], files);
+  expect(await program.restart()).toEqual({ values: { tool: null, later: null }, early: ["tool", "later"] });
+});
+
+test("a package that is stale at every restart is held back, and stops costing a second one", async () => {
+  const files = {
+    ...packageOf("tool", "process.env.MY_RUN", { format: "module" }),
+    ...packageOf("calm", "0", { format: "module" }),
+    "first.ts": "process.env.MY_RUN = String(process.pid);\nexport {};",
+  };
+  const program = await Program.start("module", ["tool", "calm"], files);
+  for (const early of [[], [], ["calm"]]) {
+    const result = await program.restart();
+    expect(result).toEqual({ values: { tool: String(await program.live.pid()), calm: 0 }, early });
+  }
+  expect(program.held).toEqual({ tool: "reads MY_RUN, which has changed" });
 });

@@ -55,13 +55,13 @@ export async function startAgent({ mode, preload, address }: AgentOptions): Prom
   let hasStarted = false;
   const onOpen = (): void => {
     log?.endBatch();
+    log?.reportSoon();
     if (hasStarted) return;
     hasStarted = true;
     endBoot();
     withCause(undefined, () =>
       setImmediate(() => {
         tell("started", { isDebugged: isDebugged() });
-        log?.reportSoon();
         saveCodeCacheLater();
       }),
     );

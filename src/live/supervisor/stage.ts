@@ -96,8 +96,8 @@ export class Stage {
   /** The next run: a process that was waiting, or else a new one. The old run may still be ending. */
   async next(ended: Promise<unknown>, mayBeSpare: boolean): Promise<Instance> {
     this.#idle.remove("spare");
-    this.#spares.plans.beginRun();
-    if (!mayBeSpare) void this.#spares.discardAll();
+    if (mayBeSpare) this.#spares.plans.beginRun();
+    else void this.#spares.discardAll();
     this.#taken = this.#spares.instances;
     const [spare] = await Promise.all([this.#spares.take(), ended]);
     this.#taken = [];

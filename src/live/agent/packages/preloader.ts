@@ -143,6 +143,13 @@ export class Preloader implements LoadListener {
     if (this.#held.has(folder) && !this.#open.has(folder))
       this.#refuse(`imports ${packageName(folder)}`);
     const outer = this.#top;
+    const imported = this.#byFile.has(file) && this.#evaluated.has(pathToFileURL(file).href) && this.#byFile.get(file);
+    if (imported) {
+      // It has run already, and `require` only wraps it.
+      load();
+      imported.modules.push(module);
+      return void outer.notes.imports.add(imported);
+    }
     const group = this.#groupOf(folder, { id: file, isImport: false, parent });
     const isCrossing = outer.group !== group;
     if (isCrossing && outer.group) this.#recorder.endTurn(outer.group);

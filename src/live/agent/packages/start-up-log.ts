@@ -91,8 +91,9 @@ export class StartUpLog implements LoadListener {
 
   /** `isByImport`: it may have been run by another package's `import`, which is yet to finish. */
   #log(load: PackageLoad, inner: PackageLoad[], isByImport: boolean): Entry | undefined {
-    if (!currentCause() || this.#isHooked() || Array.prototype[Symbol.iterator] !== values)
-      return undefined;
+    if (!currentCause()) return undefined;
+    this.reportSoon();
+    if (this.#isHooked() || Array.prototype[Symbol.iterator] !== values) return undefined;
     const outer = this.#within?.entry;
     if (outer) {
       outer.inner.push(load, ...inner);
@@ -101,7 +102,6 @@ export class StartUpLog implements LoadListener {
     load.env = this.#envNow(isByImport);
     const entry = { load, inner, batch: isByImport ? this.#batch : undefined };
     this.#entries.push(entry);
-    this.reportSoon();
     return entry;
   }
 
@@ -133,7 +133,8 @@ export class StartUpLog implements LoadListener {
   }
 
   report(isComplete: boolean): void {
-    if (Array.prototype[Symbol.iterator] !== values) return;
+    if (Array.prototype[Symbol.iterator] !== values)
+      return tell("loadedPackages", { loads: [], isComplete, changedGlobals: undefined });
     let env = "{}";
     const loads = this.#ordered().flatMap(({ load, inner }) => {
       const before = env;
