@@ -3,7 +3,8 @@ import { execSync, fork } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
 import path from "node:path";
-import { BENCH, GROUPS, nodeFlags, options, RESULTS, selected } from "./harness/settings.js";
+import { buildRelease } from "./harness/released.js";
+import { BENCH, GROUPS, nodeFlags, options, REPO, RESULTS, selected } from "./harness/settings.js";
 import { drawChart } from "./report/chart.js";
 import { describeMachine, readPackage } from "./report/machine.js";
 import { publish } from "./report/publish.js";
@@ -12,11 +13,14 @@ import { printReport } from "./report/table.js";
 import { drawWaits } from "./report/waits.js";
 import { judge } from "./targets.js";
 
-function installPeers() {
+function install(folder) {
   const isStale = ([name, wanted]) =>
-    readPackage(`bench/node_modules/${name}`)?.version !== wanted.split("@").at(-1);
-  if (Object.entries(readPackage("bench").dependencies).some(isStale)) {
-    execSync("npm ci --no-audit --no-fund", { cwd: BENCH, stdio: ["ignore", 2, 2] });
+    readPackage(`${folder}/node_modules/${name}`)?.version !== wanted.split("@").at(-1);
+  if (Object.entries(readPackage(folder).dependencies).some(isStale)) {
+    execSync("npm ci --no-audit --no-fund", {
+      cwd: path.join(REPO, folder),
+      stdio: ["ignore", 2, 2],
+    });
   }
 }
 
@@ -31,7 +35,9 @@ async function runGroup(name, onRow) {
   return status === 0;
 }
 
-installPeers();
+install("bench");
+if (selected.includes("server")) install("bench/large-server");
+buildRelease();
 const rows = [];
 const failed = [];
 for (const group of selected) {

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import * as commands from "../harness/commands.js";
 import { outputOf, Project } from "../harness/project.js";
+import { RELEASED } from "../harness/released.js";
 import { interleave, mapValues } from "../harness/samples.js";
 import { sized } from "../harness/settings.js";
 import { Editor } from "../inputs/editor.js";
@@ -54,23 +55,24 @@ export default async function* () {
   );
   yield { measure: "cachedBuild", input, srcd: cached.srcd, against: { esbuild: cached.esbuild } };
 
-  const readyAgain = async () => {
+  const readyAgain = (command, project) => async () => {
     const start = performance.now();
-    const child = built.start(commands.srcd("watch", "--json"));
+    const child = project.start(command("watch", "--json"));
     const { text, at } = await child.line(`{"event":"ready"`);
     await child.stop();
     const ready = JSON.parse(text);
     assert.deepEqual([ready.files, ready.errors], [files.length, 0]);
     return at - start;
   };
-  const restarted = await interleave(
-    { srcd: readyAgain, esbuild: () => builds.esbuild(steps.at(-1), { isCold: false }) },
-    { rounds: CACHED_ROUNDS },
+  const older = new Project(sources);
+  await older.run(commands.released("build"));
+  const { srcd: ready, ...others } = await interleave(
+    {
+      srcd: readyAgain(commands.srcd, built),
+      esbuild: () => builds.esbuild(steps.at(-1), { isCold: false }),
+      [RELEASED]: readyAgain(commands.released, older),
+    },
+    { rounds: CACHED_ROUNDS * 2 },
   );
-  yield {
-    measure: "readyAgain",
-    input,
-    srcd: restarted.srcd,
-    against: { esbuild: restarted.esbuild },
-  };
+  yield { measure: "readyAgain", input, srcd: ready, against: others };
 }

@@ -4,6 +4,7 @@ import { stopAll } from "../harness/child.js";
 import * as commands from "../harness/commands.js";
 import { PEERS } from "../harness/peers.js";
 import { program, Project } from "../harness/project.js";
+import { RELEASED } from "../harness/released.js";
 import { interleave } from "../harness/samples.js";
 import { sized } from "../harness/settings.js";
 import { PAUSE_MS } from "../harness/watchers.js";
@@ -22,6 +23,8 @@ const TOOLS = {
   dynohot: { command: commands.withDynohot("src/main.js"), isJavaScript: true },
   "tsx watch": { command: commands.tsx("watch", "--clear-screen=false", "src/main.ts") },
 };
+
+const OLDER = { ...TOOLS.srcd, command: commands.released("watch", "--json", "src/main.ts") };
 
 /** The check that a save causes is waited for off the clock, so that it slows no other's turn. */
 const CHECKED = {
@@ -68,6 +71,10 @@ async function compare(tools, source) {
 export default async function* () {
   const source = generate(sized(3000, 100));
   yield { measure: "live", ...(await compare(TOOLS, source)) };
+  yield {
+    measure: "liveReleased",
+    ...(await compare({ srcd: TOOLS.srcd, [RELEASED]: OLDER }, source)),
+  };
   yield {
     measure: "liveChecked",
     ...(await compare({ srcd: CHECKED, without: TOOLS.srcd }, source)),

@@ -1,4 +1,5 @@
 import { Project } from "../harness/project.js";
+import { RELEASED } from "../harness/released.js";
 import { interleave } from "../harness/samples.js";
 import { sized } from "../harness/settings.js";
 import { startWatcher } from "../harness/watchers.js";
@@ -13,7 +14,7 @@ export default async function* () {
   const source = realFile("zod", "src/v3/types.ts");
   const steps = new Editor(source).bodyEdits(SCHEDULE.warmUp + SCHEDULE.rounds);
   const contenders = {};
-  for (const tool of ["srcd", "tsc 7", "tsc 6"]) {
+  for (const tool of ["srcd", "tsc 7", "tsc 6", RELEASED]) {
     const watcher = await startWatcher(tool, new Project(sourcesOf("zod", "src/v3")));
     const sitsOut = (round) => tool === "tsc 6" && round !== -1 && round % SLOW_EVERY !== 0;
     contenders[tool] = (round) =>

@@ -4,6 +4,7 @@ import module from "node:module";
 import path from "node:path";
 import url from "node:url";
 import findTsc7 from "../node_modules/typescript-7/lib/getExePath.js";
+import { RELEASED_CLI } from "./released.js";
 import { nodeFlags, REPO } from "./settings.js";
 
 const { resolve } = module.createRequire(import.meta.url);
@@ -12,6 +13,7 @@ const esbuildPackage = `@esbuild/${process.platform}-${process.arch}`;
 export const CLI = path.join(REPO, "dist/cli/main.js");
 export const node = (...args) => [process.execPath, ...args];
 export const srcd = (...args) => node(...nodeFlags, CLI, ...args);
+export const released = (...args) => node(RELEASED_CLI, ...args);
 export const tsc6 = (...args) =>
   node(path.join(REPO, "node_modules/typescript/lib/tsc.js"), "--noCheck", ...args);
 export const tsc7 = (...args) => [findTsc7({ fs, module, path, url }), "--noCheck", ...args];

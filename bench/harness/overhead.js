@@ -1,10 +1,12 @@
-import { node, srcd } from "./commands.js";
+import { node, released, srcd } from "./commands.js";
+import { RELEASED } from "./released.js";
 import { interleave, mapValues } from "./samples.js";
 
 /** The last shows how far two runs of the same code differ. */
 const COMMANDS = {
   srcd: srcd("watch", "src/main.ts"),
   built: node("dist/main.js"),
+  [RELEASED]: released("watch", "src/main.ts"),
   "built, again": node("dist/main.js"),
 };
 

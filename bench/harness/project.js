@@ -40,9 +40,9 @@ export class Project {
     this.clean();
   }
 
-  /** Lets it import the repository's packages. */
-  withPackages() {
-    fs.symlinkSync(path.join(REPO, "node_modules"), this.path("node_modules"), "junction");
+  /** Lets it import the packages that are installed in a folder of the repository. */
+  withPackages(folder = REPO) {
+    fs.symlinkSync(path.join(folder, "node_modules"), this.path("node_modules"), "junction");
     return this;
   }
 

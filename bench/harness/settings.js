@@ -19,6 +19,7 @@ export const GROUPS = {
   files: "a save among 100 and 10,000 files",
   live: "save to new behaviour in a running program",
   starts: "starts and restarts of four programs",
+  server: "starts and restarts of a large server",
   replay: "real changes, saved into a running program",
   overhead: "zod's parsing, live and built",
   serving: "a server under load, live and built",

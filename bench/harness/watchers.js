@@ -5,8 +5,9 @@ import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { assertCompiled } from "../inputs/editor.js";
 import { PATIENCE_MS } from "./child.js";
-import { srcd, tsc6, tsc7 } from "./commands.js";
+import { released, srcd, tsc6, tsc7 } from "./commands.js";
 import { outputOf } from "./project.js";
+import { RELEASED } from "./released.js";
 
 /** Before each save, so that the last tool has gone idle and no debounce joins two saves. */
 export const PAUSE_MS = 50;
@@ -17,12 +18,15 @@ const tscWatcher = (tsc) => ({
   finished: (child) => child.line("Watching for file changes"),
 });
 
+const srcdWatcher = (command) => ({
+  command: command("watch", "--json"),
+  started: async (child) => assert.equal((await child.event("ready")).errors, 0),
+  finished: async (child, step) => assertCompiled((await child.event("update")).compiled, step),
+});
+
 const WATCHERS = {
-  srcd: {
-    command: srcd("watch", "--json"),
-    started: async (child) => assert.equal((await child.event("ready")).errors, 0),
-    finished: async (child, step) => assertCompiled((await child.event("update")).compiled, step),
-  },
+  srcd: srcdWatcher(srcd),
+  [RELEASED]: srcdWatcher(released),
   "tsc 7": tscWatcher(tsc7),
   "tsc 6": tscWatcher(tsc6),
 };

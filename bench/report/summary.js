@@ -5,8 +5,9 @@ import { digits, ratio } from "./table.js";
 /** What to call a row, its measure, and how its input starts. */
 const HEADLINES = [
   ["save to new behaviour, patched", "live", "", "tsx watch"],
-  ["restart of a NestJS server", "entryRestart", "NestJS"],
-  ["start of a NestJS server", "warmStart", "NestJS"],
+  ["restart of a NestJS server of 3,700 modules", "serverRestart", "CommonJS", "tsx watch"],
+  ["its start", "serverLater", "CommonJS", "tsx watch"],
+  ["its first start, with no cache", "serverFirst", "CommonJS", "tsx watch"],
   ["share of real changes to libraries that are patched", "patched", ""],
   ["one edit compiled, in 5,138 lines of zod", "largeBody", "zod v3/types"],
   ["first start of a program with 235,000 lines of effect", "firstStart", "effect"],
