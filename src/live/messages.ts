@@ -1,5 +1,8 @@
 import type { Readable } from "node:stream";
 
+// The agent uses this file too, and its program may mock these.
+const { parse, stringify } = JSON;
+
 /** Calls `receive` with each line of JSON. An error on the stream means that the other end has gone. */
 export function onMessage<T>(stream: Readable, receive: (message: T) => void): void {
   let partial = "";
@@ -8,10 +11,10 @@ export function onMessage<T>(stream: Readable, receive: (message: T) => void): v
     const lines = text.split("\n");
     lines[0] = partial + lines[0];
     partial = lines.pop()!;
-    for (const line of lines) receive(JSON.parse(line) as T);
+    lines.forEach((line) => receive(parse(line) as T));
   });
 }
 
 export function encode(message: unknown): string {
-  return `${JSON.stringify(message)}\n`;
+  return `${stringify(message)}\n`;
 }

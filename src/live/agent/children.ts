@@ -30,8 +30,6 @@ export function endChildren(): void {
   }
 }
 
-export const isStartUp = (): boolean => currentCause()?.isRepeating === false;
-
 function inheritsInput(stdio: unknown): boolean {
   const input: unknown = Array.isArray(stdio) ? stdio[0] : stdio;
   return input === "inherit" || input === 0 || (input as { fd?: number })?.fd === 0;
@@ -47,7 +45,7 @@ export function noteChild(child: ChildProcess, { stdio, detached }: SpawnOptions
   if (pid === undefined || detached) return;
   children.add(pid);
   tell("spawned", pid, true);
-  if (!isStartUp()) tell("startedLater", agentId(pid, 0));
+  if (!currentCause()) tell("startedLater", agentId(pid, 0));
   child.once("exit", () => children.delete(pid) && tell("spawned", pid, false));
 }
 
@@ -69,6 +67,6 @@ export function observeChildren(preload: string): void {
   }
   subscribe("worker_threads", (message) => {
     const { threadId } = (message as { worker: Worker }).worker;
-    if (!isStartUp()) tell("startedLater", agentId(process.pid, threadId));
+    if (!currentCause()) tell("startedLater", agentId(process.pid, threadId));
   });
 }

@@ -1,6 +1,6 @@
 // Carries a cause from the code that arranges a one-time continuation to the continuation itself.
 // The hooks that this takes cost a little on every promise, so they are off while none is pending.
-import { createHook, executionAsyncResource } from "node:async_hooks";
+import { type AsyncHook, createHook, executionAsyncResource } from "node:async_hooks";
 import { promiseHooks } from "node:v8";
 import { clearInterval, now, ownKeys, setInterval } from "./builtins.js";
 import {
@@ -156,12 +156,12 @@ const resourceHook = createHook({
  * `async_hooks` would follow promises too, at several times the cost of V8's own hooks, and would
  * leave properties on each that `console.log` shows. Only later versions of Node can be asked not to.
  */
-function enableWithoutPromises(): void {
+export function enableWithoutPromises(hook: AsyncHook): void {
   const { createHook: original } = promiseHooks;
   const areTracked = ownKeys(new Promise(() => {})).length > 0;
   if (!areTracked) promiseHooks.createHook = () => () => {};
   try {
-    resourceHook.enable();
+    hook.enable();
   } finally {
     promiseHooks.createHook = original;
   }
@@ -175,7 +175,7 @@ export function isFollowing(): boolean {
 export function follow(): void {
   if (stop) return;
   const review = withCause(undefined, () => setInterval(reviewPending, REVIEW_MS).unref());
-  enableWithoutPromises();
+  enableWithoutPromises(resourceHook);
   // One by one, since the end of `promiseHooks.createHook` calls the array iterator.
   const stops = [
     promiseHooks.onInit((promise, parent) => {

@@ -4,7 +4,7 @@ import { follow, noteBooted } from "./continuations.js";
 import { followMessages } from "./messages.js";
 import { followStreams } from "./streams.js";
 
-export function beginBoot(_unused?: () => void): void {
+export function beginBoot(): void {
   followMessages();
   followStreams();
   follow();

@@ -9,7 +9,8 @@ import { type Mode, MODE_VARIABLE } from "../pipes.js";
 import { type ForkCall, packageOf } from "../preloading.js";
 import { tell } from "./ask.js";
 import { apply, nextTick, stringify } from "./builtins.js";
-import { isStartUp, noteChild } from "./children.js";
+import { currentCause } from "./causes.js";
+import { noteChild } from "./children.js";
 import { envChanges, withChanges } from "./packages/environment.js";
 import { wrap } from "./wrap.js";
 
@@ -63,7 +64,9 @@ export function observeForks(preload: string): void {
         ...options,
         execArgv: ["--require", HOLD_MESSAGES].concat(options.execArgv),
       };
-    const described = isStartUp() ? describe(args[0], at === 2 ? args[1] : [], options) : undefined;
+    const described = currentCause()
+      ? describe(args[0], at === 2 ? args[1] : [], options)
+      : undefined;
     const child = (described && takeEarly(described)) ?? (call() as ChildProcess);
     if (described?.options.execArgv.includes(preload) && child.pid !== undefined)
       tell("forked", child.pid, described);

@@ -2,13 +2,13 @@
 //
 // Node has no hook for a module being run, so each gets one more line:
 //
-//     ;__srcd_agent.evaluated("file:///app/node_modules/a/index.js");
+//     ;globalThis.__srcd_agent?.evaluated("file:///app/node_modules/a/index.js");
 //
 // One that was loaded early has run already. An import of it leads to a *gate*, which runs at the
 // moment when the module itself would have:
 //
 //     export * from "file:///app/node_modules/a/index.js";
-//     __srcd_agent.reached("file:///app/node_modules/a/index.js");
+//     globalThis.__srcd_agent?.reached("file:///app/node_modules/a/index.js");
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
@@ -74,7 +74,9 @@ export function packageHooks(toMain: MessagePort | undefined): PackageHooks {
     load: (url) => (url.endsWith(GATE) ? gateFor(url.slice(0, -GATE.length)) : undefined),
     edit(url, source) {
       const text = source.includes(META_RESOLVE) ? hideGates(source) : source;
-      return isInstalled(url) ? `${text}\n;${AGENT}.evaluated(${stringify(url)});` : text;
+      return isInstalled(url)
+        ? `${text}\n;globalThis.${AGENT}?.evaluated(${stringify(url)});`
+        : text;
     },
   };
 }
@@ -87,7 +89,7 @@ function gateFor(url: string): string {
       .parse(readFileSync(fileURLToPath(url), "utf8"))[1]
       .some((each) => "name" in each && each.name === "default");
   const named = `export * from ${from};${hasDefault ? ` export { default } from ${from};` : ""}`;
-  return `${named} ${AGENT}.reached(${from});`;
+  return `${named} globalThis.${AGENT}?.reached(${from});`;
 }
 
 /** `import.meta.resolve` goes through the same hook as `import`, and must not give a gate's URL. */

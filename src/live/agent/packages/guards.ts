@@ -7,7 +7,7 @@ import net from "node:net";
 import tty from "node:tty";
 import workerThreads from "node:worker_threads";
 import { clearTimeout } from "../builtins.js";
-import { enableWithoutPromises } from "./resources.js";
+import { enableWithoutPromises } from "../continuations.js";
 import { wrap } from "../wrap.js";
 
 export interface GuardListener {

@@ -143,7 +143,10 @@ export class Preloader implements LoadListener {
     if (this.#held.has(folder) && !this.#open.has(folder))
       this.#refuse(`imports ${packageName(folder)}`);
     const outer = this.#top;
-    const imported = this.#byFile.has(file) && this.#evaluated.has(pathToFileURL(file).href) && this.#byFile.get(file);
+    const imported =
+      this.#byFile.has(file) &&
+      this.#evaluated.has(pathToFileURL(file).href) &&
+      this.#byFile.get(file);
     if (imported) {
       // It has run already, and `require` only wraps it.
       load();
