@@ -1,5 +1,8 @@
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
+import { requireOwnImports } from "./plug-and-play.js";
+
+if (process.versions["pnp"] && process.versions.node.startsWith("20.")) requireOwnImports();
 
 /**
  * Loads one of srcd's modules. `import()` takes half as long again, and on the loader's thread goes

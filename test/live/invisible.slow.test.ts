@@ -159,8 +159,7 @@ process.stdin.on("data", async (data) => {
 const { stringify } = JSON;
 `;
 
-// `live/messages.ts` still uses the array iterator and the global `JSON`.
-test.skip.each(["module", "commonjs"])("the agent uses no replaced built-in (%s)", async (type) => {
+test.each(["module", "commonjs"])("the agent uses no replaced built-in (%s)", async (type) => {
   const main = `${MAIN}const fail = (): never => { throw new Error("A replaced built-in was used."); };
 process.stdout.write("");
 setTimeout(() => {});

@@ -4,7 +4,7 @@ import fs from "node:fs";
 import { describe, expect, test } from "vitest";
 import { hasSoundHooks } from "../../dist/run/install.js";
 import { LiveProgram } from "../support/live.js";
-import type { Tree } from "../support/project.js";
+import { eventually, type Tree } from "../support/project.js";
 
 type Format = "commonjs" | "module";
 
@@ -175,7 +175,9 @@ process.emitWarning("from the package");`;
     expect(await program.restart()).toEqual(fresh(0));
     const lines = program.live.srcd.stdout.match(/^(?:before|after) .*/gm)!;
     expect(lines.slice(-2)).toEqual(["before undefined undefined 0", "after number set 1"]);
-    expect(program.live.srcd.stderr.match(/from the package/g)).toHaveLength(3);
+    await eventually(() =>
+      expect(program.live.srcd.stderr.match(/from the package/g)).toHaveLength(3),
+    );
   });
 
   test("a package that is no longer imported has changed no other", async () => {
@@ -349,15 +351,21 @@ test("a waiting process has no effect, even if a package gains one that no run h
   expect([live.srcd.stdout.match(/loud/g), live.project.read("marks")]).toEqual([["loud"], "x"]);
 });
 
-test.runIf(hasSoundHooks())("an ES module that is imported, and later required, is checked as of its import", async () => {
-  const files = {
-    ...packageOf("tool", "process.env.MY_MODE ?? null", { format: "module" }),
-    ...packageOf("later", 'require("tool").value'),
-    "first.ts": 'import "tool";\nprocess.env.MY_MODE = process.env.TZ = "UTC";',
-  };
-  const program = await Program.start("module", ["tool", "later"], files);
-  expect(await program.restart()).toEqual({ values: { tool: null, later: null }, early: ["tool", "later"] });
-});
+test.runIf(hasSoundHooks())(
+  "an ES module that is imported, and later required, is checked as of its import",
+  async () => {
+    const files = {
+      ...packageOf("tool", "process.env.MY_MODE ?? null", { format: "module" }),
+      ...packageOf("later", 'require("tool").value'),
+      "first.ts": 'import "tool";\nprocess.env.MY_MODE = process.env.TZ = "UTC";',
+    };
+    const program = await Program.start("module", ["tool", "later"], files);
+    expect(await program.restart()).toEqual({
+      values: { tool: null, later: null },
+      early: ["tool", "later"],
+    });
+  },
+);
 
 test("a package that is stale at every restart is held back, and stops costing a second one", async () => {
   const files = {
