@@ -20,7 +20,10 @@ export const COMMANDS: Record<string, Command> = {
   watch: {
     usage: [
       ["watch", "build, then keep outDir current"],
-      ["watch [node flags] <entry> [args]", "run a program, and patch it on every save"],
+      [
+        "watch [node flags] <entry> [args]",
+        "run a program and patch it on every save; enter rs to restart it",
+      ],
     ],
     options: [
       "project",
@@ -38,6 +41,20 @@ export const COMMANDS: Record<string, Command> = {
     ],
     operands: "entry",
     load: ({ operands }) => (operands.length > 0 ? load("./live.js") : load("./watch.js")),
+  },
+  status: {
+    usage: [
+      ["status [entry]", "wait for the saves on disk, and show how a watched program stands"],
+    ],
+    options: ["project", "json"],
+    operands: { min: 0, max: 1 },
+    load: () => load("./status.js"),
+  },
+  restart: {
+    usage: [["restart [entry]", "restart a watched program, and wait until it is ready"]],
+    options: ["project", "json"],
+    operands: { min: 0, max: 1 },
+    load: () => load("./restart.js"),
   },
   explain: {
     usage: [["explain <file>", "show a file's functions, their hashes and its location table"]],

@@ -1,7 +1,6 @@
-import { mkdtempSync, rmSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { createRequire } from "node:module";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { makeWatchFolder } from "../control/watch-folder.js";
 import { AgentServer } from "../live/supervisor/agent-server.js";
 import { type Launch, Running } from "../live/supervisor/running.js";
 import { locateConfig } from "../project/load.js";
@@ -23,7 +22,7 @@ export async function run(invocation: Invocation): Promise<number> {
   const configFile = locateConfig(project);
   const preload = preloadFor(new URL("./live-preload.js", import.meta.url), invocation);
 
-  const folder = mkdtempSync(join(tmpdir(), "srcd-live-"));
+  const folder = makeWatchFolder();
   const agents = new AgentServer(folder);
   preload.searchParams.set("socket", agents.address);
   const killTimeoutMs = timeout === undefined ? STOP_GRACE_MS : Number(timeout);

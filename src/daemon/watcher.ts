@@ -1,5 +1,6 @@
 // A debounce would make every save wait for the rare save that comes in pieces. Instead, a file is
 // read at once, and only the states that such a save passes through wait: missing, empty, cut short.
+import { setImmediate as turn, setTimeout as sleep } from "node:timers/promises";
 import { isFile, readContents, type Contents, type Files } from "../project/files.js";
 import { ConfigError } from "../project/problems.js";
 import { sameContents, stampOf } from "./freshness.js";
@@ -121,6 +122,15 @@ export class Watcher implements Files {
   /** The settled matches of a covered tree. */
   list(tree: Tree): string[] {
     return [...this.#listed].filter((file) => tree.matches(file) && this.exists(file));
+  }
+
+  /** Looks at every file now, and resolves once all that has changed has been reported. */
+  async catchUp(): Promise<void> {
+    this.#touchStale(this.#entries);
+    this.#listSoon();
+    const isInDoubt = (): boolean => [...this.#entries.values()].some(({ wait }) => wait);
+    await turn();
+    while (!this.#closed && (this.#flush || isInDoubt())) await sleep(MISSING_MS / 10);
   }
 
   async close(): Promise<void> {

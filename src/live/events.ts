@@ -16,8 +16,14 @@ export interface RanEvent {
 }
 
 /** The patch is applied, but something that the old code made may still be in use. */
-export interface KeptEvent extends Notice {
+export interface KeptEvent extends Pick<Notice, "file" | "functions" | "reason"> {
   event: "kept";
+}
+
+/** The errors that were shown for this file are over. */
+export interface ClearedEvent {
+  event: "cleared";
+  file: string;
 }
 
 /** This file's save has not reached the program yet. */
@@ -52,6 +58,7 @@ export type LiveEvent =
   | PatchEvent
   | RanEvent
   | KeptEvent
+  | ClearedEvent
   | WaitingEvent
   | RestartEvent
   | ExitEvent

@@ -50,7 +50,18 @@ export type Message = [number: number, name: keyof Questions | keyof Reports, ar
 export const ANSWER_START = 0xff;
 export type AnswerHead = [number: number, bytes: number, answer: unknown];
 
-export type Order = { offer: Offer } | { ping: true } | { signal: NodeJS.Signals };
+export type Order =
+  | { offer: Offer }
+  /** Asks only for the testimony. Nothing is loaded or applied. */
+  | { enquiry: number; about: Offer }
+  | { ping: true }
+  | { signal: NodeJS.Signals };
+
+/** An uncaught error. Its stack has source positions. */
+export interface Crash {
+  message: string;
+  stack: string;
+}
 
 /** Where an import leads. Only a module that srcd compiles has a `url`. */
 export interface Target {
@@ -114,6 +125,9 @@ export interface Reading {
 export interface Reports extends CodeReports {
   started(facts: { isDebugged: boolean }): void;
   outcome(outcome: Outcome): void;
+  answered(enquiry: number, testimony: Testimony | null): void;
+  /** The process is about to end for this error. */
+  crashed(crash: Crash): void;
   /** Said beforehand, so that srcd knows whose change comes next. */
   writing(path: string): void;
   spawned(pid: number, isRunning: boolean): void;

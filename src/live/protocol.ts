@@ -5,8 +5,11 @@ import type { LocationFields } from "../runtime/location.js";
 /** The global through which live code reaches the agent. */
 export const AGENT = "__srcd_agent";
 
-/** Frames of code that came as a patch have this name, and then `key:number`. */
-export const PATCH_URL = "srcd-patch:";
+/**
+ * A patch's script is named by its file's URL, then `.key-number`, then this. VS Code's debugger
+ * reads the map of a script only if its name is a `file:` URL in the project, with an extension.
+ */
+export const PATCH_SUFFIX = ".srcd-patch";
 
 /** Stands first in each function and class, so that its text says which it is: `MARK key:id`. */
 export const MARK = "/*srcd:";
@@ -52,6 +55,8 @@ export interface Notice {
   file: string;
   functions: string[];
   reason: string;
+  /** The function that it is about, for an editor. */
+  unit: UnitId;
 }
 
 export interface FilePatch extends Numbering {

@@ -9,20 +9,28 @@ import { type Encoding, Text } from "./text.js";
 
 export const uriFor = (path: string): string => pathToFileURL(path).href;
 
+/** The errors in a file that only srcd finds: those about how its own functions are used. */
+const OWN_ERROR = /can only be called|^src\(\) is outside a function/;
+
 /** Each is shown where it physically is. Its place in a generator's input is a related one. */
-export function diagnosticsOf(document: Document): Diagnostic[] {
+export function diagnosticsOf(document: Document, withTypeScripts: boolean = true): Diagnostic[] {
   const { fault, owned, text, encoding } = document;
   if (fault) {
     const message = `srcd cannot read this file's project: ${fault.message}`;
     return [diagnostic({ severity: "warning", message }, text.rangeOf({ start: 0, end: 0 }))];
   }
-  return document.diagnostics().map((each) => {
-    const shown = diagnostic(each, text.rangeOf(each));
-    if (!each.generated) return shown;
-    const file = absolute(owned!.project.root, each.file);
-    const location = { uri: uriFor(file), range: rangeOnDisk({ ...each, file }, 0, encoding) };
-    return { ...shown, relatedInformation: [{ location, message: "Generated from here." }] };
-  });
+  const isWanted = ({ severity, message }: Pick<Problem, "severity" | "message">): boolean =>
+    withTypeScripts || severity !== "error" || OWN_ERROR.test(message);
+  return document
+    .diagnostics()
+    .filter(isWanted)
+    .map((each) => {
+      const shown = diagnostic(each, text.rangeOf(each));
+      if (!each.generated) return shown;
+      const file = absolute(owned!.project.root, each.file);
+      const location = { uri: uriFor(file), range: rangeOnDisk({ ...each, file }, 0, encoding) };
+      return { ...shown, relatedInformation: [{ location, message: "Generated from here." }] };
+    });
 }
 
 /** For a problem in a tsconfig or a package.json, as it is on disk. */

@@ -1,6 +1,7 @@
 import type { TextDocumentContentChangeEvent } from "vscode-languageserver";
 import type { Diagnostic, Update } from "../compiler/results.js";
 import type { Owned } from "../project/compilers.js";
+import { realPath } from "../project/paths.js";
 import type { ConfigError } from "../project/problems.js";
 import { type Encoding, Text } from "./text.js";
 
@@ -8,6 +9,8 @@ import { type Encoding, Text } from "./text.js";
 export class Document {
   readonly uri: string;
   readonly path: string;
+  /** With links followed, as a running program knows it. */
+  readonly realPath: string;
   readonly encoding: Encoding;
   readonly text: Text;
   version: number;
@@ -25,6 +28,7 @@ export class Document {
   ) {
     this.uri = item.uri;
     this.path = path;
+    this.realPath = realPath(path);
     this.encoding = encoding;
     this.text = new Text(item.text, encoding);
     this.version = item.version;

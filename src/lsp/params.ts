@@ -1,5 +1,6 @@
 // The library takes a message's parameters on trust. These read them, or say what is wrong.
 import {
+  type Diagnostic,
   ErrorCodes,
   Position,
   Range,
@@ -49,6 +50,12 @@ export function positionOf(params: unknown): Position {
 
 export function rangeOf(params: unknown): Range {
   return read(params, "range", "two positions, start and end", isRange);
+}
+
+export function diagnosticsIn(params: unknown): Diagnostic[] {
+  const isList = (value: unknown): value is Diagnostic[] =>
+    Array.isArray(value) && value.every((each) => each instanceof Object);
+  return read(params, "context.diagnostics", "a list of diagnostics", isList);
 }
 
 export function changesOf(params: unknown): TextDocumentContentChangeEvent[] {

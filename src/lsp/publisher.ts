@@ -1,24 +1,37 @@
 import type { Connection, Diagnostic, PublishDiagnosticsParams } from "vscode-languageserver";
 import { diagnosticsOf, settingDiagnostic, uriFor } from "./diagnostics.js";
+import type { Program } from "./program.js";
+import { programDiagnostics } from "./program-diagnostics.js";
+import type { Settings } from "./settings.js";
 import type { Workspace } from "./workspace.js";
 
 /** Keeps the editor's diagnostics equal to the workspace's, by sending those that differ. */
 export class Publisher {
   readonly #connection: Connection;
+  readonly #settings: Settings;
   #sent = new Map<string, string>();
+  #sentStatus: string = "[]";
 
-  constructor(connection: Connection) {
+  constructor(connection: Connection, settings: Settings) {
     this.#connection = connection;
+    this.#settings = settings;
   }
 
-  publish(workspace: Workspace): void {
+  publish(workspace: Workspace, programs: Program[]): void {
+    const { errors, typescriptErrors, status } = this.#settings;
+    if (status) this.#publishStatus(programs);
     const reports = new Map<string, PublishDiagnosticsParams>();
     for (const document of workspace.documents) {
       const { uri, version, owned, fault } = document;
-      if (owned || fault) reports.set(uri, { uri, version, diagnostics: diagnosticsOf(document) });
+      const diagnostics = errors ? diagnosticsOf(document, typescriptErrors) : [];
+      if (owned || fault) reports.set(uri, { uri, version, diagnostics });
     }
-    for (const [uri, diagnostics] of settingDiagnostics(workspace)) {
+    for (const [uri, diagnostics] of errors ? settingDiagnostics(workspace) : []) {
       reports.set(uri, { uri, diagnostics });
+    }
+    for (const [uri, diagnostics] of programDiagnostics(programs, workspace, this.#settings)) {
+      const report = reports.get(uri) ?? { uri, diagnostics: [] };
+      reports.set(uri, { ...report, diagnostics: [...report.diagnostics, ...diagnostics] });
     }
 
     const before = this.#sent;
@@ -27,6 +40,14 @@ export class Publisher {
       if (before.get(uri) === this.#sent.get(uri)) continue;
       void this.#connection.sendDiagnostics(reports.get(uri) ?? { uri, diagnostics: [] });
     }
+  }
+
+  #publishStatus(all: Program[]): void {
+    const programs = all.map(({ status }) => ({ ...status, sources: undefined }));
+    const text = JSON.stringify(programs);
+    if (text !== this.#sentStatus)
+      void this.#connection.sendNotification("srcd/status", { programs });
+    this.#sentStatus = text;
   }
 }
 

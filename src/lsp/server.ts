@@ -1,18 +1,25 @@
 import {
-  type ClientCapabilities,
+  CodeActionKind,
   type Connection,
+  ErrorCodes,
+  type InitializeParams,
+  ResponseError,
   type ServerCapabilities,
   TextDocumentSyncKind,
 } from "vscode-languageserver";
+import { realPath } from "../project/paths.js";
 import { loadHasher } from "../syntax/hash.js";
 import type { Document } from "./document.js";
 import { hover, inlayHints, symbolList, symbolTree } from "./features.js";
-import { changesOf, positionOf, rangeOf, textOf, uriOf } from "./params.js";
+import { changesOf, diagnosticsIn, positionOf, rangeOf, textOf, uriOf } from "./params.js";
+import { RESTART_COMMAND, restartActions, STOP_COMMAND } from "./program-diagnostics.js";
+import { Programs } from "./programs.js";
 import { Publisher } from "./publisher.js";
 import { locations, mapPosition, output } from "./requests.js";
+import { settingsFrom } from "./settings.js";
 import { negotiate } from "./text.js";
 import { connect } from "./transport.js";
-import { Workspace } from "./workspace.js";
+import { pathOf, Workspace } from "./workspace.js";
 
 /** Serves one editor. It ends the process when the editor says so, or goes. */
 export async function serve(
@@ -21,36 +28,60 @@ export async function serve(
 ): Promise<void> {
   await loadHasher();
   const connection = connect(input, reply);
-  connection.onInitialize(({ capabilities }) => ({
+  connection.onInitialize((params) => ({
     serverInfo: { name: "srcd" },
-    capabilities: start(connection, capabilities),
+    capabilities: start(connection, params),
   }));
   connection.listen();
 }
 
-function start(connection: Connection, client: ClientCapabilities): ServerCapabilities {
-  const publisher = new Publisher(connection);
+function start(connection: Connection, params: InitializeParams): ServerCapabilities {
+  const client = params.capabilities;
+  const settings = settingsFrom(params.initializationOptions);
+  const publisher = new Publisher(connection, settings);
+  const publish = (): void => publisher.publish(workspace, programs.all);
   const workspace: Workspace = new Workspace(negotiate(client.general?.positionEncodings), {
     onOutdated() {
-      publisher.publish(workspace);
+      publish();
       if (!client.workspace?.inlayHint?.refreshSupport) return;
       // An editor that declines will still ask again at its next edit.
       connection.languages.inlayHint.refresh().catch(() => {});
     },
     onWarning: (message) => connection.console.warn(message),
   });
+  const programs: Programs = new Programs({
+    folders: foldersOf(params),
+    documents: () => workspace.documents,
+    forecasts: settings.restart,
+    onChange: publish,
+  });
+  const touched = (document: Document | undefined): void => {
+    if (document) programs.touched(document);
+    publish();
+  };
 
-  connection.onDidOpenTextDocument((params) => {
-    workspace.open({ ...params.textDocument, uri: uriOf(params), text: textOf(params) });
-    publisher.publish(workspace);
-  });
-  connection.onDidChangeTextDocument((params) => {
-    workspace.edit(uriOf(params), changesOf(params), params.textDocument.version);
-    publisher.publish(workspace);
-  });
+  connection.onDidOpenTextDocument((params) =>
+    touched(workspace.open({ ...params.textDocument, uri: uriOf(params), text: textOf(params) })),
+  );
+  connection.onDidChangeTextDocument((params) =>
+    touched(workspace.edit(uriOf(params), changesOf(params), params.textDocument.version)),
+  );
   connection.onDidCloseTextDocument((params) => {
     workspace.close(uriOf(params));
-    publisher.publish(workspace);
+    publish();
+  });
+
+  connection.onCodeAction((params) => restartActions(programs.all, diagnosticsIn(params)));
+  connection.onExecuteCommand(({ command, arguments: given }) => {
+    if (command !== RESTART_COMMAND && command !== STOP_COMMAND)
+      throw new ResponseError(ErrorCodes.InvalidParams, "command must be one of srcd's.");
+    const pid: unknown = given?.[0];
+    // The reply does not wait, since no other message is read until it has been sent.
+    for (const { client } of programs.all.filter(
+      ({ status }) => (pid ?? status!.pid) === status!.pid,
+    ))
+      client.ask(command === STOP_COMMAND ? "stop" : "restart").catch(() => {});
+    return null;
   });
 
   const isMarkdown = client.textDocument?.hover?.contentFormat?.includes("markdown") ?? true;
@@ -76,10 +107,19 @@ function start(connection: Connection, client: ClientCapabilities): ServerCapabi
   return {
     positionEncoding: workspace.encoding,
     textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental },
-    inlayHintProvider: true,
-    hoverProvider: true,
-    documentSymbolProvider: { label: "srcd" },
+    inlayHintProvider: settings.locationHints,
+    hoverProvider: settings.hover,
+    documentSymbolProvider: settings.symbols && { label: "srcd" },
+    codeActionProvider: settings.kept && { codeActionKinds: [CodeActionKind.QuickFix] },
+    executeCommandProvider: { commands: [RESTART_COMMAND, STOP_COMMAND] },
   };
+}
+
+function foldersOf({ workspaceFolders, rootUri }: InitializeParams): string[] {
+  const uris = Array.isArray(workspaceFolders)
+    ? workspaceFolders.map((each) => each?.uri)
+    : [rootUri];
+  return uris.flatMap((uri) => pathOf(uri ?? "") ?? []).map(realPath);
 }
 
 /** The parameters are checked first, so that a wrong request is refused whatever its document. */

@@ -53,19 +53,25 @@ export class Workspace implements Files {
     return document?.owned ? { text: document.text.content } : this.#watcher.read(path);
   }
 
-  open(item: Omit<TextDocumentItem, "languageId">): void {
+  open(item: Omit<TextDocumentItem, "languageId">): Document | undefined {
     const path = pathOf(item.uri);
-    if (path === undefined) return;
+    if (path === undefined) return undefined;
     const document = new Document(path, item, this.encoding);
     // The compiler's last good text must be the document's, so one that is opened twice starts over.
     this.#compilers.release(path);
     this.#documents.set(path, document);
     this.#spread(document, this.#attach(document));
+    return document;
   }
 
-  edit(uri: string, changes: TextDocumentContentChangeEvent[], version: number): void {
+  edit(
+    uri: string,
+    changes: TextDocumentContentChangeEvent[],
+    version: number,
+  ): Document | undefined {
     const document = this.#find(uri);
     if (document) this.#spread(document, document.edit(changes, version));
+    return document;
   }
 
   close(uri: string): void {
@@ -135,7 +141,7 @@ function createCompiler(project: Project, files: Files): Compiler {
 }
 
 /** Nothing for a buffer that is no file, and so has no project. */
-function pathOf(uri: string): string | undefined {
+export function pathOf(uri: string): string | undefined {
   try {
     return absolute(fileURLToPath(uri));
   } catch {

@@ -28,6 +28,8 @@ export interface ReporterOptions {
   /** Standard output by default. Problems and progress for people always go to standard error. */
   stream?: NodeJS.WriteStream;
   watching?: boolean;
+  /** Gets each text for people as well. */
+  echo?: ((text: string) => void) | undefined;
 }
 
 export function createReporter(
@@ -62,8 +64,11 @@ class TextReporter {
   #progressDue: number | undefined;
   #progressOnScreen = false;
   #typesWereClean = false;
+  #hadTypeErrors = false;
   /** The errors shown since the last check, which will find the syntax errors among them again. */
   readonly #shown = new Map<string, string[]>();
+  /** The files whose errors have not been said to be over. */
+  readonly #failing = new Set<string>();
 
   constructor(options: ReporterOptions) {
     this.#options = options;
@@ -79,17 +84,24 @@ class TextReporter {
         this.#progressDue = undefined;
         return this.#print(this.#summary(event));
       case "update":
+        this.#clear(event.file);
         return this.#print(this.#edit(event));
       case "remove":
+        this.#clear(event.file);
         return this.#print(`${printable(this.#path(event.file))}  removed`);
       case "reload":
         return this.#print(`${printable(this.#path(event.file))}  rebuilding the project`);
       case "check":
         return this.#check(event);
       default:
+        if (event.event === "error") this.#failing.add(event.file);
         this.#shown.set(event.file, event.diagnostics.map(identityOf));
         return this.#problems(event.file, event.diagnostics);
     }
+  }
+
+  #clear(file: string): void {
+    if (this.#failing.delete(file)) this.#print(`${printable(this.#path(file))}  no errors now`);
   }
 
   #problems(file: string, problems: Problem[]): void {
@@ -103,10 +115,14 @@ class TextReporter {
     const more = problems.length - lines.length;
     if (more > 0) lines.push(`and ${more} more in ${printable(this.#path(file))}`);
     process.stderr.write(`${lines.join("\n")}\n`);
+    this.#options.echo?.(lines.join("\n"));
   }
 
   /** A clean check after a clean check is no news. */
   #check({ errors, diagnostics, ms }: CheckEvent): void {
+    // It tells a reader, and an editor's problem matcher, that the errors above it are out of date.
+    if (this.#hadTypeErrors) this.#print("Checked the types again.");
+    this.#hadTypeErrors = errors > 0;
     const unseen = diagnostics.filter(
       (problem) => !this.#shown.get(problem.file)?.includes(identityOf(problem)),
     );
@@ -159,6 +175,7 @@ class TextReporter {
 
   #print(line: string): void {
     this.#out.write(`${line}\n`);
+    this.#options.echo?.(line);
   }
 }
 
@@ -167,6 +184,6 @@ const identityOf = ({ file, line, column, message }: Problem): string =>
 
 const count = (n: number, noun: string): string => `${n} ${noun}${n === 1 ? "" : "s"}`;
 
-function duration(ms: number): string {
+export function duration(ms: number): string {
   return ms >= 1000 ? `${(ms / 1000).toFixed(1)} s` : `${ms.toFixed(ms < 10 ? 1 : 0)} ms`;
 }

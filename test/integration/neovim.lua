@@ -27,6 +27,20 @@ local function session()
   return seen
 end
 
-local ok, result = pcall(session)
+-- Changes top-level code without saving, while the program runs.
+local function forecast()
+  vim.cmd("normal! 2G0f1r2")
+  wait("a forecast", function()
+    return #vim.diagnostic.get(0) > 0
+  end)
+  local seen = { before = vim.diagnostic.get(0) }
+  vim.cmd("write")
+  wait("the forecast to go", function()
+    return #vim.diagnostic.get(0) == 0
+  end)
+  return seen
+end
+
+local ok, result = pcall(vim.env.SESSION == "forecast" and forecast or session)
 io.stdout:write(vim.json.encode(ok and result or { failure = result }))
 vim.cmd("qall!")

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { expect, test } from "vitest";
 import { project } from "../support/daemon.js";
-import { Process, REPO } from "../support/project.js";
+import { Process, REPO, type Scratch } from "../support/project.js";
 
 const BROKEN = `import { src } from "srcd";
 export function where() {
@@ -9,8 +9,8 @@ export function where() {
 }
 `;
 
-test("Neovim shows a diagnostic, sees it go with the fix, and gets a hover", async () => {
-  const scratch = project({ "src/a.ts": BROKEN });
+/** Runs a session of neovim.lua on src/a.ts, and gives what it saw. */
+async function inNeovim(scratch: Scratch, name: string) {
   scratch.link("srcd");
   const setUp = path.join(REPO, "editors/neovim/srcd.lua");
   const session = path.join(REPO, "test/integration/neovim.lua");
@@ -21,6 +21,7 @@ test("Neovim shows a diagnostic, sees it go with the fix, and gets a hover", asy
       command: process.env.NVIM_PATH ?? "nvim",
       cwd: scratch.root,
       env: {
+        SESSION: name,
         XDG_CONFIG_HOME: home,
         XDG_CACHE_HOME: home,
         XDG_STATE_HOME: home,
@@ -30,7 +31,12 @@ test("Neovim shows a diagnostic, sees it go with the fix, and gets a hover", asy
   ).finish();
 
   expect(status).toBe(0);
-  const seen = JSON.parse(stdout);
+  return JSON.parse(stdout);
+}
+
+test("Neovim shows a diagnostic, sees it go with the fix, and gets a hover", async () => {
+  const scratch = project({ "src/a.ts": BROKEN });
+  const seen = await inNeovim(scratch, "edit");
   // Neovim counts columns in bytes.
   const col = Buffer.byteLength('  return ["😀", src() +');
   expect(seen).toMatchObject({
@@ -39,4 +45,15 @@ test("Neovim shows a diagnostic, sees it go with the fix, and gets a hover", asy
   });
   expect(seen.hover.join("\n")).toMatch(/where at 3:1[^]*__srcd\[0\] = src\/a\.ts:4:17/);
   expect(scratch.read("src/a.ts")).toBe(BROKEN);
+});
+
+test("Neovim is told that a save will restart the program, and it does", async () => {
+  const scratch = project({ "src/a.ts": "export {};\nsetInterval(() => {}, 1000);\n" });
+  const watch = scratch.start("watch", "--json", "src/a.ts");
+  await watch.next("ready");
+  const seen = await inNeovim(scratch, "forecast");
+  const { reason } = await watch.next("restart");
+  expect(seen).toMatchObject({
+    before: [{ lnum: 1, code: "restart", message: `Saving will restart the program: ${reason}` }],
+  });
 });

@@ -175,7 +175,7 @@ test("without a debugger, scripts and patches still have maps, in files", async 
 export function probe() {
   const urls: string[] = [], session = new Session();
   session.connect();
-  session.on("Debugger.scriptParsed", ({ params }) => /app\\.ts|srcd-patch/.test(params.url) && urls.push(params.sourceMapURL!));
+  session.on("Debugger.scriptParsed", ({ params }) => /app\\.ts/.test(params.url) && urls.push(params.sourceMapURL!));
   session.post("Debugger.enable");
   session.disconnect();
   return [1, urls];

@@ -9,7 +9,7 @@
 //
 // The last file of a section is the one that is saved; the others are new, and are written first.
 // After every section but an error, app.ts's `probe` must answer as it does in a fresh start, unless
-// srcd has said `kept`.
+// srcd has said `kept`. Before each save srcd is asked what it would do, and must then do that.
 import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { readArchives } from "../support/archive.js";
@@ -61,8 +61,12 @@ describe.each(readArchives(path.join(import.meta.dirname, "scenarios")))("%s", (
       } else {
         const saved = files.pop()!;
         live.project.write(Object.fromEntries(files.map((file) => [file, sources[file]])));
+        const foretold = await live.forecast(sources[saved], saved);
         live.catchUp();
         const event = await live.save(sources[saved], saved);
+        // Only a real save loads a new import, and finds out what that does.
+        const isForeseeable = event.event === "restart" && !event.reason.includes("as it loaded");
+        expect(foretold, title).toBe(isForeseeable ? event.reason : undefined);
         const shown = event.reason ?? event.diagnostics?.[0].message ?? "";
         expect(`${event.event}: ${shown}`, title).toMatch(
           new RegExp(`^${kind === "kept" ? "patch" : kind}`),

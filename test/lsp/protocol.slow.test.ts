@@ -12,6 +12,8 @@ test("it offers only what TypeScript's server does not have", async () => {
     textDocumentSync: { openClose: true, change: 2 },
     inlayHintProvider: true,
     hoverProvider: true,
+    codeActionProvider: { codeActionKinds: ["quickfix"] },
+    executeCommandProvider: { commands: ["srcd.restartProgram", "srcd.stopProgram"] },
     documentSymbolProvider: { label: "srcd" },
   });
 });

@@ -1,6 +1,8 @@
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { expect } from "vitest";
+import { ControlClient } from "../../dist/control/client.js";
+import { findWatches } from "../../dist/control/find.js";
 import { CLI, eventually, Process, Scratch, type Tree } from "./project.js";
 
 /** Answers each line of input with what `app[line]()` gives, or throws. */
@@ -157,6 +159,22 @@ export class LiveProgram {
     const event = await this.next("patch", "restart", "error", "waiting");
     if (event.event === "restart") await this.next("ready", "exit");
     return event;
+  }
+
+  /** The reason for a restart that srcd gives an editor for this text, if it gives one. */
+  async forecast(text: string, file = "app.ts") {
+    const record = await eventually(async () => {
+      const found = (await findWatches()).watches.find(({ pid }) => pid === this.srcd.child.pid);
+      expect(found).toBeDefined();
+      return found!;
+    });
+    const client = new ControlClient(record);
+    try {
+      await client.ask("status");
+      return (await client.ask("forecast", this.project.path(file), text)).restart?.reason;
+    } finally {
+      client.close();
+    }
   }
 
   /** Takes pairs of text to find and to put in its place. */

@@ -19,12 +19,13 @@ export class Editor {
     this.server.child.stdout.on("data", (text) => this.#receive(text));
   }
 
-  static async start(scratch: Scratch, capabilities: object = {}) {
+  static async start(scratch: Scratch, capabilities: object = {}, initializationOptions?: object) {
     const editor = new Editor(scratch);
     const result = await editor.request("initialize", {
       processId: null,
       rootUri: null,
       capabilities,
+      initializationOptions,
     });
     editor.notify("initialized", {});
     return Object.assign(editor, { capabilities: result.capabilities });

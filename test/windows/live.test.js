@@ -39,6 +39,22 @@ for (const type of ["module", "commonjs"]) {
   });
 }
 
+test("status waits for a save, and restart for the new run", async (t) => {
+  const project = new Project(t, { "src/main.ts": main(1), "src/deep/greet.ts": greeting("one") });
+  const live = project.srcd("watch", "--json", "src\\main.ts");
+  await live.prints(`"event":"ready"`);
+
+  project.write({ "src/deep/greet.ts": greeting("two") });
+  const status = project.srcd("status", "--json");
+  await status.prints(`"state":"running"`);
+  await status.prints(`"notRun":[{"file":"src/deep/greet.ts","line":3`);
+  await ask(live, "1 two src/deep/greet.ts:3:43 3");
+
+  await project.srcd("restart", "src\\main.ts").prints("src/main.ts: running");
+  for (const text of ["handled", "exiting"]) await live.prints(text);
+  await ask(live, "1 two src/deep/greet.ts:3:43 3");
+});
+
 test("a missing import, a data file and a spawned child are followed", async (t) => {
   const project = new Project(t, {
     "src/main.ts": `import { spawn } from "node:child_process";

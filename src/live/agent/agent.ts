@@ -9,7 +9,7 @@ import { LoadError } from "../../run/provider.js";
 import { frameLocator } from "../../runtime/frames.js";
 import { createLocation } from "../../runtime/location.js";
 import { stackRuntime } from "../../runtime/stack.js";
-import { onMessage } from "../messages.js";
+import { onMessage } from "../../run/messages.js";
 import type { Mode, Order } from "../pipes.js";
 import type { Preparation } from "../preloading.js";
 import { AGENT, type ModuleFacts, type UnitId } from "../protocol.js";
@@ -150,6 +150,16 @@ function isDebugged(): boolean {
   return process.features.inspector && process.getBuiltinModule("inspector").url() !== undefined;
 }
 
+function reportCrash(error: unknown): void {
+  try {
+    const isError = error instanceof Error;
+    const message = isError ? `${error.name}: ${error.message}` : inspect(error);
+    tell("crashed", { message, stack: isError ? String(error.stack) : "" });
+  } catch {
+    // srcd has gone, or a getter of the error's threw.
+  }
+}
+
 /** Node would head its report with a line of the running script, which is not a line of the source. */
 function reportUncaught(): void {
   process.on("uncaughtExceptionMonitor", (error) => {
@@ -162,8 +172,10 @@ function reportUncaught(): void {
     process.once("uncaughtException", () => {
       explainFormatError(error);
       // srcd has shown a compile error already.
-      if (!LoadError.is(error))
+      if (!LoadError.is(error)) {
         process.stderr.write(`${inspect(error, { colors: process.stderr.isTTY })}\n`);
+        reportCrash(error);
+      }
       process.exit(1);
     });
   });

@@ -2,7 +2,7 @@
 import { once } from "node:events";
 import { openSync } from "node:fs";
 import { Socket } from "node:net";
-import { encode } from "../messages.js";
+import { encode } from "../../run/messages.js";
 import {
   type AgentId,
   ANSWER_START,

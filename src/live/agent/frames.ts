@@ -6,7 +6,7 @@ import {
   type SourceLocation,
 } from "../../runtime/location.js";
 import { type Frame, type FrameSource, unknownFields } from "../../runtime/stack.js";
-import { type FrameAnswer, type FramePosition, PATCH_URL } from "../protocol.js";
+import { type FrameAnswer, type FramePosition, PATCH_SUFFIX } from "../protocol.js";
 import { ask } from "./ask.js";
 import { deleteProperty, getPrototypeOf, hasOwn, items, ownKeys, stringify } from "./builtins.js";
 import { AGENT_URL, positionOf } from "./traces.js";
@@ -107,7 +107,7 @@ export class LiveFrames implements FrameSource {
   #answer(frame: Frame): FrameAnswer {
     const name = frame.getScriptNameOrSourceURL() ?? "";
     if (name.startsWith(AGENT_URL)) return "hidden";
-    if (!this.#scripts.has(name) && !name.startsWith(PATCH_URL)) return "foreign";
+    if (!this.#scripts.has(name) && !name.endsWith(PATCH_SUFFIX)) return "foreign";
     const position = positionOf(frame)!;
     const key = position.join();
     if (!this.#answers.has(key)) this.#answers.set(key, askAbout([position])[0]!);
@@ -150,7 +150,7 @@ export class LiveFrames implements FrameSource {
       const { fields, from, root } = answer;
       const same = stringify(fields);
       const twin =
-        position[0].startsWith(PATCH_URL) &&
+        position[0].endsWith(PATCH_SUFFIX) &&
         [...this.#held.values()].find(({ location }) => stringify(location) === same);
       const location = twin ? twin.location : createLocation({ from, root }, { ...fields });
       this.#held.set(key, { position, location });

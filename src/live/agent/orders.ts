@@ -24,6 +24,8 @@ export async function obey(order: Order, program: Patchable): Promise<void> {
   if ("signal" in order) {
     // Windows has no way to send one that a process can handle.
     if (!process.emit(order.signal, order.signal)) process.exit(1);
+  } else if ("enquiry" in order) {
+    tell("answered", order.enquiry, answer(order.about, program));
   } else {
     const outcome = "offer" in order ? await take(order.offer, program) : DECLINED;
     if (outcome) tell("outcome", outcome);
@@ -73,6 +75,14 @@ async function take(offer: Offer, program: Patchable): Promise<Outcome | undefin
   tell("outcome", { is: "applied" });
   examine(patch, moduleOf);
   return undefined;
+}
+
+function answer(offer: Offer, program: Patchable): Testimony | null {
+  try {
+    return { ...testify(offer, program), disturbed: undefined, changedVariable: undefined };
+  } catch {
+    return null;
+  }
 }
 
 function messageOf(error: unknown): string {

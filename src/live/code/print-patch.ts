@@ -4,6 +4,7 @@
 //   (step) => count + step
 //
 //   ({ patch(captured) { return (step) => captured.count + step; } }).patch
+import { pathToFileURL } from "node:url";
 import type TS from "typescript";
 import { Rank } from "../../codegen/edits.js";
 import type { Span } from "../../codegen/layout.js";
@@ -12,7 +13,7 @@ import { isAssigned } from "../../syntax/expressions.js";
 import { nameOf } from "../../syntax/names.js";
 import type { Scope } from "../../syntax/scope.js";
 import { ts } from "../../syntax/typescript.js";
-import { type FunctionPatch, PATCH_URL, type Step } from "../protocol.js";
+import { type FunctionPatch, PATCH_SUFFIX, type Step } from "../protocol.js";
 import { reportEnd } from "./async-patch.js";
 import type { Ledger, LiveFile } from "./live-file.js";
 import { CAPTURED, LIVE, Printer } from "./printer.js";
@@ -170,7 +171,9 @@ export class PatchPrinter {
   #finish(subject: string, printed: Printed, holder: Unit, section: Section): string {
     const { key, version } = this.#file;
     const script = new Script(printed).attach(version.code(), holder, section);
-    const name = `${PATCH_URL}${key}:${this.#ledger.patches.add(subject, script)}`;
+    // V8 ignores a name that has a quotation mark.
+    const url = pathToFileURL(this.#file.path).href.replaceAll("'", "%27");
+    const name = `${url}.${key}-${this.#ledger.patches.add(subject, script)}${PATCH_SUFFIX}`;
     const map = this.#debugging.mapUrl(`${key} ${subject}`, printed, version);
     return `${printed.text}\n//# sourceURL=${name}\n//# sourceMappingURL=${map}`;
   }

@@ -98,7 +98,12 @@ export class Leftovers {
     return (what) => {
       const name = nameOf(unit, version);
       const reason = `${name} at ${placeOf({ version, offset: unit.start }, this.#run.name)} ${what}`;
-      return { file: version.home.path, functions: [name], reason };
+      return {
+        file: version.home.path,
+        functions: [name],
+        reason,
+        unit: [version.home.key, unit.identity.id],
+      };
     };
   }
 

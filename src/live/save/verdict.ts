@@ -65,11 +65,11 @@ export class Verdict {
   }
 
   /**
-   * Either changes nothing, or takes the whole plan into the ledgers.
+   * Whether the plan can be applied. It changes nothing in the ledgers.
    *
    * @throws {Refusal}
    */
-  reach(testimony: Testimony, debugging: Debugging): Ruling {
+  check(testimony: Testimony): void {
     const { draft } = this;
     this.#histories = new Map(
       this.offer.units.map((id, index) => [id.join(), testimony.units[index]!]),
@@ -94,7 +94,16 @@ export class Verdict {
           `and start-up may have used the \`${overridden}\` that it inherited, or looked for one`,
         );
     });
+  }
 
+  /**
+   * Either changes nothing, or takes the whole plan into the ledgers.
+   *
+   * @throws {Refusal}
+   */
+  reach(testimony: Testimony, debugging: Debugging): Ruling {
+    const { draft } = this;
+    this.check(testimony);
     const epoch = Math.max(0, ...draft.run.facades.values(), ...draft.facades.values());
     const newCode = this.#revisions.map((revision) => this.#newCodeIn(revision));
     const files = this.#revisions.map((revision, index) => ({

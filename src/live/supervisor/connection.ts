@@ -1,5 +1,5 @@
 import type { Duplex } from "node:stream";
-import { encode, onMessage } from "../messages.js";
+import { encode, onMessage } from "../../run/messages.js";
 import {
   ANSWER_START,
   type AnswerHead,

@@ -19,7 +19,7 @@ import type { Running } from "./running.js";
 import { Waiters } from "./waiters.js";
 
 /** What the session wants to hear of the run that is current. */
-export interface Audience extends Pick<Questions, "input">, Pick<Reports, "writing"> {
+export interface Audience extends Pick<Questions, "input">, Pick<Reports, "writing" | "crashed"> {
   patches: PatchListener;
   started(member: Member, facts: Parameters<Reports["started"]>[0]): void;
   /** It has asked for code, which may have brought problems or files to follow. */
@@ -176,6 +176,9 @@ export class Instance {
       resolved: (flags, resolutions) => host.resolved(flags, resolutions, this.running.spawnedAt),
       verdict: (testimony) => member.hearTestimony(testimony),
       outcome: (outcome) => member.hearOutcome(outcome),
+      answered: (...args) => member.hearAnswer(...args),
+      // The program may outlive a child.
+      crashed: (crash) => void (member === this.main && this.#audience?.crashed(crash)),
       started: (facts) => this.#audience?.started(member, facts),
       reading: (...args) => (this.#audience?.reading(...args), null),
       writing: (path) => this.#audience?.writing(path),

@@ -15,7 +15,7 @@ import {
   type Target,
   WithCode,
 } from "../pipes.js";
-import { type FramePosition, PATCH_URL, REAL_MODULE } from "../protocol.js";
+import { type FramePosition, PATCH_SUFFIX, REAL_MODULE } from "../protocol.js";
 import type { Run } from "../save/draft.js";
 import type { LiveSources } from "./sources.js";
 
@@ -223,9 +223,7 @@ export class LoadedCode implements Run {
   }
 
   frameAt([script, line, column]: FramePosition): ReturnType<Run["frameAt"]> {
-    const [key, patch] = script.startsWith(PATCH_URL)
-      ? script.slice(PATCH_URL.length).split(":")
-      : [];
+    const [key, patch] = script.endsWith(PATCH_SUFFIX) ? script.split(".").at(-2)!.split("-") : [];
     const path = (): string =>
       absolute(script.startsWith("file:") ? fileURLToPath(script) : script);
     const file = key === undefined ? this.files.get(path()) : this.#byKey.get(key);

@@ -1,6 +1,6 @@
 import type { Version } from "../code/version.js";
 import type { AgentId, Order } from "../pipes.js";
-import type { Outcome, Patch, Testimony } from "../protocol.js";
+import type { Offer, Outcome, Patch, Testimony } from "../protocol.js";
 import type { Connection } from "./connection.js";
 import type { LoadedCode } from "./loaded-code.js";
 import type { PatchLog } from "./patch-log.js";
@@ -24,6 +24,9 @@ export class Member {
   ranBeforeEnd: Set<string> | undefined = undefined;
   /** The saves since it ended, by path. */
   readonly missed: Map<string, Version> = new Map();
+  /** By number, the enquiries that have not been answered. */
+  readonly #enquiries: Map<number, (testimony: Testimony | null) => void> = new Map();
+  #enquiryCount: number = 0;
   #judge: Judge | undefined = undefined;
   #onOutcome: ((outcome: Outcome | "ended") => void) | undefined = undefined;
 
@@ -70,6 +73,27 @@ export class Member {
     clearTimeout(timer);
     this.#judge = this.#onOutcome = undefined;
     return outcome;
+  }
+
+  /**
+   * The testimony that an offer would get, if its imports did nothing as they loaded. The thread does
+   * not stop for a verdict. Nothing if it is busy, paused or gone.
+   */
+  async enquire(offer: Offer): Promise<Testimony | null> {
+    const number = ++this.#enquiryCount;
+    let timer: NodeJS.Timeout | undefined;
+    const testimony = await new Promise<Testimony | null>((resolve) => {
+      this.#enquiries.set(number, resolve);
+      timer = setTimeout(resolve, BUSY_MS, null).unref();
+      this.connection.order({ enquiry: number, about: { ...offer, imports: [] } });
+    });
+    clearTimeout(timer);
+    this.#enquiries.delete(number);
+    return testimony;
+  }
+
+  hearAnswer(enquiry: number, testimony: Testimony | null): void {
+    this.#enquiries.get(enquiry)?.(testimony);
   }
 
   hearTestimony(testimony: Testimony): Promise<Patch | null> | null {

@@ -9,19 +9,27 @@ export interface PatchListener {
   kept(notice: Notice): void;
 }
 
+/** A function that a patch gave new code. */
+export interface NewCode {
+  unit: UnitId;
+  path: string;
+  name: string;
+}
+
 /** How long `ran` waits for the end of the program's turn. New code may be stuck, or paused. */
 const TURN_MS = 500;
 
 /** The patches that one thread of a program has applied, and what it has reported about them since. */
 export class PatchLog {
   readonly reports: CodeReports;
+  readonly kept: Notice[] = [];
   readonly #listener: PatchListener;
   /** The number of the last patch that was added. */
   #latest: number = 0;
   /** Reports about a patch that has yet to be added: srcd waits for all threads to apply it. */
   readonly #early: (() => void)[] = [];
   /** By unit, the functions whose newest code has not run. */
-  readonly #unrun: Map<string, { patch: number; path: string; name: string }> = new Map();
+  readonly #unrun: Map<string, NewCode & { patch: number }> = new Map();
   /** By file, the names that the next `ran` events will have. */
   readonly #ran: Map<string, Set<string>> = new Map();
   #timer: NodeJS.Timeout | undefined = undefined;
@@ -32,8 +40,12 @@ export class PatchLog {
       ran: (patch, unit) => this.#after(patch, () => this.#noteRun(patch, unit)),
       turnEnded: () =>
         this.#early.length > 0 ? void this.#early.push(() => this.#sayRan()) : this.#sayRan(),
-      kept: (patch, notice) => this.#after(patch, () => listener.kept(notice)),
+      kept: (patch, notice) => this.#after(patch, () => this.#keep(notice)),
     };
+  }
+
+  get unrun(): NewCode[] {
+    return [...this.#unrun.values()];
   }
 
   /** Call it once the program has applied a patch, and before the next is planned. */
@@ -43,10 +55,16 @@ export class PatchLog {
     this.#latest = patch;
     for (const { path, functions, newCode } of ruling.patched()) {
       this.#listener.patched(path, functions);
-      for (const { unit, name } of newCode) this.#unrun.set(unit.join(), { patch, path, name });
+      for (const { unit, name } of newCode)
+        this.#unrun.set(unit.join(), { patch, unit, path, name });
     }
-    for (const notice of ruling.kept) this.#listener.kept(notice);
+    for (const notice of ruling.kept) this.#keep(notice);
     for (const report of this.#early.splice(0)) report();
+  }
+
+  #keep(notice: Notice): void {
+    this.kept.push(notice);
+    this.#listener.kept(notice);
   }
 
   #after(patch: number, report: () => void): void {

@@ -33,8 +33,13 @@ export class PatchNews implements PatchListener {
     if (fresh.length > 0) this.#listener.ran(file, fresh);
   }
 
+  /** Whether any thread has run the newest code of a function with this name. */
+  hasRun(file: string, name: string): boolean {
+    return !!this.#ran.get(file)?.has(name);
+  }
+
   kept(notice: Notice): void {
-    const key = JSON.stringify(notice);
+    const key = notice.reason;
     if (!this.#kept.has(key)) this.#listener.kept(notice);
     this.#kept.add(key);
   }

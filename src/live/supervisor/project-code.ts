@@ -17,6 +17,7 @@ import { LiveFile } from "../code/live-file.js";
 import type { Version } from "../code/version.js";
 import type { Idle } from "./idle.js";
 import { loadRehearsal } from "./toolchain.js";
+import { UnsavedCode } from "./unsaved-code.js";
 import { type Stored, Versions } from "./versions.js";
 
 /** What became of a file's current text. Paths are absolute. */
@@ -52,6 +53,7 @@ export class ProjectCode {
   /** The files that are compiled, and wait for those that they re-export from. */
   readonly #unlinked: Map<string, Surface> = new Map();
   #compiler: Compiler | undefined = undefined;
+  #unsaved: UnsavedCode | undefined = undefined;
   /** Goes up whenever a question may have got another answer. */
   #epoch: number = 0;
   /** Results that `takeNews` has not yet given. */
@@ -130,6 +132,16 @@ export class ProjectCode {
     keepBytecode();
   }
 
+  /** The versions that saving this text would make, of it and of the `others`. Nothing after an error. */
+  compileUnsaved(path: string, text: string, others: string[]): Version[] | undefined {
+    const nameOf = (each: string): string => relative(this.#project.root, each);
+    this.#unsaved ??= new UnsavedCode(this.#newCompiler(), this.#host, this.#versions, (name) =>
+      this.#entryOf(name),
+    );
+    const own = others.map(nameOf).filter((name) => this.#entries.has(name));
+    return this.#unsaved.compile(nameOf(path), text, own, this.#epoch);
+  }
+
   /** Runs the code that a save needs, a step at a time, on a file that does not exist. */
   *rehearse(): Generator<void> {
     let file: LiveFile | undefined;
@@ -142,8 +154,12 @@ export class ProjectCode {
   }
 
   #loadCompiler(): Compiler {
+    return (this.#compiler ??= this.#newCompiler());
+  }
+
+  #newCompiler(): Compiler {
     const { options, srcd } = this.#project;
-    return (this.#compiler ??= new (loadCompiler(this.#store))(this.#host, options, srcd));
+    return new (loadCompiler(this.#store))(this.#host, options, srcd);
   }
 
   /** For a file's current text. What it assumes of other files may be out of date. */

@@ -1,6 +1,7 @@
 // The changes on disk that restart a program whatever is in them, and the words for each.
 import type { Change } from "../../daemon/watcher.js";
 import { isInPackage } from "../../project/host.js";
+import type { Version } from "../code/version.js";
 import type { Dependencies } from "./dependencies.js";
 import type { Instance } from "./instance.js";
 import type { LiveSources } from "./sources.js";
@@ -29,6 +30,11 @@ export function reasonFor({ file, kind }: Change, run: RunState): string | undef
   if (!isCode && dependencies.wasRead(file)) return what;
   const hasFailed = code.some(({ failed }) => failed.has(file));
   return hasFailed ? `${what}, and the program failed to load it before` : undefined;
+}
+
+export function formatChange({ home, format }: Version, instance: Instance): string | undefined {
+  if (format === (instance.versionOf(home.path)?.format ?? format)) return undefined;
+  return `${instance.main.loaded.name(home.path)} changed its module format`;
 }
 
 /** Resolves the program's imports afresh, and describes one that now means another file. */

@@ -1,25 +1,28 @@
-import { statSync } from "node:fs";
 import { basename } from "node:path";
-import { setImmediate as turn } from "node:timers/promises";
+import { setImmediate as turn, setTimeout as sleep } from "node:timers/promises";
+import type { Forecast, Status } from "../../control/protocol.js";
 import { type Emit, emitProblems, msSince, relativeTo } from "../../daemon/events.js";
 import { type Change, Watcher } from "../../daemon/watcher.js";
 import { type Inputs, inputsOf } from "../../project/inputs.js";
 import { relative } from "../../project/paths.js";
 import { ConfigError, problemWith } from "../../project/problems.js";
 import type { Exit } from "../../run/child.js";
-import type { Version } from "../code/version.js";
 import type { LiveEvent } from "../events.js";
 import type { Notice } from "../protocol.js";
 import { BuiltPackages } from "./built-packages.js";
 import { Dependencies, envFilesOf } from "./dependencies.js";
+import { forecast } from "./forecast.js";
 import type { Instance } from "./instance.js";
+import { KeptFiles } from "./kept-files.js";
 import { Keyboard } from "./keyboard.js";
-import type { Member } from "./member.js";
 import { PatchNews } from "./patch-news.js";
-import { editsFor, patch } from "./patching.js";
+import { type Attempt, patchAll } from "./patching.js";
+import { PendingSaves } from "./pending-saves.js";
 import type { Compilation } from "./project-code.js";
-import { reasonFor, redirection } from "./reasons.js";
+import { formatChange, reasonFor, redirection, type RunState } from "./reasons.js";
+import { RunStatus } from "./run-status.js";
 import type { Running } from "./running.js";
+import { ShownErrors } from "./shown-errors.js";
 import { Stage, type StageOptions } from "./stage.js";
 import { loadPlanner } from "./toolchain.js";
 
@@ -38,6 +41,10 @@ export interface LiveOptions extends StageOptions {
 
 /** How often to look at what no notification covers: links and listings. */
 const LOOK_MS = 200;
+/** How often `catchUp` looks whether the saves have been dealt with. */
+const CATCH_UP_MS = 5;
+
+const PAUSED = "the program is paused, or busy";
 
 /** Node can wait only for the processes that it started. */
 const ZOMBIES =
@@ -48,9 +55,10 @@ const ZOMBIES =
 export class LiveSession {
   readonly #options: LiveOptions;
   readonly #emit: Emit;
+  readonly #errors: ShownErrors;
   readonly #watcher: Watcher;
   readonly #dependencies: Dependencies;
-  readonly #keyboard: Keyboard = new Keyboard(() => this.#demand("`rs` was entered"));
+  readonly #keyboard: Keyboard = new Keyboard(() => this.restart("`rs` was entered"));
   readonly #stage: Stage;
   readonly #built: BuiltPackages = new BuiltPackages();
   readonly #looking: NodeJS.Timeout;
@@ -58,18 +66,19 @@ export class LiveSession {
   #instance!: Instance;
   #news!: PatchNews;
   #isRunning: boolean = false;
-  /** Loaded files whose latest version the program does not have. */
-  readonly #behind: Map<string, Version> = new Map();
-  /** For each file, the functions that its last save compiled. */
-  readonly #compiled: Map<string, string[]> = new Map();
-  readonly #broken: Set<string> = new Set();
-  /** After `kept`, the state of each file that restarts the program if it is saved unchanged. */
-  readonly #kept: Map<string, string> = new Map();
-  #lastPatched: string[] = [];
+  #status!: RunStatus;
+  readonly #pending: PendingSaves = new PendingSaves();
+  readonly #kept: KeptFiles = new KeptFiles();
+  /** When the last save was read. */
+  #savedAt: number = 0;
+  /** Why the old run is being ended, until the next has begun. */
+  #restarting: string | undefined = undefined;
   /** A restart that is due as soon as nothing is broken. */
   #due: string | undefined = undefined;
   /** Saves are dealt with one after another. */
   #work: Promise<void> = Promise.resolve();
+  /** How many of those have not ended. */
+  #jobs: number = 0;
   #isPaused: boolean = false;
   /** Whether the run was ended for the packages that it had loaded early. */
   #isAbandoned: boolean = false;
@@ -80,21 +89,23 @@ export class LiveSession {
     const { root, launch, include, exclude, first } = options;
     this.#options = options;
     this.#emit = relativeTo(root, options.emit);
+    this.#errors = new ShownErrors(this.#emit, (file) =>
+      options.emit({ event: "cleared", file: this.#name(file) }),
+    );
     this.#watcher = new Watcher({
       poll: options.poll,
       followsMissing: true,
       waitsForMoves: true,
       onChange: (changes) => {
-        for (const { file } of changes)
-          if (this.#kept.has(file)) this.#kept.set(file, stateOf(file));
+        for (const { file } of changes) this.#kept.noteChange(file);
         this.#enqueue(() => this.#handle(changes));
       },
       onSame: (file) => {
-        if (!this.#kept.has(file) || this.#kept.get(file) === stateOf(file)) return;
+        if (!this.#kept.wasSavedAgain(file)) return;
         this.#kept.clear();
-        this.#demand(`${this.#name(file)} was saved again`);
+        this.restart(`${this.#name(file)} was saved again`);
       },
-      onWarning: (message) => this.#warn(root, message),
+      onWarning: (message) => this.warn(root, message),
     });
     const always = envFilesOf(launch.program);
     this.#dependencies = new Dependencies({ root, include, exclude, always }, this.#watcher);
@@ -107,17 +118,59 @@ export class LiveSession {
     launch.agents.listen({
       joined: (agent, connection) => this.#stage.join(agent, connection),
       failed: ({ message }) =>
-        this.#warn(root, `Workers and forked processes will not follow edits: ${message}`),
+        this.warn(root, `Workers and forked processes will not follow edits: ${message}`),
     });
     this.#looking = setInterval(() => this.#look(), LOOK_MS);
     if (include.length > 0) this.#enqueue(() => this.#cover([]));
     this.#begin(this.#stage.adopt(first.running), first.start);
   }
 
+  /** The state of the program just now. */
+  get status(): Omit<Status, "pid" | "root" | "entry"> {
+    const held = this.#stage.heldPackages;
+    const reason = this.#restarting;
+    if (reason) return { state: "starting", reason, notRun: [], kept: [], sources: {}, held };
+    return { ...this.#status.describe(this.#waitsFor()), held };
+  }
+
+  /** Resolves once every save that is on disk has been dealt with, or has to wait for a debugger. */
+  async catchUp(): Promise<void> {
+    await this.#watcher.catchUp();
+    this.#look();
+    while (this.#jobs > 0 && !this.#isPaused) await sleep(CATCH_UP_MS);
+  }
+
+  forecast(file: string, text: string): Promise<Forecast> {
+    return forecast(file, text, {
+      ...this.#runState(),
+      pending: this.#pending,
+      due: this.#due,
+      sources: this.#stage.sources,
+      watched: this.#watcher,
+      tools: () => this.#patchTools(),
+    });
+  }
+
+  /** A restart that no save has to be weighed for. It waits while a file has an error. */
+  restart(reason: string): void {
+    const instance = this.#instance;
+    if (this.#isPaused) instance.running.child.process.kill("SIGKILL");
+    this.#isPaused = false;
+    this.#enqueue(async () => {
+      if (this.#instance !== instance) return;
+      this.#due ??= reason;
+      await this.#proceed([]);
+    });
+  }
+
   /** Passes on a signal that is not meant to end srcd. */
   signal(signal: NodeJS.Signals): void {
     if (signal === "SIGUSR1") this.#stage.maps.turnOn();
     if (this.#isRunning) this.#instance.running.child.process.kill(signal);
+  }
+
+  warn(file: string, message: string): void {
+    emitProblems([problemWith(file, "warning", message)], this.#emit);
   }
 
   /** `close` is about to be called, so the program's end is no news. */
@@ -145,12 +198,11 @@ export class LiveSession {
     return relative(this.#options.root, path);
   }
 
-  #warn(file: string, message: string): void {
-    emitProblems([problemWith(file, "warning", message)], this.#emit);
-  }
-
   #enqueue(job: () => Promise<void>): void {
-    this.#work = this.#work.then(() => (this.#isClosed ? undefined : job()));
+    this.#jobs++;
+    this.#work = this.#work
+      .then(() => (this.#isClosed ? undefined : job()))
+      .then(() => void this.#jobs--);
   }
 
   #begin(instance: Instance, start: number): void {
@@ -160,26 +212,34 @@ export class LiveSession {
     this.#isRunning = true;
     this.#isAbandoned = false;
     this.#due = undefined;
-    for (const each of [this.#behind, this.#broken, this.#kept]) each.clear();
+    this.#pending.clear();
+    this.#kept.clear();
     this.#dependencies.reset();
     this.#keyboard.reset();
     this.#news = new PatchNews({
-      patched: (file, functions) => emit({ event: "patch", file: this.#name(file), functions }),
+      patched: (file, functions) => {
+        this.#errors.clear("import");
+        status.patch = { file, functions, ms: msSince(this.#savedAt) };
+        emit({ event: "patch", file: this.#name(file), functions });
+      },
       ran: (file, functions) => emit({ event: "ran", file: this.#name(file), functions }),
       kept: (notice) => this.#keep(notice),
     });
+    const status = (this.#status = new RunStatus(instance, this.#news, this.#restarting));
+    this.#restarting = undefined;
     instance.begin({
       patches: this.#news,
       started: (member, facts) => {
         if (instance.isStartUp(member)) this.#stage.started(member, facts);
         if (member !== instance.main) return;
+        status.isReady = true;
         emit({ event: "ready", files: member.loaded.files.size, errors: 0, ms: msSince(start) });
         this.#keyboard.listen();
       },
       loaded: ({ loaded }) => {
-        if (loaded.problems.length > 0) emitProblems(loaded.problems.splice(0), this.#emit);
+        if (loaded.problems.length > 0) this.#errors.show("compile", loaded.problems.splice(0));
         if (loaded.reloaded)
-          this.#demand(`${this.#name(loaded.reloaded)} was loaded again after a patch`);
+          this.restart(`${this.#name(loaded.reloaded)} was loaded again after a patch`);
       },
       reading: (how, path) => this.#dependencies.noteReading(how, path),
       writing: (path) => this.#dependencies.noteWriting(path),
@@ -187,8 +247,9 @@ export class LiveSession {
         if (this.#instance !== instance) return;
         this.#isAbandoned = true;
         void instance.kill();
-        this.#demand(reason);
+        this.restart(reason);
       },
+      crashed: (crash) => (status.crash = crash),
       input: () => this.#keyboard.release(),
     });
     this.#stage.foresee();
@@ -198,6 +259,7 @@ export class LiveSession {
       if (this.#isAbandoned) return;
       // It may have failed for want of a file that does not exist yet. What it said comes first.
       await Promise.all([this.#cover(this.#stage.sources.projects.map(inputsOf)), turn()]);
+      status.exit = { code, signal };
       emit({ event: "exit", code, signal });
       this.#stage.replenish();
       this.#keyboard.reset();
@@ -211,15 +273,31 @@ export class LiveSession {
       .catch(() => {});
   }
 
-  /** A restart that no save has to be weighed for. */
-  #demand(reason: string): void {
-    const instance = this.#instance;
-    if (this.#isPaused) instance.running.child.process.kill("SIGKILL");
-    this.#enqueue(async () => {
-      if (this.#instance !== instance) return;
-      this.#due ??= reason;
-      await this.#proceed([]);
-    });
+  #runState(): RunState {
+    return {
+      instance: this.#instance,
+      dependencies: this.#dependencies,
+      alwaysRestart: this.#options.alwaysRestart,
+      isRunning: this.#isRunning,
+    };
+  }
+
+  #patchTools(): Omit<Attempt, "members" | "saved" | "onPause"> {
+    const { sources, maps } = this.#stage;
+    return {
+      planner: loadPlanner(sources.store),
+      debugging: maps,
+      name: (path) => this.#name(path),
+    };
+  }
+
+  /** Why a save has not reached the program, if one has not. */
+  #waitsFor(): string | undefined {
+    const [broken] = this.#pending.broken;
+    if (broken !== undefined) return `${this.#name(broken)} has an error`;
+    const error = this.#errors.first("import") ?? this.#errors.first("configure");
+    if (error) return `${this.#name(error.file)} has an error: ${error.message}`;
+    return this.#isPaused ? PAUSED : undefined;
   }
 
   #look(): void {
@@ -228,16 +306,16 @@ export class LiveSession {
     if (this.#built.find(uncompiled, main, sources)) void this.#cover([]);
     const entry = this.#dependencies.changedEntry(this.#instance);
     if (entry)
-      this.#demand(
+      this.restart(
         `${this.#name(entry.path)} was ${entry.isNew ? "added to" : "removed from"} a folder that start-up listed`,
       );
     if (!this.#stage.sources.hasLinkMoved()) return;
     const reason = redirection(this.#instance, this.#stage.sources, this.#dependencies);
-    if (reason) this.#demand(reason);
+    if (reason) this.restart(reason);
   }
 
   async #handle(all: Change[]): Promise<void> {
-    const start = performance.now();
+    const start = (this.#savedAt = performance.now());
     const stage = this.#stage;
     const instance = this.#instance;
     // The program says what it is about to write, and that may still be in the pipe.
@@ -246,32 +324,30 @@ export class LiveSession {
     const setting = changes.find(
       ({ file }) => stage.sources.configFiles.has(file) || basename(file) === "package.json",
     );
-    if (setting && this.#reconfigure()) return this.#restart(`${this.#name(setting.file)} changed`);
+    if (setting && this.#reconfigure())
+      return this.#replaceRun(`${this.#name(setting.file)} changed`);
 
     const dependencies = this.#dependencies;
     const redirected =
       all.some(({ file, kind }) => kind !== "change" || !instance.has(file)) &&
       redirection(instance, stage.sources, dependencies);
-    const { alwaysRestart } = this.#options;
-    const run = { instance, dependencies, alwaysRestart, isRunning: this.#isRunning };
+    const run = this.#runState();
     for (const { file, kind } of changes) {
-      if (kind === "remove") this.#broken.delete(file);
+      if (kind === "remove") {
+        this.#pending.broken.delete(file);
+        this.#errors.clear("compile", file);
+      }
       if (file !== setting?.file) this.#due ??= reasonFor({ file, kind }, run);
       const warning = kind === "change" && !instance.has(file) && this.#built.warningFor(file);
-      if (warning) this.#warn(file, warning);
+      if (warning) this.warn(file, warning);
     }
     if (redirected) this.#due ??= redirected;
     const results = stage
       .update(all, instance.paths)
       .filter(({ file }) => !this.#dependencies.isExcluded(file));
-    for (const { file, version, compiled } of results) {
-      this.#compiled.set(file, compiled);
-      const has = instance.versionOf(file);
-      if (version) this.#broken.delete(file);
-      else if (has || instance.code.some(({ failed }) => failed.has(file))) this.#broken.add(file);
-      if (has && version && version !== has) this.#behind.set(file, version);
-      if (has && version && version.format !== has.format)
-        this.#due ??= `${this.#name(file)} changed its module format`;
+    for (const result of results) {
+      this.#pending.note(result, instance);
+      if (result.version) this.#due ??= formatChange(result.version, instance);
     }
     await this.#proceed(results, msSince(start));
     this.#options.afterSave();
@@ -281,27 +357,32 @@ export class LiveSession {
   #reconfigure(): boolean {
     try {
       this.#stage.reconfigure(this.#instance.paths);
+      this.#errors.clear("configure");
       return true;
     } catch (error) {
       if (!(error instanceof ConfigError)) throw error;
-      emitProblems(error.problems, this.#emit);
+      this.#errors.show("configure", error.problems);
       return false;
     }
   }
 
   /** Brings the program up to date, as far as it can be. */
   async #proceed(results: Compilation[], ms: number = 0): Promise<void> {
-    const saved = results.filter(({ file }) => this.#behind.has(file) && !this.#broken.has(file));
+    const { versions, broken: brokenFiles } = this.#pending;
+    const saved = results.filter(({ file }) => versions.has(file) && !brokenFiles.has(file));
     // The offer goes out first: someone is waiting for it.
-    const delivered = this.#broken.size > 0 || this.#due ? undefined : this.#patch();
-    for (const { problems } of results) emitProblems(problems, this.#emit);
+    const delivered = brokenFiles.size > 0 || this.#due ? undefined : this.#patch();
+    for (const { file, version, problems } of results) {
+      if (version) this.#errors.clear("compile", file);
+      this.#errors.show("compile", problems);
+    }
     for (const { file, compiled, moved } of saved)
       this.#emit({ event: "update", file, compiled, moved, written: [], ms });
     await delivered;
-    const [broken] = this.#broken;
-    if (broken === undefined) return this.#due ? this.#restart(this.#due) : undefined;
+    const [broken] = brokenFiles;
+    if (broken === undefined) return this.#due ? this.#replaceRun(this.#due) : undefined;
     const [first] = saved;
-    const isNews = first || (this.#due && !results.some(({ file }) => this.#broken.has(file)));
+    const isNews = first || (this.#due && !results.some(({ file }) => brokenFiles.has(file)));
     if (isNews) this.#wait(first?.file ?? broken, `${this.#name(broken)} has an error`);
   }
 
@@ -313,85 +394,61 @@ export class LiveSession {
   #onPause(file: string): (() => void) | undefined {
     if (!this.#stage.maps.isOn) return undefined;
     return () => {
-      if (!this.#isPaused) this.#wait(file, "the program is paused, or busy");
+      if (this.#isPaused) return;
       this.#isPaused = true;
+      this.#wait(file, PAUSED);
     };
   }
 
   /** Sets `#due` where the program cannot be patched. */
   async #patch(): Promise<void> {
     const instance = this.#instance;
-    const paths = [...this.#behind.keys()];
+    const { versions: saved, compiled } = this.#pending;
+    const paths = [...saved.keys()];
     if (paths.length === 0) return;
-    const { sources, maps } = this.#stage;
-    const saved = this.#behind;
-    const lacks = (member: Member): boolean =>
-      member.hasEnded
-        ? [...editsFor(member, saved)].some(
-            ([{ path }, version]) => member.missed.get(path) !== version,
-          )
-        : editsFor(member, saved).size > 0;
-    const lastPatched = this.#lastPatched;
-    this.#lastPatched = paths;
+    const { lastPatched } = this.#kept;
+    this.#kept.lastPatched = paths;
     this.#news.beginSave();
-    // A thread may start, or end, while the others are being patched.
-    for (let members; (members = [...instance.members].filter(lacks)).length > 0;) {
-      if (instance.main.hasEnded && members.includes(instance.main))
-        return void (this.#due = `${this.#name(paths[0]!)} changed`);
-      const ended = members.filter(({ hasEnded }) => hasEnded);
-      const failure = await patch({
-        members,
-        saved,
-        planner: loadPlanner(sources.store),
-        debugging: maps,
-        name: (path) => this.#name(path),
-        onPause: this.#onPause(paths[0]!),
-      });
-      this.#isPaused = false;
-      if (failure) this.#lastPatched = lastPatched;
-      if (failure && "restart" in failure) return void (this.#due = failure.restart);
-      if (failure) return emitProblems(failure.problems, this.#emit);
-      for (const { missed } of ended)
-        for (const [path, version] of saved) missed.set(path, version);
-    }
+    const onPause = this.#onPause(paths[0]!);
+    const failure = await patchAll(instance, { ...this.#patchTools(), saved, onPause });
+    this.#isPaused = false;
+    if (failure) this.#kept.lastPatched = lastPatched;
+    if (failure && "restart" in failure) return void (this.#due = failure.restart);
+    if (failure) return this.#errors.show("import", failure.problems);
     instance.noteSave(saved);
     // No thread has these just now, and the next to start will get them as they are.
-    for (const path of paths) this.#news.patched(path, this.#compiled.get(path) ?? []);
+    for (const path of paths) this.#news.patched(path, compiled.get(path) ?? []);
     saved.clear();
     this.#stage.replenish();
   }
 
   #keep({ file, functions, reason }: Notice): void {
-    for (const path of [file, ...this.#lastPatched]) this.#kept.set(path, stateOf(path));
+    this.#kept.add(file);
     const name = this.#name(file);
     const wayOut = `Save ${name} again${this.#keyboard.isListening ? ", or enter `rs`," : ""} to restart.`;
     this.#options.emit({ event: "kept", file: name, functions, reason: `${reason}. ${wayOut}` });
   }
 
-  async #restart(reason: string): Promise<void> {
+  async #replaceRun(reason: string): Promise<void> {
     const old = this.#instance;
     const onPause =
       this.#isRunning &&
-      this.#onPause([...this.#behind.keys(), ...old.paths, this.#options.root][0]!);
+      this.#onPause([...this.#pending.versions.keys(), ...old.paths, this.#options.root][0]!);
     if (onPause) await old.main.order({ ping: true }, undefined, onPause);
     this.#isPaused = false;
     if (this.#isClosed) return;
     const start = performance.now();
+    this.#errors.clear("import");
+    this.#restarting = reason;
     this.#options.emit({ event: "restart", reason });
     this.#isRunning = false;
     this.#keyboard.release();
     if (process.pid === 1 && old.running.family.hasAny && !this.#hasWarnedOfZombies) {
       this.#hasWarnedOfZombies = true;
-      this.#warn(this.#options.root, ZOMBIES);
+      this.warn(this.#options.root, ZOMBIES);
     }
     const next = await this.#stage.next(old.running.stop(), !this.#isAbandoned);
     if (this.#isClosed) await next.kill();
     else this.#begin(next, start);
   }
-}
-
-/** Differs after any save, even of the same bytes. */
-function stateOf(file: string): string {
-  const stats = statSync(file, { throwIfNoEntry: false });
-  return `${stats?.ino} ${stats?.mtimeMs}`;
 }

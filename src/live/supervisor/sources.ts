@@ -98,6 +98,11 @@ export class LiveSources {
     return unlessMisconfigured(() => this.#codeOf(path)?.ready(path));
   }
 
+  /** The versions that saving this text would make, of it and of the `loaded` files. Nothing after an error. */
+  compileUnsaved(path: string, text: string, loaded: Iterable<string>): Version[] | undefined {
+    return this.#codeOf(path)?.compileUnsaved(path, text, [...loaded]);
+  }
+
   hold(path: string): void {
     this.#codeOf(path)?.hold(path);
   }

@@ -88,6 +88,11 @@ export class Stage {
     return this.sources.resolve(path, absolute("[entry]"), ["node", "import"]) ?? path;
   }
 
+  /** The packages that a waiting process does not load. */
+  get heldPackages(): PreloadEvent["held"] {
+    return this.#spares.plans.heldByName;
+  }
+
   /** The first run is started before srcd has loaded. */
   adopt(running: Running): Instance {
     return this.#makeCurrent(this.#instanceFor(running, false));

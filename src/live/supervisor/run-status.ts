@@ -1,0 +1,104 @@
+// What `srcd status` and editors are told about one run of a program.
+import type { Place, Status } from "../../control/protocol.js";
+import type { Version } from "../code/version.js";
+import type { Crash } from "../pipes.js";
+import type { UnitId } from "../protocol.js";
+import type { Instance } from "./instance.js";
+import type { Member } from "./member.js";
+import type { PatchNews } from "./patch-news.js";
+
+type OwnFields = Omit<Status, "pid" | "root" | "entry" | "held">;
+
+export class RunStatus {
+  /** Why the run before this one was ended. Absent for the first. */
+  readonly cause: string | undefined;
+  isReady: boolean = false;
+  exit: Status["exit"] = undefined;
+  crash: Crash | undefined = undefined;
+  patch: Status["patch"] = undefined;
+  readonly #instance: Instance;
+  readonly #news: PatchNews;
+
+  constructor(instance: Instance, news: PatchNews, cause: string | undefined) {
+    this.#instance = instance;
+    this.#news = news;
+    this.cause = cause;
+  }
+
+  /** `waitsFor` is the reason why a save has not reached the program, if one has not. */
+  describe(waitsFor: string | undefined): OwnFields {
+    const { exit, patch } = this;
+    const sources: Status["sources"] = {};
+    const place = (version: Version, { line, column }: Omit<Place, "file">): Place => {
+      sources[version.home.path] = version.source;
+      return { file: version.home.path, line, column };
+    };
+    if (exit) {
+      const crash = exit.code ? this.crash : undefined;
+      const frame = crash && this.#firstSourceFrame(crash);
+      return {
+        state: "exited",
+        reason: waitsFor,
+        exit,
+        crash: crash && { message: crash.message, at: frame && place(frame.version, frame) },
+        notRun: [],
+        kept: [],
+        sources,
+      };
+    }
+
+    const members = [...this.#instance.members].filter(({ hasEnded }) => !hasEnded);
+    const placeOf = (member: Member, unit: UnitId): Place => {
+      const file = member.loaded.fileOf(unit[0])!;
+      const start = file.ledger && file.unit(unit[1])?.start;
+      // A function that has been removed has no line.
+      const position = start === undefined ? { line: 1, column: 1 } : file.version.near(start);
+      return place(file.version, position);
+    };
+    const kept = members.flatMap((member) =>
+      member.patches.kept.map(({ unit, functions, reason }) => ({
+        ...placeOf(member, unit),
+        functions,
+        reason,
+      })),
+    );
+    const unrun = members.flatMap((member) =>
+      member.patches.unrun
+        .filter(({ unit }) => member.loaded.fileOf(unit[0])!.unit(unit[1]))
+        .map(({ unit, name }) => ({ ...placeOf(member, unit), name })),
+    );
+    // Once is enough, in any thread. Names alone cannot tell one anonymous function from another.
+    const hasRunElsewhere = ({ file, name }: (typeof unrun)[number]): boolean =>
+      members.some(
+        ({ loaded, patches }) =>
+          loaded.files.has(file) &&
+          !patches.unrun.some((each) => each.path === file && each.name === name),
+      ) && this.#news.hasRun(file, name);
+    const notRun = unrun.filter((each) => !hasRunElsewhere(each));
+    return {
+      state: waitsFor ? "waiting" : this.isReady ? "running" : "starting",
+      reason: waitsFor ?? (this.isReady ? undefined : this.cause),
+      patch,
+      notRun: withoutRepeats(notRun),
+      kept: withoutRepeats(kept),
+      sources,
+    };
+  }
+
+  #firstSourceFrame({
+    stack,
+  }: Crash): { version: Version; line: number; column: number } | undefined {
+    for (const [, path, line, column] of stack.matchAll(
+      /^ +at .*? \((.+):(\d+):(\d+)\)(?: \{)?$/gm,
+    )) {
+      const version = this.#instance.versionOf(path!);
+      if (version) return { version, line: Number(line), column: Number(column) };
+    }
+    return undefined;
+  }
+}
+
+/** Several threads may have the same code. */
+function withoutRepeats<T>(items: T[]): T[] {
+  return [...new Map(items.map((item) => [JSON.stringify(item), item])).values()];
+}

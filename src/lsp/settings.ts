@@ -1,0 +1,25 @@
+/** What a client can turn off, by giving `false` under this name in `initializationOptions`. */
+const FEATURES = [
+  "hover",
+  "symbols",
+  "locationHints",
+  /** What would fail a build. */
+  "errors",
+  /** Those of them that TypeScript's own server reports too. */
+  "typescriptErrors",
+  "restart",
+  "kept",
+  "notRun",
+  "crash",
+] as const;
+
+export type Settings = Record<(typeof FEATURES)[number], boolean> & {
+  /** Whether to send `srcd/status`. It is off unless asked for, since a client may log unknown methods. */
+  status: boolean;
+};
+
+export function settingsFrom(options: unknown): Settings {
+  const given = Object(options) as Record<string, unknown>;
+  const features = Object.fromEntries(FEATURES.map((name) => [name, given[name] !== false]));
+  return { ...features, status: given["status"] === true } as Settings;
+}
