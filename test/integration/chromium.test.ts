@@ -1,9 +1,9 @@
-import { existsSync } from "node:fs";
 import path from "node:path";
-import { chromium, type Browser } from "playwright-core";
+import type { Browser } from "playwright-core";
 import * as vite from "vite";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import srcd from "../../dist/plugins/vite.js";
+import { launchChromium } from "../support/chromium.js";
 import { project } from "../support/daemon.js";
 import { eventually } from "../support/project.js";
 
@@ -31,19 +31,7 @@ setInterval(() => (document.querySelector("output")!.textContent = String(where(
 let browser: Browser;
 
 beforeAll(async () => {
-  const onPath = process.env
-    .PATH!.split(path.delimiter)
-    .map((folder) => path.join(folder, "chromium"));
-  const executablePath = process.env.CHROMIUM_PATH ?? onPath.find(existsSync);
-  if (!executablePath) throw new Error("Install chromium, or set CHROMIUM_PATH.");
-  const args = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-  ];
-  browser = await chromium.launch({ executablePath, args });
+  browser = await launchChromium();
 });
 
 afterAll(() => browser?.close());
