@@ -8,7 +8,7 @@ import { BENCH, GROUPS, nodeFlags, options, REPO, RESULTS, selected } from "./ha
 import { drawChart } from "./report/chart.js";
 import { describeMachine, readPackage } from "./report/machine.js";
 import { publish } from "./report/publish.js";
-import { printSummary } from "./report/summary.js";
+import { printServerSummary, printSummary } from "./report/summary.js";
 import { printReport } from "./report/table.js";
 import { drawWaits } from "./report/waits.js";
 import { judge } from "./targets.js";
@@ -65,11 +65,24 @@ if (failed.length > 0) {
   console.error(`Failed: ${failed.join(", ")}.${options.publish ? " Nothing was published." : ""}`);
   process.exitCode = 1;
 } else if (options.publish) {
-  const summary = await printSummary(results);
-  const blocks = {
-    headlines: { page: "README.md", text: summary },
-    summary: { page: "docs/performance.md", text: summary },
-    figures: { page: "docs/performance.md", text: report },
+  // The large server has tables of its own, and can be published alone.
+  const only = (isServer) => ({
+    ...results,
+    rows: rows.filter(({ group }) => (group === "server") === isServer),
+  });
+  const page = "docs/performance.md";
+  const server = {
+    "server headlines": { page: "README.md", text: await printServerSummary(results) },
+    "server figures": { page, text: await printReport(only(true)) },
   };
-  publish(blocks, charts);
+  publish(server, {});
+  if (selected.length > 1) {
+    const summary = await printSummary(results);
+    const blocks = {
+      headlines: { page: "README.md", text: summary },
+      summary: { page, text: summary },
+      figures: { page, text: await printReport(only(false)) },
+    };
+    publish(blocks, charts);
+  }
 }

@@ -5,13 +5,19 @@ import { digits, ratio } from "./table.js";
 /** What to call a row, its measure, and how its input starts. */
 const HEADLINES = [
   ["save to new behaviour, patched", "live", "", "tsx watch"],
-  ["restart of a NestJS server of 3,700 modules", "serverRestart", "CommonJS", "tsx watch"],
-  ["its start", "serverLater", "CommonJS", "tsx watch"],
-  ["its first start, with no cache", "serverFirst", "CommonJS", "tsx watch"],
   ["share of real changes to libraries that are patched", "patched", ""],
   ["one edit compiled, in 5,138 lines of zod", "largeBody", "zod v3/types"],
   ["first start of a program with 235,000 lines of effect", "firstStart", "effect"],
   ["cold build of effect", "coldBuild", "", "esbuild"],
+];
+
+const SERVER = [
+  ["restart, as CommonJS", "serverRestart", "CommonJS", "tsx watch"],
+  ["restart, as ES modules", "serverRestart", "ES", "tsx watch"],
+  ["start, as CommonJS", "serverLater", "CommonJS", "tsx watch"],
+  ["start, as ES modules", "serverLater", "ES", "tsx watch"],
+  ["first start with no cache, as CommonJS", "serverFirst", "CommonJS", "tsx watch"],
+  ["first start with no cache, as ES modules", "serverFirst", "ES", "tsx watch"],
 ];
 
 const figure = ({ median }, unit) =>
@@ -19,8 +25,14 @@ const figure = ({ median }, unit) =>
     ? `${digits(median / 1000, 2)} s`
     : `${digits(median, 2)}${unit === "%" ? "" : " "}${unit}`;
 
-export function printSummary({ rows, hardware }) {
-  const lines = HEADLINES.map(([title, measure, input, peerName]) => {
+export const printSummary = ({ rows, hardware }) =>
+  printRows(`medians, on ${hardware.cores} slow cores`, HEADLINES, rows);
+
+export const printServerSummary = ({ rows }) =>
+  printRows("a NestJS server of 3,700 modules", SERVER, rows);
+
+function printRows(heading, chosen, rows) {
+  const lines = chosen.map(([title, measure, input, peerName]) => {
     const row = rows.find((each) => each.measure === measure && each.input.startsWith(input));
     const peer = row.against.find(({ name }) => name === (peerName ?? name));
     const cells = [
@@ -31,6 +43,6 @@ export function printSummary({ rows, hardware }) {
     ];
     return `| ${cells.join(" | ")} |`;
   });
-  const head = `| medians, on ${hardware.cores} slow cores | srcd | peer | srcd is |\n| --- | --- | --- | --- |`;
+  const head = `| ${heading} | srcd | peer | srcd is |\n| --- | --- | --- | --- |`;
   return format([head, ...lines].join("\n"), { parser: "markdown" });
 }

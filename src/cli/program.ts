@@ -21,18 +21,7 @@ export function programOf({ nodeFlags, operands }: Invocation): Program {
   const exists =
     nodeFlags.includes("--test") || kindOf(path) || EXTENSIONS.some((end) => isFile(stem + end));
   if (!exists) throw new UsageError(`The entry ${JSON.stringify(entry)} does not exist.`);
-  stayAttached();
   return { nodeFlags, entry, args };
-}
-
-/**
- * VS Code's debugger sets `--inspect-publish-uid`. `Child` would take that for `--inspect` and close
- * srcd's inspector, which ends the debugging session. Node reads this spelling as the same flag.
- */
-function stayAttached(): void {
-  const { NODE_OPTIONS } = process.env;
-  if (NODE_OPTIONS?.includes("--inspect-publish-uid"))
-    process.env["NODE_OPTIONS"] = NODE_OPTIONS.replaceAll("--inspect-publish", "--inspect_publish");
 }
 
 /** The URL of the module that runs first in the program, with srcd's options as its query. */

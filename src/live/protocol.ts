@@ -87,8 +87,16 @@ export type Suspicion = { notice: Notice; unit: UnitId } & (
   | { when: "called" }
   /** The store is not empty. */
   | { when: "stored"; store: Store }
-  /** One of these functions is still reachable. A closure is given as `key,id`. */
-  | { when: "registered"; closures: string[]; named: NamedListener[] }
+  /**
+   * One of these functions is still reachable. A closure is given as `key,id`.
+   * If they are `methods`, one must also be called before the function that makes them runs again.
+   */
+  | {
+      when: "registered";
+      closures: string[];
+      named: NamedListener[];
+      methods: UnitId[] | undefined;
+    }
   /** `keeper` runs without calling it. One that suspends may call it only after a while. */
   | { when: "passed over"; keeper: UnitId; suspends: boolean; store: Store }
   /** A loop that called it turns out to have been part of start-up. */

@@ -56,7 +56,7 @@ export class Child {
  */
 function releaseInspector({ nodeFlags }: Program): void {
   const hasEnvFile = nodeFlags.some((flag) => flag.startsWith("--env-file"));
-  const isAsked = /(?:^|\s)"?--inspect\b/.test(process.env["NODE_OPTIONS"] ?? "");
+  const isAsked = /(?:^|\s)"?--inspect(?!-p)/.test(process.env["NODE_OPTIONS"] ?? "");
   const isOwn = process.execArgv.some((flag) => flag.startsWith("--inspect"));
   if (!process.features.inspector || !(isAsked || (hasEnvFile && !isOwn))) return;
   const inspector = process.getBuiltinModule("inspector");

@@ -175,3 +175,19 @@ export async function probe() { return ["v1", schema.safeParse("v" + 1).success,
   await settled(live);
   expect(live.all("ran").flatMap(({ functions }) => functions)).toEqual(["probe"]);
 });
+
+test("a method that is given to a context is kept only if the old one is used again", async () => {
+  const app = `let last: any;
+function prepare(context: any) { const theme = "system"; context.render = () => theme; }
+export function request() { last = {}; prepare(last); return last.render(); }
+export const again = () => last.render();
+`;
+  const live = await LiveProgram.start(app);
+  expect(await live.ask("request")).toBe("system");
+  await live.patch('"system"', '"dark"');
+  expect([await live.ask("request"), await live.ask("again")]).toEqual(["dark", "dark"]);
+  await live.patch('"dark"', '"light"');
+  expect(live.all("kept")).toEqual([]);
+  expect(await live.ask("again")).toBe("dark");
+  expect(await live.next("kept")).toMatchObject({ functions: ["prepare"] });
+});

@@ -380,3 +380,31 @@ test("a package that is stale at every restart is held back, and stops costing a
   }
   expect(program.held).toEqual({ tool: "reads MY_RUN, which has changed" });
 });
+
+test.each<Format>(["commonjs", "module"])(
+  "dotenv sets its variables at every restart (%s)",
+  async (type) => {
+    const files = {
+      ...packageOf("tool", "process.env.MY_MODE"),
+      "first.ts": 'import "dotenv/config";',
+      ".env": "MY_MODE=a",
+    };
+    const program = new Program();
+    program.live = await LiveProgram.start(appWith(["tool"]), { type, files, links: ["dotenv"] });
+    for (const _ of [1, 2, 3])
+      expect(await program.restart()).toEqual({ values: { tool: "a" }, early: ["tool"] });
+    const save = () => program.live.save("MY_MODE=b", ".env");
+    expect((await program.restart(save)).values).toEqual({ tool: "b" });
+    expect(await program.restart()).toEqual({ values: { tool: "b" }, early: ["tool"] });
+  },
+);
+
+test("a package that only asks whether a variable exists depends on it", async () => {
+  const files = {
+    ...packageOf("tool", 'Object.hasOwn(process.env, "MY_MODE")'),
+    "first.ts": 'process.env.MY_MODE = "a";\nexport {};',
+  };
+  const program = await Program.start("commonjs", ["tool"], files);
+  expect(await program.restart()).toEqual({ values: { tool: true }, early: ["tool"] });
+  expect(await program.restart(program.first(""))).toEqual({ values: { tool: false }, early: [] });
+});

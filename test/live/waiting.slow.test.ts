@@ -34,7 +34,8 @@ test("a large program's modules are linked ahead of time, none is run, and none 
     const waiting = process.platform === "linux" ? children() : [];
     expect((await live.editIn(file, from, to)).event).toBe("restart");
     // The linked one is the younger, and serves unless one of its modules has changed.
-    if (waiting.length > 0 && from === "(1)" && file === "app.ts") expect(await live.pid()).toBe(waiting.at(-1));
+    if (waiting.length > 0 && from === "(1)" && file === "app.ts")
+      expect(await live.pid()).toBe(waiting.at(-1));
     else if (waiting.length > 0) expect(waiting).toContain(await live.pid());
     expect(await live.ask()).toBe(first + "1".repeat(29));
   }

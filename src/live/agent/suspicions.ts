@@ -65,9 +65,17 @@ export function examine({ number, suspicions }: Patch, moduleOf: ModuleOf): void
       case "stored":
         decide(evidence.resultsIn(suspicion.store)?.length !== 0);
         break;
-      case "registered":
-        decide(evidence.hasClosureOf(suspicion.closures) || evidence.hasListener(suspicion.named));
+      case "registered": {
+        const { closures, named, methods } = suspicion;
+        const isReachable = evidence.hasClosureOf(closures) || evidence.hasListener(named);
+        if (!isReachable || !methods) decide(isReachable);
+        else {
+          // The context of a request that is over may be reachable, and is never used again.
+          for (const method of items(methods)) watch.onCall(callsOf(method), watch.confirm);
+          watch.onCall(calls, watch.end);
+        }
         break;
+      }
       case "loop ends":
         watchLoops(watch, calls);
         break;

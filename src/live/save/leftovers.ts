@@ -177,6 +177,9 @@ export class Leftovers {
       unit: idOf(subject),
       closures,
       named,
+      methods: all.every(({ areMethods }) => areMethods)
+        ? all.flatMap(({ file, closures }) => closures.map((id): UnitId => [file.key, id]))
+        : undefined,
       notice: notice(),
     });
   }

@@ -34,6 +34,8 @@ export interface Registrations {
   /** The ids of the closures that it hands over. */
   closures: number[];
   named: NamedListener[];
+  /** Whether it only gives an object methods, as in `context.render = () => …`, and no listener. */
+  areMethods: boolean;
   /** The functions that it calls to do the registering, each with the text of the call. */
   callees: { name: string; part: string }[];
 }
@@ -84,6 +86,7 @@ export function registrationsIn(
       conditions: sourcesOf(tests, localsOf(syntax.node)).map(textOf),
       inputs: inputs.map(({ pos, end }) => ({ start: pos + shift, end: end + shift })),
       closures,
+      areMethods: nodes.every((node) => isAssignment(node) && !/^on/.test(lastNameIn(node.left))),
       named: nodes.filter(isKeepingCall).flatMap((call) => namedListener(call, code)),
       callees: nodes
         .filter(isDelegation)

@@ -46,6 +46,9 @@ const CATCH_UP_MS = 5;
 
 const PAUSED = "the program is paused, or busy";
 
+/** Until notifications are set up, a save is found only by the watcher's slow audit. */
+const LONGEST_START_MS = 3000;
+
 /** Node can wait only for the processes that it started. */
 const ZOMBIES =
   "srcd is process 1, so a child that outlives the program stays as a zombie. " +
@@ -79,6 +82,8 @@ export class LiveSession {
   #work: Promise<void> = Promise.resolve();
   /** How many of those have not ended. */
   #jobs: number = 0;
+  /** Setting up notifications would slow the first start, so it waits for this. */
+  #onUp!: () => void;
   #isPaused: boolean = false;
   /** Whether the run was ended for the packages that it had loaded early. */
   #isAbandoned: boolean = false;
@@ -96,6 +101,11 @@ export class LiveSession {
       poll: options.poll,
       followsMissing: true,
       waitsForMoves: true,
+      listensAfter: Promise.race([
+        new Promise<void>((resolve) => (this.#onUp = resolve)),
+        first.running.child.exited.catch(() => {}),
+        sleep(LONGEST_START_MS, undefined, { ref: false }),
+      ]),
       onChange: (changes) => {
         for (const { file } of changes) this.#kept.noteChange(file);
         this.#enqueue(() => this.#handle(changes));
@@ -232,6 +242,7 @@ export class LiveSession {
       started: (member, facts) => {
         if (instance.isStartUp(member)) this.#stage.started(member, facts);
         if (member !== instance.main) return;
+        this.#onUp();
         status.isReady = true;
         emit({ event: "ready", files: member.loaded.files.size, errors: 0, ms: msSince(start) });
         this.#keyboard.listen();

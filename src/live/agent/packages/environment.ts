@@ -37,6 +37,8 @@ export function setEnv(changes: EnvChanges): void {
 
 export interface EnvObserver {
   read(name: string, value: string | undefined): void;
+  /** Its descriptor was asked for, as `hasOwnProperty` does, and `Object.keys` for every variable. */
+  describe(name: string, value: string | undefined): void;
   /** The names of all variables were listed. */
   list(names: string[]): void;
   write(name: string, value: string | undefined): void;
@@ -66,11 +68,9 @@ export class EnvProxy {
     this.proxy = new Proxy(realEnv, {
       get: (_, key) => read(key),
       has: (_, key) => (read(key), key in this.target),
-      // `Object.keys` asks this of every variable, and makes no use of the values.
       getOwnPropertyDescriptor: (_, key) => {
-        const descriptor = Reflect.getOwnPropertyDescriptor(this.target, key);
-        if (typeof key === "string" && !descriptor) this.observer?.read(key, undefined);
-        return descriptor;
+        if (typeof key === "string") this.observer?.describe(key, this.target[key]);
+        return Reflect.getOwnPropertyDescriptor(this.target, key);
       },
       ownKeys: () => {
         const names = Object.keys(this.target);

@@ -85,6 +85,11 @@ export class Recorder implements EnvObserver {
     );
   }
 
+  describe(name: string, value: string | undefined): void {
+    // After a listing, whether it exists is checked already, and its value has not been used.
+    if (!this.notes.seen.has("env")) this.read(name, value);
+  }
+
   list(names: string[]): void {
     this.#depend("env", () => {
       const now = Object.keys(process.env);
@@ -98,6 +103,8 @@ export class Recorder implements EnvObserver {
   write(name: string, value: string | undefined): void {
     const set = (to: string | undefined): void =>
       void (to === undefined ? delete process.env[name] : (process.env[name] = to));
+    // A later read must be checked against what comes of this.
+    this.notes.seen.delete(`env ${name}`);
     this.#redo(() => {
       const before = process.env[name];
       set(value);

@@ -84,7 +84,10 @@ export class StartUpLog implements LoadListener {
 
   #reach(file: string, step: PackageLoad): boolean {
     if (!this.#early?.isWaiting(file)) return false;
+    // As it is before the package changes it.
+    step.env = this.#within ? undefined : this.#envNow(false);
     const inner = this.#early.reach(file, this.#isHooked());
+    this.#env = undefined;
     if (inner) this.#log(step, inner, step.parent === undefined);
     return inner !== undefined;
   }
@@ -99,7 +102,7 @@ export class StartUpLog implements LoadListener {
       outer.inner.push(load, ...inner);
       return outer;
     }
-    load.env = this.#envNow(isByImport);
+    load.env ??= this.#envNow(isByImport);
     const entry = { load, inner, batch: isByImport ? this.#batch : undefined };
     this.#entries.push(entry);
     return entry;
@@ -123,7 +126,7 @@ export class StartUpLog implements LoadListener {
     const known = this.#env;
     const isSameBatch = mayGuess && known?.batch === this.#batch;
     // Only CommonJS is at all likely to have changed it, as `dotenv/config` does.
-    if (isSameBatch && this.#entries.at(-1)!.load.isImport) return known.changes;
+    if (isSameBatch && this.#entries.at(-1)?.load.isImport) return known.changes;
     const size = Object.keys(process.env).length;
     if (isSameBatch && known.size === size) return known.changes;
     if (known?.batch !== this.#batch)
