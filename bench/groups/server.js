@@ -39,9 +39,11 @@ export default async function* () {
     const { srcd, [PLAIN]: plain } = subjects;
     await plain.project.run(commands.srcd("build"));
     const row = async (measure, rounds, turn) => {
-      const turns = mapValues(subjects, (subject) =>
-        subject === plain ? () => plain.startAndStop({ isCold: false }) : () => turn(subject),
-      );
+      const turns = mapValues(subjects, (subject) => (round) => {
+        if (subject === plain) return plain.startAndStop({ isCold: false });
+        // The slowest two take every second round.
+        return subject === srcd || round % 2 === 0 ? turn(subject) : [];
+      });
       const { srcd: ours, ...against } = await interleave(turns, { rounds });
       return { measure, input, srcd: ours, against };
     };

@@ -163,6 +163,7 @@ export class Instance {
       settings: (conditions) => host.settings(conditions),
       resolve: (...args) => (host.onActivity(), loaded.resolve(...args)),
       load: (file, query) => {
+        if (this.#roles.has(id) && this.#audience) this.#loading.add(id);
         const answer = loaded.load(file, query, pipe);
         // The program gets its answer first.
         queueMicrotask(() => this.#audience?.loaded(member));

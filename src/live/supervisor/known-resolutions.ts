@@ -4,7 +4,7 @@ import { keyOf, type Store } from "../../cache/store.js";
 import { folderOf, slashes } from "../../project/paths.js";
 import type { NodeFlags, Resolutions } from "../preloading.js";
 import type { Idle } from "./idle.js";
-import { areUnchangedSince } from "./installed-files.js";
+import { InstalledFiles } from "./installed-files.js";
 import { canWait } from "./silent-flags.js";
 
 interface Head {
@@ -48,7 +48,7 @@ class Table {
 
   /** Forgets them all if a package has changed. */
   review(): void {
-    if (areUnchangedSince(this.#head.since, this.#head.files)) return;
+    if (new InstalledFiles(this.#head.files).areUnchangedSince(this.#head.since)) return;
     this.#head = { since: Infinity, files: [] };
     this.#text = NONE;
   }

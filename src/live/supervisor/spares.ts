@@ -4,7 +4,7 @@
 import { pathToFileURL } from "node:url";
 import type { PreloadEvent } from "../events.js";
 import { type Preloaded, type Preparation, withoutOwnFlags } from "../preloading.js";
-import { areUnchangedSince } from "./installed-files.js";
+import { InstalledFiles } from "./installed-files.js";
 import type { Instance } from "./instance.js";
 import type { Member } from "./member.js";
 import { modulesAvoiding, packagesImported } from "./outlook.js";
@@ -28,6 +28,8 @@ interface Spare {
   /** The packages that the user's code imported when it was started. */
   imported: Set<string>;
   preloaded: Preloaded[] | undefined;
+  /** What it has loaded, once it is prepared. */
+  installed?: InstalledFiles;
 }
 
 export interface SparesOptions {
@@ -129,7 +131,7 @@ export class Spares {
       if (hasCurrentCode(spare, sources)) await instance.waiters.mainSettled();
       instance.dropUnready();
       const { preloaded } = instance.waiters;
-      if (preloaded && hasCurrentCode(spare, sources) && this.#isUnchanged(instance, preloaded))
+      if (preloaded && hasCurrentCode(spare, sources) && this.#isUnchanged(spare, preloaded))
         return instance;
       void instance.kill();
     }
@@ -168,6 +170,7 @@ export class Spares {
       if (spare !== this.#plain && spare !== this.#linked) return;
       if (preloaded && areAllReady) {
         spare.preloaded = preloaded;
+        spare.installed = this.#filesOf(instance, preloaded);
         // It may have found packages to hold back, which does not make it worse than the next.
         if (spare.summary === summary) spare.summary = this.plans.summary;
         const packages = preloaded.reduce((sum, each) => sum + each.packages, 0);
@@ -185,14 +188,20 @@ export class Spares {
     return spare;
   }
 
-  #isUnchanged({ running, code }: Instance, preloaded: Preloaded[]): boolean {
-    const files = new Set([
+  #isUnchanged({ instance, installed }: Spare, preloaded: Preloaded[]): boolean {
+    const { hasEnded, spawnedAt } = instance.running;
+    return (
+      !hasEnded && (installed ?? this.#filesOf(instance, preloaded)).areUnchangedSince(spawnedAt)
+    );
+  }
+
+  #filesOf({ code }: Instance, preloaded: Preloaded[]): InstalledFiles {
+    return new InstalledFiles([
       ...preloaded.flatMap((each) => each.files),
       ...code.flatMap(({ uncompiled }) => [...uncompiled]),
       ...this.#options.bootFiles,
       ...this.#options.resolvedFiles(),
     ]);
-    return !running.hasEnded && areUnchangedSince(running.spawnedAt, files);
   }
 }
 

@@ -146,7 +146,7 @@ export class Stage {
       resolved: (...args) => this.#resolutions.add(...args),
       onActivity: () => this.#idle.postpone(),
       prepare: (role, member) => this.#spares.prepare(role, member),
-      onQuiet: () => this.replenish(),
+      onQuiet: () => (this.#idle.postpone(), this.replenish()),
       plans,
     };
     return new Instance(running, host, isWaiting);
