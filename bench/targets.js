@@ -34,6 +34,7 @@ export const MEASURES = {
   live: { title: "save to new behaviour", target: faster(60) },
   liveChecked: { title: "the same with `--check`" },
   liveReleased: { title: "the same against the release", target: atMost(1.1) },
+  forecast: { title: "keystroke to a foretold restart", target: under(50, "under 50 ms") },
   serverRestart: { title: "large server, restart", target: share("a quarter", 0.25) },
   serverLater: { title: "large server, later start", target: noSlower },
   serverFirst: { title: "large server, first start", target: atMost(1.5) },

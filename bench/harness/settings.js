@@ -18,6 +18,7 @@ export const GROUPS = {
   first: "the first save after a start",
   files: "a save among 100 and 10,000 files",
   live: "save to new behaviour in a running program",
+  forecast: "a keystroke to the note that saving will restart",
   starts: "starts and restarts of four programs",
   server: "starts and restarts of a large server",
   replay: "real changes, saved into a running program",

@@ -7,7 +7,14 @@ import { projectOptions } from "./project-options.js";
 import { createReporter } from "../report/reporter.js";
 import { Status } from "../report/status.js";
 
-const FOR_PROGRAM = ["restart", "include", "exclude"] as const;
+const FOR_PROGRAM = [
+  "restart",
+  "include",
+  "exclude",
+  "kill-timeout",
+  "no-preload",
+  "module",
+] as const;
 
 /** The events that a save can cause. */
 const SAVES = new Set(["update", "remove", "error", "reload"]);
