@@ -1,6 +1,6 @@
 // Keeps V8's code for every module that start-up compiles, where Node can: from version 22.10.
 import Module from "node:module";
-import { setTimeout } from "./builtins.js";
+import { items, setTimeout } from "./builtins.js";
 
 /** Node writes the cache only when a process exits by itself, which a server seldom does. */
 const WRITE_AFTER_MS = [2000, 10_000];
@@ -16,5 +16,6 @@ export function useCodeCache(folder: string): void {
 
 /** Call it when the program starts, since a waiting process writes no file. */
 export function saveCodeCacheLater(): void {
-  if (flushCompileCache) for (const ms of WRITE_AFTER_MS) setTimeout(flushCompileCache, ms).unref();
+  if (flushCompileCache)
+    for (const ms of items(WRITE_AFTER_MS)) setTimeout(flushCompileCache, ms).unref();
 }
