@@ -74,7 +74,7 @@ export async function probe() {
 test("a patched async function's callers are in its stack traces", async () => {
   await compare(`async function inner() { await new Promise((done) => setTimeout(done)); return new Error("v1").stack!; }
 async function outer() { return "v1" + (await inner()); }
-export async function probe() { return (await outer()).match(/v\\d|at (async )?(inner|outer|probe)/g); }
+export async function probe() { return (await outer()).match(/v\\d(?=Error|\\n)|at (async )?(inner|outer|probe)/g); }
 `);
 });
 
