@@ -1,5 +1,5 @@
 import { loadOwnModule } from "../run/own-module.js";
-import type { Command } from "./invocation.js";
+import { type Command, FOR_PROGRAM } from "./invocation.js";
 
 const load: (specifier: string) => ReturnType<Command["load"]> = (specifier) =>
   loadOwnModule(new URL(specifier, import.meta.url).href);
@@ -25,20 +25,7 @@ export const COMMANDS: Record<string, Command> = {
         "run a program and patch it on every save; enter rs to restart it",
       ],
     ],
-    options: [
-      "project",
-      "outDir",
-      "check",
-      "json",
-      "poll",
-      "restart",
-      "include",
-      "exclude",
-      "kill-timeout",
-      "no-preload",
-      "module",
-      "no-cache",
-    ],
+    options: ["project", "outDir", "check", "json", "poll", ...FOR_PROGRAM, "no-cache"],
     operands: "entry",
     load: ({ operands }) => (operands.length > 0 ? load("./live.js") : load("./watch.js")),
   },

@@ -73,6 +73,16 @@ export const OPTIONS = {
 
 export type OptionName = keyof typeof OPTIONS;
 
+/** The options of `watch` that need an entry. */
+export const FOR_PROGRAM = [
+  "restart",
+  "include",
+  "exclude",
+  "kill-timeout",
+  "no-preload",
+  "module",
+] as const;
+
 type Value<O> = O extends { multiple: true }
   ? string[]
   : O extends { type: "string" }

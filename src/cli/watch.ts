@@ -2,19 +2,10 @@ import type { Checker } from "../check/checker.js";
 import { watch } from "../daemon/watch.js";
 import { ConfigError } from "../project/problems.js";
 import { tuneForCompiling, tuneForStaying } from "./engine.js";
-import { type Invocation, UsageError } from "./invocation.js";
+import { FOR_PROGRAM, type Invocation, UsageError } from "./invocation.js";
 import { projectOptions } from "./project-options.js";
 import { createReporter } from "../report/reporter.js";
 import { Status } from "../report/status.js";
-
-const FOR_PROGRAM = [
-  "restart",
-  "include",
-  "exclude",
-  "kill-timeout",
-  "no-preload",
-  "module",
-] as const;
 
 /** The events that a save can cause. */
 const SAVES = new Set(["update", "remove", "error", "reload"]);
