@@ -14,6 +14,7 @@ export const Mark = {
 export type Mark = (typeof Mark)[keyof typeof Mark];
 
 export const MARK_BITS: number = 2;
+export const MARK_MASK: number = (1 << MARK_BITS) - 1;
 
 /** A name under which some function takes a location, with the positions joined by commas. */
 export type Method = [name: string, positions: string];

@@ -3,6 +3,7 @@ import { isTypeOnly } from "../syntax/dialect.js";
 import { type Draft, ownOffsets } from "../syntax/draft.js";
 import { isLink } from "../syntax/top-level.js";
 import { ts } from "../syntax/typescript.js";
+import { STATEMENTS_PART } from "../syntax/unit.js";
 import { type Body, type BodyProblem, Mark, type Need } from "./body.js";
 import { rewriteExports } from "./commonjs.js";
 import { rewriteDefaultReads } from "./default-reads.js";
@@ -94,7 +95,7 @@ function compile(draft: Draft, surroundings: Surroundings, settings: Settings): 
       end,
       edits.within(start, end),
       (child) => holes[child]!.node === undefined,
-      unit.shape.form === "body",
+      unit.shape.form === "body" || unit.shape === STATEMENTS_PART,
     );
   const { code, marks } = print();
   const sites = emission.sites.length > 0 ? emission.sites : NONE;
@@ -108,14 +109,11 @@ function compile(draft: Draft, surroundings: Surroundings, settings: Settings): 
     methods,
     key: surroundings.key,
   };
-  return {
-    body,
-    problems: emission.problems,
-    specimen: specimenOf(
-      maskForeign(printable, code, settings.commonjs) ? print() : body,
-      emission,
-    ),
-  };
+  const { problems } = emission;
+  // V8 can judge a part only together with the rest of its function.
+  if (unit.shape.form === "part") return { body, problems };
+  const checked = maskForeign(printable, code, settings.commonjs) ? print() : body;
+  return { body, problems, specimen: specimenOf(checked, unit, surroundings.isStrict, settings) };
 }
 
 function erase(emission: Emission, locals: Set<string>): Printable {

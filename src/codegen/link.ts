@@ -7,7 +7,7 @@ import { type Site, TABLE } from "../loctable/table.js";
 import { MODULE_NAME, qualify } from "../syntax/names.js";
 import { firstIndex } from "../syntax/search.js";
 import { GAP, type Unit } from "../syntax/unit.js";
-import { Mark, MARK_BITS, type Need } from "./body.js";
+import { Mark, MARK_BITS, MARK_MASK, type Need } from "./body.js";
 import { keptComments } from "./comments.js";
 import { OwnLines } from "./own-lines.js";
 
@@ -226,7 +226,7 @@ function join(
       shift = -nextLine;
     }
     if (i === marks.length) break;
-    const mark = marks[i + 1]! & ((1 << MARK_BITS) - 1);
+    const mark = marks[i + 1]! & MARK_MASK;
     const argument = marks[i + 1]! >> MARK_BITS;
     if (mark === Mark.Source) {
       lines.seek(argument);

@@ -1,8 +1,8 @@
 import type { Borrowed } from "../syntax/borrowed.js";
-import type { Shape } from "../syntax/unit.js";
-import { type Body, Mark, MARK_BITS } from "./body.js";
+import type { Shape, Unit } from "../syntax/unit.js";
+import { type Body, Mark, MARK_BITS, MARK_MASK } from "./body.js";
 import type { Specimen } from "./early-errors.js";
-import type { Emission } from "./emission.js";
+import type { Settings } from "./settings.js";
 
 /** Node declares these around a CommonJS module, so its top level cannot. */
 const COMMONJS_SCOPE = "exports, require, module, __filename, __dirname";
@@ -12,13 +12,14 @@ const LEADING_EXPORT = /^export\b(\s+default\b)?/;
 /** Puts a stub in each of the code's holes, and around it the least that makes it legal. */
 export function specimenOf(
   { code, marks }: Pick<Body, "code" | "marks">,
-  { draft, settings, surroundings }: Emission,
+  { shape, facts, children }: Unit,
+  isStrict: boolean,
+  settings: Settings,
 ): Specimen | undefined {
   if (code === "") return undefined;
-  const { shape, facts, children } = draft.unit;
   const [open, close] = surroundingText(shape, facts!.borrowed, settings.commonjs);
   // The code starts a line, so that what is put before the specimen moves none of it.
-  const prefix = `void function () {${surroundings.isStrict ? '"use strict";' : ""}${open}\n`;
+  const prefix = `void function () {${isStrict ? '"use strict";' : ""}${open}\n`;
   const isExpression = shape.form === "expression" || shape.form === "arrow";
   const lead = isExpression ? "0," : "";
   const isExport =
@@ -54,7 +55,7 @@ export function specimenOf(
 }
 
 function kindOf(mark: number): number {
-  return mark & ((1 << MARK_BITS) - 1);
+  return mark & MARK_MASK;
 }
 
 function stubOf({ form, stub }: Shape): string {

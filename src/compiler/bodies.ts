@@ -67,6 +67,14 @@ function placeOfChild(parent: Unit, index: number, { environment, named }: Place
   };
 }
 
+/** The place of the unit that `path` leads to. */
+export function placeAt(path: Step[]): Place {
+  let place = TOP;
+  for (let level = 0; level < path.length; level++)
+    place = placeOfChild(path[level]!.parent, path[level]!.index, place);
+  return place;
+}
+
 /** One pass over some units. It can be undone. */
 export class BodyUpdate {
   readonly compiled: string[] = [];
@@ -85,9 +93,7 @@ export class BodyUpdate {
 
   /** Visits `count` siblings, from the one that `path` leads to, and all inside them. */
   visitRun(path: Step[], count: number): void {
-    const holder = path
-      .slice(0, -1)
-      .reduce((place, step) => placeOfChild(step.parent, step.index, place), TOP);
+    const holder = placeAt(path.slice(0, -1));
     const { parent, index, start } = path.at(-1)!;
     this.#visitChildren(parent, index, index + count, start - parent.starts[index]!, holder);
   }
@@ -99,6 +105,7 @@ export class BodyUpdate {
 
   /** What is wrong with the units that were compiled. Offsets are the file's. */
   problems(): SyntaxProblem[] {
+    if (this.#results.every(isSound)) return [];
     const early = earlyErrors(this.#results.map(({ compiled }) => compiled.specimen));
     const all: SyntaxProblem[] = [];
     this.#results.forEach(({ unit, start, compiled: { problems } }, index) => {
@@ -118,13 +125,14 @@ export class BodyUpdate {
       const child = parent.children[index]!;
       if (child.shape === GAP) continue;
       changed =
-        this.#visit(child, start + parent.starts[index]!, placeOfChild(parent, index, place)) ||
+        this.visit(child, start + parent.starts[index]!, placeOfChild(parent, index, place)) ||
         changed;
     }
     return changed;
   }
 
-  #visit(unit: Unit, start: number, place: Place): boolean {
+  /** Visits one unit and all inside it. Returns whether any of their code has changed. */
+  visit(unit: Unit, start: number, place: Place): boolean {
     const { body, imports } = unit;
     let surroundings = surroundingsOf(unit, unit.facts!, place.environment, this.#names);
     if (body?.key !== surroundings.key) {
@@ -160,6 +168,11 @@ export class BodyUpdate {
         this.compiled.push(qualify(region.name, nearestName(region.outer) ?? name ?? place.named));
     }
   }
+}
+
+/** Whether there is nothing to report, and nothing to ask V8. */
+function isSound({ compiled }: { compiled: Compiled }): boolean {
+  return !compiled.specimen && compiled.problems.length === 0;
 }
 
 function inFile(

@@ -3,13 +3,14 @@ import type { Method } from "../codegen/body.js";
 import type { Settings } from "../codegen/settings.js";
 import { type Change, growth } from "../syntax/change.js";
 import type { SyntaxProblem } from "../syntax/parse.js";
-import { reparse, type Replacement } from "../syntax/reparse.js";
+import { isParsedTwice, pathTo, reparse, type Replacement } from "../syntax/reparse.js";
 import { functionsAfter, splice, type Step } from "../syntax/splice.js";
 import { keyOf } from "../syntax/top-level.js";
 import { commentsIn } from "../syntax/trivia.js";
 import { emptyModule, GAP, isFunction, type Unit } from "../syntax/unit.js";
 import { BodyUpdate, forEachIn, inheritBodies } from "./bodies.js";
 import { clashesIn } from "./clashes.js";
+import { editStatements } from "./edit-statements.js";
 import { type Ask, ModuleScope } from "./module-scope.js";
 import type { FileNames } from "./surround.js";
 
@@ -41,7 +42,28 @@ export class CompiledText {
 
   /** Applies a change whole, or leaves everything as it was and says why. */
   apply(change: Change): Work | SyntaxProblem[] {
-    const replacement = reparse(this.root, change, this.#settings.dialect);
+    const path = pathTo(this.root, change);
+    return this.#editStatements(path, change) ?? this.#replaceUnits(path, change);
+  }
+
+  #editStatements(path: Step[], change: Change): Work | SyntaxProblem[] | undefined {
+    const edited = editStatements(path, change, this.names);
+    if (!edited) return undefined;
+    if ("problem" in edited) return isParsedTwice(this.root) ? undefined : [edited.problem];
+    const { unit, removed, update } = edited;
+    const { parent, index } = path[path.length - 1]!;
+    const touchesSurface =
+      update.touchedMethods ||
+      (this.methods.length > 0 && methodsIn(removed).length > 0) ||
+      (this.#assigned && assignedIn([parent.children[index]!]) !== assignedIn([unit]));
+    if (touchesSurface) return void update.undo();
+    this.#splice(path, 1, [unit]);
+    const moved = edited.moved + (growth(change) === 0 ? 0 : functionsAfter(path, 1));
+    return { compiled: update.compiled, moved, touchedSurface: false, added: [unit] };
+  }
+
+  #replaceUnits(around: Step[], change: Change): Work | SyntaxProblem[] {
+    const replacement = reparse(this.root, around, change, this.#settings.dialect);
     if ("problem" in replacement) return [replacement.problem];
     const { path, count, units, drafts } = replacement;
     const { names } = this;

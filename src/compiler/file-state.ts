@@ -21,6 +21,7 @@ import { NO_PROVENANCE, type Provenance, PROVENANCE_HINT, provenanceOf } from ".
 import type { Diagnostic, TextEdit } from "./results.js";
 
 const BOM = "\uFEFF";
+const TOO_LONG = `This file is longer than ${MAX_LENGTH / 1024 / 1024} million characters, which is srcd's limit.`;
 
 /**
  * A file as the compiler was last given it: its last text that compiled, and the one change on top
@@ -113,6 +114,7 @@ export class FileState {
 
   diagnostics(): Diagnostic[] {
     const isBroken = this.#errors.length > 0;
+    if (!isBroken && this.provenance.warnings.length === 0) return [];
     const { originOf, warnings } = isBroken ? this.#brokenProvenance() : this.provenance;
     const describe = (
       { start, end, message }: SyntaxProblem,
@@ -147,8 +149,7 @@ export class FileState {
     this.#hasHint ||= PROVENANCE_HINT.test(this.#around(change));
     if (isEmpty(change) && this.hasOutput) return undefined;
     const isTooLong = this.good.root.length + growth(change) > MAX_LENGTH;
-    const message = `This file is longer than ${MAX_LENGTH / 1024 / 1024} million characters, which is srcd's limit.`;
-    const result = isTooLong ? [{ start: 0, end: 0, message }] : this.good.apply(change);
+    const result = isTooLong ? [{ start: 0, end: 0, message: TOO_LONG }] : this.good.apply(change);
     if (Array.isArray(result)) {
       this.#pending = { ...change, text: detach(change.text) };
       this.#errors = result;
@@ -164,6 +165,8 @@ export class FileState {
   #around({ start, end, text }: Change): string {
     const { root } = this.good;
     const reach = "sourceMappingURL=".length;
+    if (this.#text !== undefined)
+      return this.#text.slice(Math.max(start - reach, 0), start + text.length + reach);
     return root.slice(start - reach, start) + text + root.slice(end, end + reach);
   }
 

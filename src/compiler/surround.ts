@@ -92,8 +92,7 @@ export function surroundingsOf(
       ? NONE
       : facts.borrowed.filter((what) => !isLentBy(environment, what, module));
   if (unlent.length > 0) key += `unlent ${unlent.join()};`;
-  const isStrict = module.settings.isStrict || module.isModule;
-  if (!isStrict) key += "sloppy;";
+  if (!isStrict(names)) key += "sloppy;";
   return {
     bindings,
     hasUnreachable,
@@ -106,9 +105,13 @@ export function surroundingsOf(
     jsxNames,
     keepsExport,
     unlent,
-    isStrict,
+    isStrict: isStrict(names),
     key,
   };
+}
+
+export function isStrict({ module }: Names): boolean {
+  return module.settings.isStrict || module.isModule;
 }
 
 const NONE: never[] = [];

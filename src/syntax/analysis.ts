@@ -35,10 +35,14 @@ import { GAP } from "./unit.js";
  * From this many statements, a block's gaps are units, as a class's are. A module wrapped in one
  * function then takes a blank line as cheaply as any other module.
  */
-const LONG_BLOCK = 64;
+export const LONG_BLOCK: number = 64;
 
 /** Says what part of a function is a hole, or nothing to have it analysed with the rest. */
 export type FindBoundary = (node: TS.Node, context: number) => Boundary | undefined;
+
+export function statementsFrom({ statements }: TS.Block, start: number): readonly TS.Node[] {
+  return statements.pos >= start ? statements : statements.filter(({ pos }) => pos >= start);
+}
 
 /** One walk over a unit's own syntax, which stops at its holes. It also sets each `parent`. */
 export class Analysis extends Findings {
@@ -69,8 +73,22 @@ export class Analysis extends Findings {
   /** Analyses a function that is itself the unit. */
   ofFunction(node: TS.Node): this {
     if (isNewerThanTarget(node, this.#dialect)) this.lowers = true;
-    this.#parent = node;
+    this.#parent = this.owner = node;
     this.#enterFunction(node, undefined);
+    return this.#resolve();
+  }
+
+  /** Analyses a function's body from an offset on, without its head. */
+  ofBody(node: TS.FunctionLikeDeclaration, start: number): this {
+    const body = node.body!;
+    this.#context &= ~MEMBER_FLAGS;
+    this.#parent = this.owner = node;
+    if (!ts.isBlock(body)) this.#visit(body);
+    else {
+      (body as { parent: TS.Node }).parent = node;
+      this.#parent = body;
+      this.#statements(statementsFrom(body, start), start);
+    }
     return this.#resolve();
   }
 
@@ -142,7 +160,7 @@ export class Analysis extends Findings {
         return this.#function(node);
       case Kind.Block:
         this.#open("block");
-        return this.#statements((node as TS.Block).statements);
+        return this.#block(node as TS.Block);
       case Kind.VariableDeclarationList:
         declareVariables(node as TS.VariableDeclarationList, this.#scope, node.parent);
         if (isUsing(node as TS.VariableDeclarationList)) this.foreign.push(node);
@@ -224,15 +242,36 @@ export class Analysis extends Findings {
     this.holes.push({ shape: GAP, start, end, node: undefined, scope: this.#scope, depth: 0 });
   }
 
-  #statements(statements: readonly TS.Node[]): void {
+  #block({ statements }: TS.Block): void {
+    this.#statements(statements, statements.pos);
+  }
+
+  /** With a `start`, they are noted as a block. */
+  #statements(statements: readonly TS.Node[], start?: number): void {
     const hasGaps = statements.length >= LONG_BLOCK;
+    const scope = this.#scope;
+    const bounds = start === undefined || hasGaps ? undefined : this.#noteBlock(statements, start);
     for (const statement of statements) {
       (statement as { parent: TS.Node }).parent = this.#parent!;
       if (hasGaps && statement !== statements[0]) this.#gap(statement.pos);
-      declareStatement(statement, this.#scope);
-      this.#declared.push([statement, this.#scope]);
+      declareStatement(statement, scope);
+      this.#declared.push([statement, scope]);
       if (!isTypeOnly(statement)) this.#visit(statement);
+      bounds?.push(statement.end, scope.names?.size ?? 0);
     }
+  }
+
+  #noteBlock(statements: readonly TS.Node[], start: number): number[] | undefined {
+    if (!this.owner) return undefined;
+    const bounds = [start, 0];
+    this.blocks.push({
+      statements,
+      scope: this.#scope,
+      context: this.#context,
+      depth: this.#depth,
+      bounds,
+    });
+    return bounds;
   }
 
   /** A long sum leans left without end, so its spine is a loop and does not count as nesting. */
@@ -301,11 +340,14 @@ export class Analysis extends Findings {
   }
 
   #enterBody(node: TS.Node, content: TS.Node, body: Boundary | undefined): void {
-    if (!ts.isBlock(content)) return this.#visit(content);
+    if (!ts.isBlock(content)) {
+      if (ts.isArrowFunction(node)) this.#noteBlock([], node.equalsGreaterThanToken.end - 2);
+      return this.#visit(content);
+    }
     (content as { parent: TS.Node }).parent = node;
     this.#parent = content;
     this.#open("function");
-    if (!body) return this.#statements(content.statements);
+    if (!body) return this.#block(content);
     this.#statements(content.statements.filter(({ end }) => end <= body.start));
     this.#hole(body, node);
   }

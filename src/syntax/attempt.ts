@@ -8,6 +8,7 @@ import type { ParseProblem, SyntaxProblem, Wrapper } from "./parse.js";
 import { parseMended } from "./reparse-await.js";
 import { Splitter } from "./split.js";
 import { hasLineBreak } from "./trivia.js";
+import { ts } from "./typescript.js";
 import type { Unit } from "./unit.js";
 
 export interface Reparsed {
@@ -45,7 +46,7 @@ export function attempt(plan: Attempt, dialect: Dialect, elides: boolean = true)
         return attempt(plan, dialect, false);
       }
       if (!plan.isCertain(problem, excerpt, file)) return undefined;
-      if (survives(problem, excerpt, plan, dialect)) return failure(problem);
+      if (survives(problem, excerpt, plan.following, dialect)) return failure(problem);
       return isGuess ? attempt(plan, dialect, false) : undefined;
     }
     const splitter = new Splitter(file, dialect, excerpt.elisions);
@@ -65,13 +66,13 @@ const LOOKAHEAD = 1024;
  * Whether an error stays the same with the file's own text after it. The parser may have
  * chosen it by a later token, and a token that is left open takes in what follows.
  */
-function survives(
+export function survives(
   problem: ParseProblem,
   excerpt: Excerpt,
-  plan: Attempt,
+  following: Attempt["following"],
   dialect: Dialect,
 ): boolean {
-  const text = excerpt.restored(problem.end, LOOKAHEAD) + plan.following(LOOKAHEAD);
+  const text = excerpt.restored(problem.end, LOOKAHEAD) + following(LOOKAHEAD);
   if (text === excerpt.text) return true;
   const { start, end, message } = parseMended(text, dialect).problem ?? {};
   return start === problem.start && end === problem.end && message === problem.message;
@@ -105,4 +106,17 @@ export function isSettled(
 ): boolean {
   if (UNCLOSED_JSX.has(problem.code) || problem.start >= end || problem.end > end) return false;
   return isClosed || hasLineBreak(text.slice(problem.end, end));
+}
+
+/**
+ * The parser tries a parenthesis as an arrow's parameters and skips what it cannot read. How much it
+ * skips depends on the lists around it, and the wrapper's are not the file's.
+ */
+export function isInArrowHead(root: TS.Node, position: number): boolean {
+  const holder = (node: TS.Node): TS.Node | undefined =>
+    node.pos <= position && position < node.end ? node : undefined;
+  for (let node: TS.Node | undefined = root; node; node = ts.forEachChild(node, holder)) {
+    if (ts.isArrowFunction(node) && position < node.body.pos) return true;
+  }
+  return false;
 }

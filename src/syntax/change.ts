@@ -14,10 +14,15 @@ export interface Text {
 /** Strings compare at `memcmp` speed, so equal text is skipped in blocks that halve on a miss. */
 const LARGEST_BLOCK = 1 << 14;
 
-function commonLength(limit: number, equal: (from: number, to: number) => boolean): number {
+/** How many characters two texts share at their starts, or else at their ends. */
+function commonLength(a: string, b: string, limit: number, atEnd: boolean): number {
   let length = 0;
   for (let block = LARGEST_BLOCK; block >= 1; block >>= 1) {
-    while (length + block <= limit && equal(length, length + block)) length += block;
+    for (; length + block <= limit; length += block) {
+      const inA = atEnd ? a.length - length - block : length;
+      const inB = atEnd ? b.length - length - block : length;
+      if (a.slice(inA, inA + block) !== b.slice(inB, inB + block)) break;
+    }
   }
   return length;
 }
@@ -25,13 +30,8 @@ function commonLength(limit: number, equal: (from: number, to: number) => boolea
 /** The one smallest change that turns `before` into `after`. */
 export function changeBetween(before: string, after: string): Change {
   const shorter = Math.min(before.length, after.length);
-  const prefix = commonLength(shorter, (a, b) => before.slice(a, b) === after.slice(a, b));
-  const suffix = commonLength(
-    shorter - prefix,
-    (a, b) =>
-      before.slice(before.length - b, before.length - a) ===
-      after.slice(after.length - b, after.length - a),
-  );
+  const prefix = commonLength(before, after, shorter, false);
+  const suffix = commonLength(before, after, shorter - prefix, true);
   return {
     start: prefix,
     end: before.length - suffix,

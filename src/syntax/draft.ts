@@ -1,16 +1,19 @@
 import type TS from "typescript";
 import type { Analysis } from "./analysis.js";
 import type { Hole } from "./findings.js";
-import { type Borrowed, type Borrowing, isLent } from "./borrowed.js";
+import { type Borrowing, isLent } from "./borrowed.js";
 import { boundIdentifiers, isLexical } from "./declare.js";
 import { compact, detach } from "./strings.js";
 import { type Dialect, isTypeOnly } from "./dialect.js";
 import { dottedPath, isAssigned, loadedBy, resolvedBy, withWrappers } from "./expressions.js";
+import { addFact, callKey, type FactLog, List, listsOf } from "./fact-log.js";
 import type { Call, Facts, Member, Region } from "./facts.js";
 import { membershipOf } from "./members.js";
 import { nameOf } from "./names.js";
 import { defaultsOf } from "./scope.js";
 import { firstIndex } from "./search.js";
+import { isInitializer } from "./shape.js";
+import { indexOf, outlineOffsets } from "./statement-index.js";
 import { skipTrivia } from "./trivia.js";
 import { Kind, ts } from "./typescript.js";
 import type { Unit } from "./unit.js";
@@ -22,7 +25,7 @@ export interface Draft {
   start: number;
   end: number;
   /** The function, or the statements. */
-  roots: TS.Node[];
+  roots: readonly TS.Node[];
   /** One for each of the unit's children. */
   holes: Hole[];
   analysis: Analysis;
@@ -45,21 +48,51 @@ export function ownOffsets({ holes, start }: Draft): (position: number) => numbe
 
 const NONE: never[] = [];
 
-function listOf(names: Set<string>): string[] {
-  return names.size === 0 ? NONE : [...names].map(detach);
-}
-
 /** Also fills in `draft.callSites` and `draft.memberSites`. */
 export function factsOf(draft: Draft, dialect: Dialect): Facts {
-  const { references, mentions, lowers, hasJsx } = draft.analysis;
-  const free = new Set<string>();
-  const assigned = new Set<string>();
-  const calls = new Map<string, Call>();
-  const localCalls: Call[] = [];
-  for (const { node, declaration } of references) {
-    if (!declaration) free.add(node.text);
+  const { mentions, lowers, hasJsx, owner, blocks, functions } = draft.analysis;
+  const offsetOf = outlineOffsets(draft.holes, draft.start);
+  const log: FactLog = [];
+  // The last character of a node is in the statement that has it, whatever comes before.
+  const add: Add = (list, { end }, value) => addFact(log, list, offsetOf(end) - 1, value);
+  addReferences(draft, dialect, add);
+  addDefinedMembers(draft, dialect, add);
+  addCalledNames(draft, add);
+  for (const { what, node, scope } of borrowingsOf(draft)) {
+    // These last as long as the declarations do, and no edit of some statements changes those.
+    if (what.startsWith("let ")) addFact(log, List.Borrowed, -1, what);
+    else if (isLent(what, scope) === undefined) add(List.Borrowed, node, what);
+  }
+  const { free, calls, methods, members, specifiers, assigned, borrowed } = listsOf(log);
+  const isErasedOnly = !lowers && !hasJsx && mentions.length + functions.length === 0;
+  return {
+    free,
+    calls,
+    methods,
+    members,
+    specifiers,
+    assigned,
+    mentions: mentions.length === 0 ? NONE : [...new Set(mentions)].map(detach),
+    borrowed,
+    regions: regionsOf(draft),
+    lowers,
+    hasJsx,
+    topLevel: undefined,
+    index:
+      owner && isErasedOnly && !isInitializer(owner)
+        ? indexOf(owner, blocks, log, offsetOf)
+        : undefined,
+  };
+}
+
+type Add = (list: List, node: TS.Node, value: string | Call | Member) => void;
+
+function addReferences(draft: Draft, dialect: Dialect, add: Add): void {
+  let freeCalls: Map<string, Call> | undefined;
+  for (const { node, declaration } of draft.analysis.references) {
+    if (!declaration) add(List.Free, node, node.text);
     else if (!declaration.signatures) continue;
-    if (isAssigned(node)) assigned.add(node.text);
+    if (isAssigned(node)) add(List.Assigned, node, node.text);
 
     let path: TS.Node = node;
     while (path.parent.kind === Kind.PropertyAccessExpression) path = path.parent;
@@ -69,17 +102,17 @@ export function factsOf(draft: Draft, dialect: Dialect): Facts {
     if (isCalled && (parent as TS.CallExpression).expression === path) {
       const text = ts.isOptionalChain(parent) ? undefined : dottedPath(path);
       if (text === undefined) continue;
-      const key = isNew ? `new ${text}` : text;
-      let call = declaration ? undefined : calls.get(key);
+      const key = callKey({ path: text, isNew });
+      let call = declaration ? undefined : freeCalls?.get(key);
       if (!call) {
         call = { path: detach(text), name: detach(node.text), isNew, declaration };
-        if (declaration) localCalls.push(call);
-        else calls.set(key, call);
+        if (!declaration) (freeCalls ??= new Map()).set(key, call);
       }
+      add(declaration ? List.LocalCalls : List.FreeCalls, node, call);
       draft.callSites.push({ node: parent as TS.CallExpression, call });
     } else {
       const target = propertyAssigned(node);
-      if (target !== undefined) assigned.add(target);
+      if (target !== undefined) add(List.Assigned, node, target);
       const membership = membershipOf(node, dialect);
       if (!membership) continue;
       const name = detach(node.text);
@@ -87,62 +120,43 @@ export function factsOf(draft: Draft, dialect: Dialect): Facts {
         name: detach(membership.name),
         call: { path: name, name, isNew: false, declaration },
       };
+      add(List.NamedMembers, node, member);
       draft.memberSites.push({ node, holder: membership.holder, member });
     }
   }
-  addDefinedMembers(draft, dialect);
-  const { methods, specifiers } = calledNames(draft, localCalls);
-  return {
-    free: listOf(free),
-    calls: calls.size + localCalls.length === 0 ? NONE : [...calls.values(), ...localCalls],
-    methods: listOf(methods),
-    members: draft.memberSites.length === 0 ? NONE : draft.memberSites.map(({ member }) => member),
-    specifiers: listOf(specifiers),
-    assigned: listOf(assigned),
-    mentions: mentions.length === 0 ? NONE : listOf(new Set(mentions)),
-    borrowed: borrowedFromOutside(draft),
-    regions: regionsOf(draft),
-    lowers,
-    hasJsx,
-    topLevel: undefined,
-  };
 }
 
-function addDefinedMembers({ analysis, memberSites }: Draft, dialect: Dialect): void {
+function addDefinedMembers({ analysis, memberSites }: Draft, dialect: Dialect, add: Add): void {
   for (const { node, scope } of analysis.defaulted) {
     const defaults = defaultsOf(node as TS.SignatureDeclaration);
     const membership = defaults.length > 0 && membershipOf(node, dialect);
     if (!membership) continue;
     const member = { name: detach(membership.name), defaults, scope };
+    add(List.DefinedMembers, node, member);
     memberSites.push({ node, holder: membership.holder, member });
   }
 }
 
-/** A call of a private method is added to `calls`, since its callee is known. */
-function calledNames(
-  { analysis, callSites }: Draft,
-  calls: Call[],
-): Record<"methods" | "specifiers", Set<string>> {
-  const [methods, specifiers] = [new Set<string>(), new Set<string>()];
+/** A call of a private method counts among the calls, since its callee is known. */
+function addCalledNames({ analysis, callSites }: Draft, add: Add): void {
   for (const node of analysis.calls) {
     if (node.kind === Kind.NewExpression) continue;
     const { expression } = node;
     const isMember = ts.isPropertyAccessExpression(expression);
     const specifier = isMember ? resolvedBy(node) : loadedBy(node);
-    if (specifier !== undefined) specifiers.add(specifier);
-    if (isMember && expression.name.kind === Kind.Identifier) {
-      methods.add(expression.name.text);
-    }
+    if (specifier !== undefined) add(List.Specifiers, node, specifier);
+    if (isMember && expression.name.kind === Kind.Identifier)
+      add(List.Methods, node, expression.name.text);
   }
   for (const { what, node, scope } of analysis.borrowings) {
-    const call = node.parent.parent;
-    if (!what.startsWith("#") || !call || !ts.isCallExpression(call)) continue;
-    if (call.expression !== node.parent || call.questionDotToken) continue;
+    const around = node.parent.parent;
+    if (!what.startsWith("#") || !around || !ts.isCallExpression(around)) continue;
+    if (around.expression !== node.parent || around.questionDotToken) continue;
     const name = detach(what);
-    calls.push({ path: name, name, isNew: false, declaration: scope!.lookUp(name) });
-    callSites.push({ node: call, call: calls.at(-1)! });
+    const call = { path: name, name, isNew: false, declaration: scope!.lookUp(name) };
+    add(List.PrivateCalls, node, call);
+    callSites.push({ node: around, call });
   }
-  return { methods, specifiers };
 }
 
 export function borrowingsOf({ unit, roots, analysis }: Draft): Borrowing[] {
@@ -154,13 +168,6 @@ export function borrowingsOf({ unit, roots, analysis }: Draft): Borrowing[] {
     ...analysis.borrowings,
     ...declared.map((node): Borrowing => ({ what: `let ${node.text}`, node, scope: undefined })),
   ];
-}
-
-function borrowedFromOutside(draft: Draft): Borrowed[] {
-  const all = borrowingsOf(draft);
-  if (all.length === 0) return NONE;
-  const open = all.filter(({ what, scope }) => isLent(what, scope) === undefined);
-  return listOf(new Set(open.map(({ what }) => what))) as Borrowed[];
 }
 
 /** `A.b` if this `A` is in `A.b = …`, which may replace a static method. */

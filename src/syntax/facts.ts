@@ -1,4 +1,5 @@
 import type { Borrowed } from "./borrowed.js";
+import type { StatementIndex } from "./statement-index.js";
 import type { TopLevel } from "./top-level.js";
 import type { Declaration, Default, Scope } from "./scope.js";
 
@@ -24,6 +25,8 @@ export interface Facts {
   lowers: boolean;
   hasJsx: boolean;
   topLevel: TopLevel | undefined;
+  /** Absent unless it is a function that has no regions, and needs only its types erased. */
+  index: StatementIndex | undefined;
 }
 
 /** A call of a name or a dotted path, which might be known to take a location. */

@@ -27,6 +27,15 @@ export interface InlineFunction {
   inner: Scope;
 }
 
+/** As a `Block` of the index, but with offsets in the parsed text. */
+export interface FoundBlock {
+  statements: readonly TS.Node[];
+  scope: Scope;
+  context: number;
+  depth: number;
+  bounds: number[];
+}
+
 /** What an `Analysis` finds in a unit's own syntax. */
 export class Findings {
   readonly holes: Hole[] = [];
@@ -47,6 +56,9 @@ export class Findings {
   /** Syntax that the running Node may not know: JSX, decorators, `accessor`, `using` and `import.x`. */
   readonly foreign: TS.Node[] = [];
   readonly mentions: string[] = [];
+  /** The function that the unit is, or is a part of, and its blocks. */
+  owner: TS.Node | undefined = undefined;
+  readonly blocks: FoundBlock[] = [];
   lowers: boolean = false;
   hasJsx: boolean = false;
 }

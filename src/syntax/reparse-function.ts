@@ -1,8 +1,8 @@
 import type TS from "typescript";
-import { type Attempt, isSettled } from "./attempt.js";
+import { type Attempt, isInArrowHead, isSettled } from "./attempt.js";
 import { type Change, isEmpty } from "./change.js";
 import { unwrapUnit, wrapperOf } from "./parse.js";
-import { endsExpression, TRIVIA_REACH } from "./separation.js";
+import { isSealed } from "./separation.js";
 import { type Boundary, Context, isFunctionNode } from "./shape.js";
 import type { Splitter } from "./split.js";
 import { Kind, ts } from "./typescript.js";
@@ -57,19 +57,6 @@ export function functionAttempt(
   };
 }
 
-/**
- * The parser tries a parenthesis as an arrow's parameters and skips what it cannot read. How much it
- * skips depends on the lists around it, and the wrapper's are not the file's.
- */
-function isInArrowHead(root: TS.Node, position: number): boolean {
-  const holder = (node: TS.Node): TS.Node | undefined =>
-    node.pos <= position && position < node.end ? node : undefined;
-  for (let node: TS.Node | undefined = root; node; node = ts.forEachChild(node, holder)) {
-    if (ts.isArrowFunction(node) && position < node.body.pos) return true;
-  }
-  return false;
-}
-
 function functionIn(file: TS.SourceFile, shape: Shape): TS.FunctionLikeDeclaration | undefined {
   const node = file.statements[0] && unwrapUnit(file.statements[0], file, shape);
   const isFunction =
@@ -94,9 +81,4 @@ function boundaryOf(
     start: shape.stub.includes("super") ? statements[0]!.end : statements.pos,
     end: end - 1,
   };
-}
-
-/** Whether the token after a unit ends it, whatever expression it ends in. */
-function isSealed(following: (length: number) => string, closers: string): boolean {
-  return closers.includes(following(1)) || endsExpression(following(TRIVIA_REACH), closers);
 }

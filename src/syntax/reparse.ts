@@ -24,20 +24,24 @@ type Result = Replacement | { problem: SyntaxProblem };
 /** How fast a run of statements grows. An open brace then costs little more than one parse of the rest. */
 const WIDENING = 8;
 
-/** Leaves the tree as it is. */
-export function reparse(root: Unit, change: Change, dialect: Dialect): Result {
-  const result = reparseLeast(root, change, dialect);
+/** Leaves the tree as it is. `path` is the change's `pathTo`. */
+export function reparse(root: Unit, path: Step[], change: Change, dialect: Dialect): Result {
+  const result = reparseLeast(root, path.slice(), change, dialect);
   if (!("problem" in result)) return result;
-  // Where a statement is parsed twice, only the whole text can tell an error's words.
-  if (!root.children.some(({ facts }) => facts?.topLevel!.isParsedTwice)) return result;
+  if (!isParsedTwice(root)) return result;
   const count = root.children.length;
   const outcome = attempt(statementsAttempt(root, 0, count - 1, change), dialect, false)!;
-  const path = [{ parent: root, index: 0, start: 0 }];
-  return "problem" in outcome ? outcome : { path, count, ...outcome };
+  const whole = [{ parent: root, index: 0, start: 0 }];
+  return "problem" in outcome ? outcome : { path: whole, count, ...outcome };
 }
 
-function reparseLeast(root: Unit, change: Change, dialect: Dialect): Result {
-  for (const path = pathTo(root, change); path.length > 0; path.pop()) {
+/** Where a statement is parsed twice, only the whole text can tell an error's words. */
+export function isParsedTwice({ children }: Unit): boolean {
+  return children.some(({ facts }) => facts?.topLevel!.isParsedTwice);
+}
+
+function reparseLeast(root: Unit, path: Step[], change: Change, dialect: Dialect): Result {
+  for (; path.length > 0; path.pop()) {
     const { parent, index, start } = path.at(-1)!;
     const unit = parent.children[index]!;
     if (unit.shape.form === "statement") break;
@@ -72,24 +76,26 @@ export function redraft(unit: Unit, dialect: Dialect): Draft {
 }
 
 /** The units that hold all of a change, outermost first. */
-function pathTo(root: Unit, change: Change): Step[] {
+export function pathTo(root: Unit, change: Change): Step[] {
   const path: Step[] = [];
   for (let parent = root, origin = 0; ;) {
-    const holds = (index: number): boolean => {
-      const child = parent.children[index];
-      if (!child) return false;
-      const start = origin + parent.starts[index]!;
-      // A new first character can join a function to what stands before it.
-      const ownsStart = child.shape === GAP || child.shape.form === "body";
-      return change.start >= (ownsStart ? start : start + 1) && change.end <= start + child.length;
-    };
     const last = parent.childAt(change.start - origin);
-    const index = holds(last) ? last : last - 1;
-    if (index !== last && !holds(index)) return path;
+    const index = holds(parent, last, origin, change) ? last : last - 1;
+    if (index !== last && !holds(parent, index, origin, change)) return path;
     origin += parent.starts[index]!;
     path.push({ parent, index, start: origin });
     parent = parent.children[index]!;
   }
+}
+
+/** Whether a child holds all of a change. `origin` is its parent's offset. */
+function holds(parent: Unit, index: number, origin: number, change: Change): boolean {
+  if (index < 0) return false;
+  const child = parent.children[index]!;
+  const start = origin + parent.starts[index]!;
+  // A new first character can join a function to what stands before it.
+  const ownsStart = child.shape === GAP || child.shape.form === "body";
+  return change.start >= (ownsStart ? start : start + 1) && change.end <= start + child.length;
 }
 
 function reparseGap(path: Step[], change: Change): Outcome {

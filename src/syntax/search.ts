@@ -8,3 +8,14 @@ export function firstIndex(length: number, isPast: (index: number) => boolean): 
   }
   return low;
 }
+
+/** How many of some ascending numbers are at most `limit`. It is on every edit's path, and calls nothing. */
+export function countUpTo(numbers: readonly number[], limit: number): number {
+  let low = 0;
+  for (let high = numbers.length; low < high;) {
+    const middle = (low + high) >>> 1;
+    if (numbers[middle]! > limit) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}

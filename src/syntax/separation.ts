@@ -14,30 +14,34 @@ export const TOKEN_REACH: number = "instanceof ".length;
 /** Enough to hold the comments before a token, as a rule. */
 export const TRIVIA_REACH: number = 4096;
 
-/** The start of the first token in a text, and whether a line ends before it. */
-function firstToken(text: string): { token: string; isOnNewLine: boolean } {
-  const start = skipTrivia(` ${text}`, 0) - 1;
-  return {
-    token: text.slice(start, start + TOKEN_REACH),
-    isOnNewLine: hasLineBreak(text.slice(0, start)),
-  };
+/** The start of the first token in a text. `#!` is a comment only at the start of a file. */
+function firstToken(text: string): number {
+  return text.startsWith("#") ? 0 : skipTrivia(text, 0);
 }
 
-function startsAfresh({ token, isOnNewLine }: ReturnType<typeof firstToken>): boolean {
-  return isOnNewLine && WORD_START.test(token) && !CONTINUES.test(token);
+/** Whether the token at `start` is a word on a new line, and one that continues nothing. */
+function startsAfresh(text: string, start: number): boolean {
+  const token = text.slice(start, start + TOKEN_REACH);
+  return WORD_START.test(token) && !CONTINUES.test(token) && hasLineBreak(text.slice(0, start));
 }
 
 /** Whether any expression ends before `following`, which must hold its first token whole or end the file. */
-export function endsExpression(following: string, closers: string): boolean {
-  const first = firstToken(following);
-  if (following.length >= TRIVIA_REACH && first.token.length < TOKEN_REACH) return false;
-  return first.token === "" || closers.includes(first.token[0]!) || startsAfresh(first);
+function endsExpression(following: string, closers: string): boolean {
+  const start = firstToken(following);
+  if (following.length >= TRIVIA_REACH && following.length - start < TOKEN_REACH) return false;
+  const isEnd = start === following.length;
+  return isEnd || closers.includes(following[start]!) || startsAfresh(following, start);
+}
+
+/** Whether the token after a unit ends it, whatever expression it ends in. */
+export function isSealed(following: (length: number) => string, closers: string): boolean {
+  return closers.includes(following(1)) || endsExpression(following(TRIVIA_REACH), closers);
 }
 
 /** Whether a statement that ends in `last` must end there. */
 export function endsStatement(last: string, following: string): boolean {
-  const first = firstToken(following);
-  if (first.token === "" || first.token.startsWith("/")) return false;
-  if (OPEN_ENDED.test(last.slice(-TOKEN_REACH))) return false;
-  return last.endsWith(";") ? !CONTINUES.test(first.token) : startsAfresh(first);
+  const start = firstToken(following);
+  if (start === following.length || following[start] === "/") return false;
+  if (last.endsWith(";")) return !CONTINUES.test(following.slice(start, start + TOKEN_REACH));
+  return !OPEN_ENDED.test(last.slice(-TOKEN_REACH)) && startsAfresh(following, start);
 }

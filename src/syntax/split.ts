@@ -1,5 +1,5 @@
 import type TS from "typescript";
-import { Analysis } from "./analysis.js";
+import { Analysis, statementsFrom } from "./analysis.js";
 import type { Hole } from "./findings.js";
 import { compact, detach } from "./strings.js";
 import { declareStatement } from "./declare.js";
@@ -13,7 +13,7 @@ import { type Boundary, boundaryOf } from "./shape.js";
 import { isUsingStatement, topLevelOf } from "./top-level.js";
 import { skipTrivia } from "./trivia.js";
 import { Kind } from "./typescript.js";
-import { GAP, sameShape, STATEMENT, Unit } from "./unit.js";
+import { GAP, sameShape, type Shape, STATEMENT, Unit } from "./unit.js";
 
 /** A unit whose body was left out of the text that was parsed. */
 export interface Elision extends Range {
@@ -113,9 +113,8 @@ export class Splitter {
     const analysis = this.#analysis({ scope, context: shape.context, depth });
     const { body } = node as TS.FunctionLikeDeclaration;
     if (shape.form === "body") {
-      (body as { parent: TS.Node }).parent = node;
-      const statements = (body as TS.Block).statements.filter(({ pos }) => pos >= start);
-      const unit = this.#assemble(boundary, statements, analysis.ofStatements(statements, body!));
+      analysis.ofBody(node as TS.FunctionLikeDeclaration, start);
+      const unit = this.#assemble(boundary, statementsFrom(body as TS.Block, start), analysis);
       unit.bodyStart = 0;
       return unit;
     }
@@ -129,7 +128,19 @@ export class Splitter {
     return unit;
   }
 
-  #assemble({ shape, start, end }: Boundary, roots: TS.Node[], analysis: Analysis): Unit {
+  /** The body of `owner`, as a part of another function, at a place in that one. */
+  part(
+    shape: Shape,
+    owner: TS.FunctionLikeDeclaration,
+    { start, end }: Range,
+    place: { scope: Scope; context: number; depth: number },
+  ): Draft {
+    const analysis = this.#analysis(place).ofBody(owner, start);
+    const roots = (owner.body as TS.Block).statements ?? [owner.body!];
+    return this.drafts.get(this.#assemble({ shape, start, end }, roots, analysis))!;
+  }
+
+  #assemble({ shape, start, end }: Boundary, roots: readonly TS.Node[], analysis: Analysis): Unit {
     const { text } = this.#file;
     const holes = this.#withDirectiveGaps(analysis.holes, start, end);
     const chunks: string[] = [];

@@ -1,7 +1,7 @@
 import type { Facts } from "./facts.js";
 import { hash } from "./hash.js";
 import type { Scope } from "./scope.js";
-import { firstIndex } from "./search.js";
+import { countUpTo } from "./search.js";
 
 /**
  * What a unit's text is.
@@ -12,6 +12,8 @@ import { firstIndex } from "./search.js";
  * - `method` is in an object literal. `member` is a class's method, accessor or static block.
  * - `body`: only the statements of a function whose head its holder must compile, because it has
  *   decorators, a computed name or parameter properties.
+ * - `part`: some statements of a function, or an arrow's `=>` and expression, while an edit is being
+ *   applied. It is never in the tree.
  */
 export type Form =
   | "module"
@@ -23,7 +25,8 @@ export type Form =
   | "method"
   | "member"
   | "field"
-  | "body";
+  | "body"
+  | "part";
 
 /** All that a unit shows to the code around it. An edit that changes it is the holder's edit. */
 export interface Shape {
@@ -39,6 +42,8 @@ export interface Shape {
 const MODULE: Shape = { form: "module", stub: "", signature: "", context: 0 };
 export const GAP: Shape = { ...MODULE, form: "gap" };
 export const STATEMENT: Shape = { ...MODULE, form: "statement" };
+export const STATEMENTS_PART: Shape = { ...MODULE, form: "part" };
+export const EXPRESSION_PART: Shape = { ...MODULE, form: "part", stub: "=>" };
 
 export function sameShape(a: Shape, b: Shape): boolean {
   return (
@@ -111,6 +116,13 @@ export class Unit {
     return (this.#hash = hash(key));
   }
 
+  get ownLength(): number {
+    const { chunks } = this;
+    let length = 0;
+    for (let index = 0; index < chunks.length; index++) length += chunks[index]!.length;
+    return length;
+  }
+
   setContent(chunks: string[], children: Unit[]): void {
     this.chunks = chunks;
     this.length = chunks[0]!.length;
@@ -145,7 +157,7 @@ export class Unit {
 
   /** The index of the last child that starts at or before `offset`, or -1. */
   childAt(offset: number): number {
-    return firstIndex(this.children.length, (index) => this.starts[index]! > offset) - 1;
+    return this.children.length === 0 ? -1 : countUpTo(this.starts, offset) - 1;
   }
 
   /** The offset of the chunk before the child at `index`. */
@@ -155,6 +167,8 @@ export class Unit {
 
   /** Offsets outside the unit are clamped to it. */
   slice(start: number, end: number): string {
+    if (this.children.length === 0)
+      return this.chunks[0]!.slice(Math.max(start, 0), Math.max(end, 0));
     let text = "";
     for (let i = Math.max(this.childAt(start), 0); i < this.chunks.length; i++) {
       const at = this.chunkStart(i);

@@ -27,9 +27,34 @@ const TRIVIA = [
 const SNIPPETS = [
   ...["void src();", "use(() => src())", "let src;", "check = null;", "(x)", "[a]", "`a`", "x;"],
   ...["function f() {}", "m() { return src(); }", "f = () => 1", "a: 1,", "return", "var v = 1"],
+  ...[
+    "total = 1;",
+    "log(1)",
+    "const sum = 2;",
+    "{ let a; }",
+    "if (a) b();",
+    "a ? 0 :",
+    "use(src()),",
+  ],
   ...["await x;", "yield x;", "super();", "class C {}", "enum E { A }", "export {};", "@d"],
 ];
 
+/** Nearly ordinary code, where the compiler decides for itself whether V8 would accept it. */
+const FORMS =
+  `_(_)|_._|_?._|_[_]|_!|_ as T|_ = _|_ += _|_++|--_|-_|_ ?? _|_ && _|_ ** _|_ in _|_, _|(_)|[_]|[..._]
+({ _ })|({ _: _ })|({ _ = _ })|({ _?: _ })|new _|new _(_)|await _|yield _|typeof _|\`\${_}\`|_ ? _ : _|() => _|_<T>(_)
+{ const _ = _; }|{ let _; let _; }|{ const _; }|{ const { _, _: [_] } = _; }|if (_) _|return _|throw _|while (_) _
+for (const _ of _) _|for (let _ = _;;) _|try {} catch (_) { let _; }|{ _; _ }`.split(/[|\n]/);
+const LEAVES = words(
+  `a a a a b b x x 1 "s" this null let eval await yield async __proto__ #p 010 super`,
+);
+
+function randomCode(random, depth) {
+  if (depth === 0) return random.pick(LEAVES);
+  return random.pick(FORMS).replace(/_/g, () => randomCode(random, random.below(depth)));
+}
+
+const STATEMENT_EDGE = /[{;\n]|=>/g;
 const TOKEN = /[\w$]+|=>|\S/g;
 const EDGE = /[{}]|=>|\n|$/g;
 
@@ -56,7 +81,14 @@ export function randomEdit(text, cursor, spare, random) {
   const scrap = (from) => from.substr(random.below(from.length), 1 + random.below(40));
   const lineStart = text.lastIndexOf("\n", at - 1) + 1;
 
-  switch (random.below(12)) {
+  switch (random.below(14)) {
+    case 12:
+    case 13:
+      return put(
+        ` ${randomCode(random, 3)}${random.pick([";", "\n", " ? 0 :"])}`,
+        0,
+        beside(among(STATEMENT_EDGE)),
+      );
     case 0:
     case 1:
     case 2:

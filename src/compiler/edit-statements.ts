@@ -1,0 +1,93 @@
+// The quick way to apply an edit inside a function: only the statements that it touches are parsed
+// and compiled, and their code is put into the function's old body. The result is the one that
+// compiling the whole function would give. Where that is not certain, nothing is changed, and the
+// caller compiles the whole function.
+import type { Need } from "../codegen/body.js";
+import { earlyErrors } from "../codegen/early-errors.js";
+import { isOrdinary } from "../codegen/ordinary.js";
+import { specimenOf } from "../codegen/specimen.js";
+import { spliceBody } from "../codegen/splice-body.js";
+import { type Change, growth } from "../syntax/change.js";
+import type { SyntaxProblem } from "../syntax/parse.js";
+import { reparsePart } from "../syntax/reparse-part.js";
+import type { Step } from "../syntax/splice.js";
+import { withPart } from "../syntax/splice-part.js";
+import { touchedBy } from "../syntax/touched.js";
+import type { Unit } from "../syntax/unit.js";
+import { BodyUpdate, inheritBodies, placeAt } from "./bodies.js";
+import { type FileNames, importsAmong, isStrict, surroundingsOf } from "./surround.js";
+
+export interface EditedFunction {
+  /** To take the old function's place, with its body. */
+  unit: Unit;
+  /** The children of the old function that were in the touched statements. */
+  removed: Unit[];
+  update: BodyUpdate;
+  /** How many functions inside it are now at another offset. */
+  moved: number;
+}
+
+/** `path` leads to the smallest unit around the change. */
+export function editStatements(
+  path: Step[],
+  change: Change,
+  names: FileNames,
+): EditedFunction | { problem: SyntaxProblem } | undefined {
+  const step = path[path.length - 1];
+  const old = step?.parent.children[step.index];
+  // Nothing records which statement a need comes from, and temporaries are numbered per function.
+  if (!old?.facts?.index || old.body!.needs.length > 0) return undefined;
+  const { settings } = names.module;
+  const origin = step!.start;
+  const inner = { start: change.start - origin, end: change.end - origin, text: change.text };
+  const touched = touchedBy(old, inner);
+  if (!touched || (settings.defaultImportFallback && touched.outline.includes("import")))
+    return undefined;
+  const root = path[0]!.parent;
+  const textFrom = (offset: number, length: number): string =>
+    root.slice(origin + offset, origin + offset + length);
+  const parsed = reparsePart(old, touched, inner, textFrom, settings.dialect);
+  if (!parsed) return undefined;
+  if ("problem" in parsed) {
+    const { start, end, message } = parsed.problem;
+    return { problem: { start: origin + start, end: origin + end, message } };
+  }
+
+  const part = parsed.draft.unit;
+  const removed = touched.old.children;
+  let moved = removed.length > 0 ? inheritBodies([touched.old], [part]) : 0;
+  if (growth(change) !== 0) {
+    const { children } = old;
+    for (let index = touched.firstChild + removed.length; index < children.length; index++)
+      moved += children[index]!.functions;
+  }
+  const place = placeAt(path);
+  const update = new BodyUpdate(names, parsed.drafts);
+  update.visit(part, origin + touched.offset, place);
+  const isSound = part.body!.needs.length === 0 && update.problems().length === 0;
+  const spliced = isSound && spliceBody(old, touched, part);
+  if (!spliced) return void update.undo();
+
+  const unit = withPart(old, touched, part);
+  const { needs, methods } = old.body!;
+  const { code, marks, sites } = spliced;
+  const { free: uses } = unit.facts!;
+  // Most often nothing outside shapes the old body or the part, and so nothing shapes the new body.
+  const isAlone = old.body!.key === "" && part.body!.key === "";
+  const surroundings = isAlone
+    ? undefined
+    : surroundingsOf(unit, unit.facts!, place.environment, names);
+  unit.body = { code, marks, sites, needs, uses, methods, key: surroundings?.key ?? "" };
+  unit.imports = surroundings ? importsAmong(uses, surroundings) : importsOf(uses, old, part);
+  const isRefused =
+    !isOrdinary(parsed.draft, part.body!.code) &&
+    earlyErrors([specimenOf(unit.body, unit, isStrict(names), settings)]).length > 0;
+  return isRefused ? void update.undo() : { unit, removed, update, moved };
+}
+
+/** The imports among `uses`, each of which one of the two units had. */
+function importsOf(uses: string[], old: Unit, part: Unit): Need[] {
+  if (old.imports!.length + part.imports!.length === 0) return old.imports!;
+  const known = old.imports!.concat(part.imports!);
+  return uses.map((name): Need => `import ${name}`).filter((need) => known.includes(need));
+}
