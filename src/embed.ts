@@ -30,7 +30,7 @@ export { ConfigError, type Excerpt, type Problem } from "./project/problems.js";
 export type { SourceLocation } from "./runtime/location.js";
 
 /** Compiles the files that it is given, and keeps them. A `file` is relative to its root. */
-export type Compiler = Omit<Core, "layout" | "surface" | "questions">;
+export type Compiler = Omit<Core, "layout" | "pieces" | "save" | "surface" | "questions">;
 
 export interface CreateCompilerOptions {
   /** The folder that file names are relative to. The working directory by default. */

@@ -1,12 +1,12 @@
 import type { Compiler } from "../compiler/compiler.js";
 import type { Host } from "../compiler/host.js";
-import type { Output, Update } from "../compiler/results.js";
+import type { Output, OutputPieces, Update } from "../compiler/results.js";
 import type { Question, Surface } from "../compiler/surface.js";
 import type { Delivery } from "../project/placement.js";
 import type { Project } from "../project/project.js";
 import { Answers } from "./answers.js";
 import { Crew, mostThreads } from "./crew.js";
-import { type Entry, entryOf, readEntry, writeEntry } from "./entry.js";
+import { type Entry, entryOf, piecesOf, readEntry, writeEntry } from "./entry.js";
 import { keyOf, type Store } from "./store.js";
 import { keepBytecode, loadCompiler } from "./toolchain.js";
 import { srcdVersion } from "./version.js";
@@ -100,6 +100,11 @@ export class CachedCompiler {
 
   output(file: string): Output | undefined {
     return this.#results.get(file)?.output;
+  }
+
+  pieces(file: string): OutputPieces | undefined {
+    const output = this.output(file);
+    return output && piecesOf(output);
   }
 
   surface(file: string): Surface | undefined {

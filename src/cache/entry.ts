@@ -1,5 +1,5 @@
 import type { Compiler } from "../compiler/compiler.js";
-import type { Diagnostic, Output } from "../compiler/results.js";
+import type { Diagnostic, Output, OutputPieces } from "../compiler/results.js";
 import type { Question, Surface } from "../compiler/surface.js";
 import type { Store } from "./store.js";
 
@@ -23,6 +23,10 @@ export function entryOf(compiler: Compiler, file: string): Entry {
     surface: compiler.surface(file),
     questions: compiler.questions(file),
   };
+}
+
+export function piecesOf({ code, map, table }: Output): OutputPieces {
+  return { code: [code], map: () => [map], table };
 }
 
 export function readEntry(store: Store, key: string): Entry | undefined {

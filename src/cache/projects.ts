@@ -53,5 +53,7 @@ export function readProject(
 }
 
 function digest(contents: ReturnType<Files["read"]>): string {
-  return keyOf(JSON.stringify(contents ?? null));
+  return keyOf(
+    JSON.stringify(contents ? [contents.text, contents.error ?? contents.warning] : null),
+  );
 }

@@ -13,6 +13,9 @@ const ROUNDS = 20;
 /** Typical saves: a body changes, a line is added above it, and a mistake is made and undone. */
 const BODIES = [
   "return a;",
+  "this.g(a);\n return a;",
+  "this.g(a, 1);\n return a;",
+  "this.g(a, 1);\n if (a) use([a]);\n return a;",
   'console.log("a", `${a}`, { a, b: [a] });\n return a + 1;',
   "const b: number[] = [a].map((c: number) => c * a);\n if (!b.length) throw new Error();\n return b;",
   "for (let i = 0; i < a; i++) this.g(i as number);\n return a > 0 ? a : null;",
@@ -34,7 +37,7 @@ export function* rehearse(
     for (const body of BODIES) {
       const text = textWith(body, round % 2 ? "" : " // A comment.\n");
       const { diagnostics } = compiler.update(REHEARSED, text);
-      if (diagnostics.length === 0 && compiler.output(REHEARSED)) yield { compiler, text };
+      if (diagnostics.length === 0 && compiler.pieces(REHEARSED)?.map()) yield { compiler, text };
     }
   }
 }

@@ -1,11 +1,12 @@
 import type { Compiler } from "../compiler/compiler.js";
 import type { Host, Libraries } from "../compiler/host.js";
-import type { Output, Update } from "../compiler/results.js";
+import type { OutputPieces, Update } from "../compiler/results.js";
 import type { Surface } from "../compiler/surface.js";
 import type { Project } from "../project/project.js";
+import type { KnownChange } from "../syntax/change.js";
 import { Answers } from "./answers.js";
 import { CachedCompiler } from "./compiler.js";
-import { type Entry, entryOf } from "./entry.js";
+import { type Entry, entryOf, piecesOf } from "./entry.js";
 import { rehearse } from "./rehearsal.js";
 import type { Store } from "./store.js";
 import { keepBytecode, loadCompiler } from "./toolchain.js";
@@ -37,8 +38,12 @@ export class ResumingCompiler {
   }
 
   update(file: string, text: string): Update {
+    return this.save(file, text, undefined);
+  }
+
+  save(file: string, text: string, edit: KnownChange | undefined): Update {
     if (this.#starting) return this.#start(this.#starting, file, text);
-    if (this.#texts.has(file)) return this.#edit(file, text);
+    if (this.#texts.has(file)) return this.#edit(file, text, edit);
     this.#isReshaped ||= this.#dormant.size > 0;
     return this.#compile(file, text);
   }
@@ -63,8 +68,9 @@ export class ResumingCompiler {
     return this.#isReshaped ? this.refresh() : [];
   }
 
-  output(file: string): Output | undefined {
-    return this.#dormant.get(file)?.output ?? this.#loaded?.output(file);
+  pieces(file: string): OutputPieces | undefined {
+    const cached = this.#dormant.get(file)?.output;
+    return cached ? piecesOf(cached) : this.#loaded?.pieces(file);
   }
 
   surface(file: string): Surface | undefined {
@@ -103,10 +109,10 @@ export class ResumingCompiler {
     return { file, compiled: [], moved: 0, diagnostics: entry.diagnostics, dependents: [] };
   }
 
-  #edit(file: string, text: string): Update {
+  #edit(file: string, text: string, edit: KnownChange | undefined): Update {
     const earlier = this.#dormant.has(file) ? this.wake(file) : [];
     const [oldText, oldSurface] = [this.#texts.get(file), this.surface(file)];
-    const update = this.#compile(file, text);
+    const update = this.#compile(file, text, edit);
     const isFelt = this.#dormant.size > 0 && !isSame(oldSurface, this.surface(file));
     const stale = isFelt ? this.#stale() : [];
     if (stale.length === 0) return { ...update, dependents: [...earlier, ...update.dependents] };
@@ -123,13 +129,13 @@ export class ResumingCompiler {
     this.#dormant.delete(file);
     const update = this.#compile(file, this.#texts.get(file)!);
     // Linking asks questions of its own, and leaves less for the first edit to do.
-    this.#compiler.output(file);
+    this.#compiler.pieces(file);
     return update;
   }
 
-  #compile(file: string, text: string): Update {
+  #compile(file: string, text: string, edit?: KnownChange): Update {
     if (!this.#texts.has(file)) this.#texts.set(file, undefined);
-    const update = this.#compiler.update(file, text);
+    const update = this.#compiler.save(file, text, edit);
     if (update.diagnostics.every(({ severity }) => severity !== "error")) {
       this.#texts.set(file, text);
     }

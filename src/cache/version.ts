@@ -1,12 +1,9 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 import { isFile } from "../project/files.js";
 import { absolute, ancestors, folderOf, realPath } from "../project/paths.js";
 import { keyOf } from "./store.js";
-
-/** The folders of srcd whose code shapes an entry. */
-const FOLDERS = ["cache", "codegen", "compiler", "loctable", "project", "runtime", "syntax"];
 
 /** These shape no entry, and they and what they depend on would take time to look up at each start. */
 const UNRELATED = /^(?:chokidar|unplugin|vscode-.*)$/;
@@ -19,9 +16,10 @@ export function typescriptVersion(): string {
   return (require("typescript/package.json") as { version: string }).version;
 }
 
-/** Of the installed code itself: a version number stays the same when a checkout is rebuilt. */
+/** Of the installed code itself. The build writes its hash: see scripts/stamp-code.js. */
 export function srcdVersion(): string {
-  return (known ??= keyOf(...dependencyVersions(), ...FOLDERS.flatMap(codeIn)));
+  const code = (): string => readFileSync(new URL("code-hash.txt", import.meta.url), "latin1");
+  return (known ??= keyOf(...dependencyVersions(), code()));
 }
 
 /** Of the packages that srcd depends on, directly or not. */
@@ -54,13 +52,4 @@ function manifestOf(name: string, dependent: string): string | undefined {
     if (isFile(absolute(folder, subpath))) return realPath(absolute(folder, subpath));
   }
   return undefined;
-}
-
-/** The scripts in one of srcd's own folders. */
-export function codeIn(name: string): string[] {
-  const folder = fileURLToPath(new URL(`../${name}/`, import.meta.url));
-  return readdirSync(folder)
-    .filter((file) => file.endsWith(".js"))
-    .sort()
-    .map((file) => readFileSync(folder + file, "utf8"));
 }

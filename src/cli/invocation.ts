@@ -17,8 +17,13 @@ export interface Command {
   options: OptionName[];
   /** How many operands it takes. After an `entry`, every argument is the program's own. */
   operands: { min: number; max: number } | "entry";
-  /** Lazy, so that one command does not pay for loading the others. `run` gives the exit status. */
-  load(invocation: Invocation): Promise<{ run(invocation: Invocation): Promise<number> }>;
+  /**
+   * Lazy, so that one command does not pay for loading the others. `run` gives the exit
+   * status, or nothing if it has left the process to the user's program.
+   */
+  load(
+    invocation: Invocation,
+  ): Promise<{ run(invocation: Invocation): Promise<number | undefined> }>;
 }
 
 export const OPTIONS = {

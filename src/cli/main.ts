@@ -2,12 +2,15 @@
 import module from "node:module";
 import { ConfigError } from "../project/problems.js";
 import { helpText, parseArguments } from "./arguments.js";
+import { COMMANDS } from "./commands.js";
 import { UsageError } from "./invocation.js";
 import { Status } from "../report/status.js";
 
-async function main(args: string[]): Promise<number> {
+async function main(args: string[]): Promise<number | undefined> {
   const invocation = parseArguments(args);
   const { command, options } = invocation;
+  // Under `run`, the streams may become the program's.
+  if (command !== COMMANDS["run"] || options.help) ignoreClosedPipes();
   if (options.version) {
     const { version } = module.createRequire(import.meta.url)("../../package.json");
     process.stdout.write(`${version}\n`);
@@ -28,11 +31,13 @@ async function main(args: string[]): Promise<number> {
   }
 }
 
-// A reader that leaves early, as `head` does, must not stop a build half way.
-for (const stream of [process.stdout, process.stderr]) {
-  stream.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE") throw error;
-  });
+/** A reader that leaves early, as `head` does, must not stop a build half way. */
+function ignoreClosedPipes(): void {
+  for (const stream of [process.stdout, process.stderr]) {
+    stream.on("error", (error: NodeJS.ErrnoException) => {
+      if (error.code !== "EPIPE") throw error;
+    });
+  }
 }
 
 try {

@@ -5,6 +5,7 @@ import type { Layout } from "../codegen/layout.js";
 import { type Settings, settingsFor } from "../codegen/settings.js";
 import type { CompiledMap } from "../runtime/frames.js";
 import type { SourceLocation } from "../runtime/location.js";
+import type { KnownChange } from "../syntax/change.js";
 import { loadHasher } from "../syntax/hash.js";
 import type { Work } from "./compiled-text.js";
 import { plainSurfaceOf, surfaceOf } from "./exports.js";
@@ -12,7 +13,15 @@ import { FileState } from "./file-state.js";
 import type { Host, Placement } from "./host.js";
 import { outlineOf } from "./outline.js";
 import { Rendering } from "./rendering.js";
-import type { Diagnostic, FunctionUnit, Output, Position, TextEdit, Update } from "./results.js";
+import type {
+  Diagnostic,
+  FunctionUnit,
+  Output,
+  OutputPieces,
+  Position,
+  TextEdit,
+  Update,
+} from "./results.js";
 import { SignatureIndex } from "./signature-index.js";
 import type { Question, Surface } from "./surface.js";
 
@@ -67,9 +76,14 @@ export class Compiler {
 
   /** Gives a file's whole text, for the first time or again. */
   update(file: string, text: string): Update {
+    return this.save(file, text, undefined);
+  }
+
+  /** @internal The same, from a watcher that may have compared the text with the last already. */
+  save(file: string, text: string, edit: KnownChange | undefined): Update {
     const name = normalize(file);
     const known = this.#entries.get(name);
-    if (known) return this.#finish(known, known.state.update(text));
+    if (known) return this.#finish(known, known.state.update(text, edit));
 
     const placement = this.#host.placement(name);
     const ask = (question: Question): string => this.#index.ask(name, question);
@@ -162,6 +176,11 @@ export class Compiler {
   /** The input source map that a file names, if that is a file of its own. */
   inputMap(file: string): string | undefined {
     return this.#entries.get(normalize(file))?.state.provenance.mapFile;
+  }
+
+  /** @internal The same as `output`, for one who need not have it joined. */
+  pieces(file: string): OutputPieces | undefined {
+    return this.#render(file)?.pieces;
   }
 
   /** @internal Which parts of a file's code are which statements, and what the rest does. */

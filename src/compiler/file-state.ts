@@ -8,6 +8,7 @@ import {
   changeBetween,
   growth,
   isEmpty,
+  type KnownChange,
   mergeChanges,
 } from "../syntax/change.js";
 import { detach } from "../syntax/strings.js";
@@ -55,10 +56,12 @@ export class FileState {
   }
 
   /** The result is nothing if the output has not changed. */
-  update(given: string): Work | undefined {
-    this.#mark = given.startsWith(BOM) ? BOM : "";
-    const text = given.slice(this.#mark.length);
-    const change = changeBetween(this.#currentText(), text);
+  update(given: string, known?: KnownChange): Work | undefined {
+    // With the change at hand, the text need not be read at all.
+    const isKnown = known !== undefined && known.before === this.#text && this.#mark === "";
+    if (!isKnown) this.#mark = given.startsWith(BOM) ? BOM : "";
+    const text = this.#mark ? given.slice(BOM.length) : given;
+    const change = isKnown ? known.change : changeBetween(this.#currentText(), text);
     this.#text = text;
     return this.#apply(
       this.#pending ? mergeChanges(this.good.root, this.#pending, change) : change,
@@ -165,9 +168,9 @@ export class FileState {
   #around({ start, end, text }: Change): string {
     const { root } = this.good;
     const reach = "sourceMappingURL=".length;
-    if (this.#text !== undefined)
-      return this.#text.slice(Math.max(start - reach, 0), start + text.length + reach);
-    return root.slice(start - reach, start) + text + root.slice(end, end + reach);
+    const old = root.slice(start - reach, end + reach);
+    const before = Math.min(start, reach);
+    return old.slice(0, before) + text + old.slice(before + end - start);
   }
 
   #currentText(): string {

@@ -8,7 +8,7 @@ import type { SourceLocation } from "../runtime/location.js";
 import { hex } from "../syntax/hash.js";
 import type { FileState } from "./file-state.js";
 import type { Placement } from "./host.js";
-import type { Output } from "./results.js";
+import type { Output, OutputPieces } from "./results.js";
 
 /** Hex digits in a code's id. It need only tell one build of a file from another. */
 const ID_LENGTH = 10;
@@ -20,7 +20,8 @@ export class Rendering {
   readonly #options: TS.CompilerOptions;
   readonly #linked: LinkedModule;
   #sites: SourceLocation[] | undefined = undefined;
-  #files: Output | undefined = undefined;
+  #pieces: OutputPieces | undefined = undefined;
+  #output: Output | undefined = undefined;
 
   constructor(state: FileState, placement: Placement, options: TS.CompilerOptions) {
     const { root, names } = state.good;
@@ -42,22 +43,22 @@ export class Rendering {
   }
 
   get output(): Output {
-    return (this.#files ??= this.#print());
+    if (this.#output) return this.#output;
+    const { code, map, table } = this.pieces;
+    const joined = { code: code.join(""), map: map().join("") };
+    return (this.#output = table === undefined ? joined : { ...joined, table });
   }
 
-  #print(): Output {
+  get pieces(): OutputPieces {
+    return (this.#pieces ??= this.#print());
+  }
+
+  #print(): OutputPieces {
     const { module, file, output, root, source, mapUrl } = this.#placement;
-    const {
-      code,
-      digest,
-      mappings,
-      functions,
-      table: format,
-      needsStack,
-      needsMethods,
-    } = this.#linked;
+    const { code, digest, mappings, functions, table: format } = this.#linked;
+    const { needsStack, needsMethods } = this.#linked;
     const id = hex(digest).slice(0, ID_LENGTH);
-    const map = printMap({
+    const mapParts = {
       file: posix.basename(output),
       source,
       sourceRoot: this.#options.sourceRoot,
@@ -70,20 +71,13 @@ export class Rendering {
       output,
       root,
       functions,
-    });
+    };
     const trailer = `//# srcdId=${id}\n${mapUrl === undefined ? "" : `//# sourceMappingURL=${mapUrl}\n`}`;
-    const files = { code: code.concat(trailer).join(""), map };
-    if (!format) return files;
+    const { locations } = this;
     return {
-      ...files,
-      table: printTable({
-        format,
-        module,
-        root,
-        locations: this.locations,
-        needsStack,
-        needsMethods,
-      }),
+      code: code.concat(trailer),
+      map: () => printMap(mapParts),
+      table: format && printTable({ format, module, root, locations, needsStack, needsMethods }),
     };
   }
 }

@@ -45,6 +45,15 @@ export interface Output {
   table?: string;
 }
 
+/** An `Output` before it is joined. It stays as it is when the file changes again. */
+export interface OutputPieces {
+  /** The compiler's last piece is the comments that name the code's id and its map. */
+  code: readonly string[];
+  /** Made when it is asked for, which a patch seldom does. */
+  map(): readonly string[];
+  table: string | undefined;
+}
+
 /** A function that compiles alone. Its positions are physical, whatever a `#line` says. */
 export interface FunctionUnit {
   /** As `SourceLocation.fnName`. */

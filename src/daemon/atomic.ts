@@ -2,6 +2,7 @@ import fs from "node:fs";
 import { codeOf } from "../project/files.js";
 import { folderOf } from "../project/paths.js";
 import { patiently } from "./patience.js";
+import { type Pieces, writePieces } from "./pieces.js";
 
 const TEMPORARY = /^\.srcd-\d+-\d+\.tmp$/;
 
@@ -29,18 +30,19 @@ export function attempt<T>(path: string, action: () => T): T {
  *
  * @throws {WriteError}
  */
-export function replaceFiles(files: [path: string, text: string][]): void {
+export function replaceFiles(files: [path: string, text: Pieces][]): void {
   const pending = files.map(([path, text], i) => {
     return { path, text, temporary: `${folderOf(path)}/.srcd-${process.pid}-${i}.tmp` };
   });
   try {
+    const replaces = new Set<string>();
     for (const { path, text, temporary } of pending)
-      attempt(path, () => stage(path, text, temporary));
+      if (attempt(path, () => stage(path, text, temporary))) replaces.add(path);
     for (const { path, text, temporary } of pending) {
       const rename = (): void => patiently(path, () => fs.renameSync(temporary, path));
       attempt(path, () => {
         try {
-          rename();
+          if (!replaces.has(path) || !renamesQuickly(temporary, path)) rename();
         } catch (error) {
           // Another srcd that starts in the same folder takes the temporary file for litter.
           if (codeOf(error) !== "ENOENT") throw error;
@@ -55,11 +57,36 @@ export function replaceFiles(files: [path: string, text: string][]): void {
   }
 }
 
-function stage(path: string, text: string, temporary: string): void {
+/**
+ * Half of a rename's time goes on freeing the old file's blocks. While the file is open that waits,
+ * and closing it leaves the work to another thread. A disk of Windows' refuses, even under Linux.
+ */
+function renamesQuickly(temporary: string, path: string): boolean {
+  if (process.platform !== "linux") return false;
+  let old: number | undefined;
+  try {
+    old = fs.openSync(path, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
+    fs.renameSync(temporary, path);
+    fs.close(old, () => {});
+    return true;
+  } catch {
+    if (old !== undefined) fs.closeSync(old);
+    return false;
+  }
+}
+
+/** Tells whether there is a file to replace. */
+function stage(path: string, text: Pieces, temporary: string): boolean {
   const old = fs.statSync(path, { throwIfNoEntry: false });
   if (!old) fs.mkdirSync(folderOf(path), { recursive: true });
-  fs.writeFileSync(temporary, text, { mode: old?.isFile() ? old.mode : undefined });
+  const descriptor = fs.openSync(temporary, "w", old?.isFile() ? old.mode : undefined);
+  try {
+    writePieces(descriptor, text);
+  } finally {
+    fs.closeSync(descriptor);
+  }
   if (old?.isFile()) inherit(temporary, old);
+  return !!old?.isFile();
 }
 
 /** An output keeps its owner and mode, whatever the umask, as it does when tsc writes in place. */

@@ -16,13 +16,14 @@ import { BuildHost } from "./build-host.js";
 import { computedImports } from "./computed-imports.js";
 import { Declarer } from "./declarer.js";
 import { msSince, type Emit } from "./events.js";
+import type { Pieces } from "./pieces.js";
 import { pathsIn, type Plan } from "./plan.js";
 import { unrunnableImport } from "./unrunnable.js";
 import { Writer, type Parts } from "./writer.js";
 
 /** What a build needs of the compiler, which a cache can also give, and what only a watcher does. */
-type Compiling = Pick<Compiler, "update" | "output" | "surface"> &
-  Partial<Pick<Compiler, "release" | "remove" | "refresh">> &
+type Compiling = Pick<Compiler, "update" | "pieces" | "surface"> &
+  Partial<Pick<Compiler, "save" | "release" | "remove" | "refresh">> &
   Partial<Pick<CachedCompiler, "expect">> &
   Partial<Pick<ResumingCompiler, "settle" | "isDormant" | "wake" | "warmUp">>;
 
@@ -125,7 +126,10 @@ export class Builder {
       source.json = contents.text;
       return this.#publish(source, { compiled: [], moved: 0 }, start, emit);
     }
-    this.#compile(file, emit, start, () => [this.#compiler.update(source.name, contents.text)]);
+    this.#compile(file, emit, start, () => [
+      this.#compiler.save?.(source.name, contents.text, contents.edit) ??
+        this.#compiler.update(source.name, contents.text),
+    ]);
     // Another project of this build may be about to read them.
     if (this.#declared) this.#declare(emit);
   }
@@ -212,8 +216,8 @@ export class Builder {
     if (!this.#declarer) return;
     const { file, text } = this.#declarer;
     this.#guard(file, emit, () => {
-      this.#writer.write({ code: file }, { code: text }, this.#declared);
-      this.#declared = { code: text };
+      this.#writer.write({ code: file }, { code: [text] }, this.#declared);
+      this.#declared = { code: [text] };
     });
   }
 
@@ -249,7 +253,7 @@ export class Builder {
     if (source.written) this.#warnOfImports(source, source.written.code, emit);
   }
 
-  #warnOfImports(source: Source, code: string, emit: Emit): void {
+  #warnOfImports(source: Source, code: Pieces, emit: Emit): void {
     const { file, name } = source;
     const text = source.contents?.text ?? "";
     const { host, plan } = this.#world;
@@ -290,17 +294,15 @@ export class Builder {
   }
 
   #partsOf({ file, name, json }: Source): Parts | undefined {
-    if (isJson(file)) return json === undefined ? undefined : { code: json };
-    const output = this.#compiler.output(name);
+    if (isJson(file)) return json === undefined ? undefined : { code: [json] };
+    const output = this.#compiler.pieces(name);
     if (!output) return undefined;
-    const { code, table } = output;
+    const { code } = output;
+    const table = output.table === undefined ? undefined : [output.table];
     if (this.project.sourceMap === "none") return { code, table };
-    if (this.project.sourceMap === "file") return { code, table, map: output.map };
-    const url = `data:application/json;base64,${Buffer.from(output.map).toString("base64")}`;
-    return {
-      code: `${code}${code.endsWith("\n") ? "" : "\n"}//# sourceMappingURL=${url}\n`,
-      table,
-    };
+    if (this.project.sourceMap === "file") return { code, table, map: output.map() };
+    const map = Buffer.from(output.map().join("")).toString("base64");
+    return { code: [...code, `//# sourceMappingURL=data:application/json;base64,${map}\n`], table };
   }
 
   /** Reports a failed write once for each reason: a full disk is one fault, not one for each file. */

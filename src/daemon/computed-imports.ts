@@ -4,6 +4,7 @@ import tokenize, { type JSXToken, type Token } from "js-tokens";
 import { type Problem, problemAt } from "../project/problems.js";
 import type { Project } from "../project/project.js";
 import { Resolver } from "../project/resolve.js";
+import type { Pieces } from "./pieces.js";
 
 /** Quick enough for every save. It also matches inside comments and strings. */
 const COMPUTED =
@@ -13,7 +14,7 @@ interface Source {
   file: string;
   text: string;
   /** What it was compiled to. */
-  code: string;
+  code: Pieces;
 }
 
 /** A warning for each. */
@@ -32,7 +33,7 @@ export function computedImports(source: Source, project: Project): Problem[] {
     const argument = argumentAt(tokens, start);
     if (!argument) return [];
     const { end, suffix } = argument;
-    const isNodeImport = callee === "import" && /\bimport\(/.test(code);
+    const isNodeImport = callee === "import" && code.some((piece) => /\bimport\(/.test(piece));
     const isRenamed = callee === "import" && project.options.rewriteRelativeImportExtensions;
     const fault = !isRelative
       ? `Node does not know the alias in ${JSON.stringify(prefix)}`

@@ -27,7 +27,8 @@ export function modifiedAt(file: string): number {
 }
 
 export function sameContents(a: Contents | undefined, b: Contents | undefined): boolean {
-  if (!a || !b) return a === b;
+  if (!a || !b || a === b) return a === b;
   if (a.error || b.error) return a.error?.message === b.error?.message;
+  if (b.edit?.before === a.text) return false;
   return a.text === b.text && a.warning?.message === b.warning?.message;
 }

@@ -41,7 +41,7 @@ export class Manifest {
   /** Call it before writing. It also brings back a manifest that someone has deleted. */
   add(paths: string[]): void {
     if (!this.#appendable || !fs.existsSync(this.file)) {
-      replaceFiles([[this.file, `${HEADER}\n${this.#lines([...this.#paths])}`]]);
+      replaceFiles([[this.file, [`${HEADER}\n`, this.#lines([...this.#paths])]]]);
       this.#appendable = true;
       this.#settled = false;
     }
@@ -59,7 +59,7 @@ export class Manifest {
 
   settle(): void {
     if (this.#settled) return;
-    if (this.#paths.size > 0) replaceFiles([[this.file, this.#text()]]);
+    if (this.#paths.size > 0) replaceFiles([[this.file, [this.#text()]]]);
     else removeFile(this.file);
     this.#settled = true;
   }

@@ -2,16 +2,18 @@ import type { Host } from "../compiler/host.js";
 import { confirm, findMentions } from "../project/imports.js";
 import { isTypeScript } from "../project/inputs.js";
 import { type Problem, problemAt } from "../project/problems.js";
+import type { Pieces } from "./pieces.js";
 
 const TYPESCRIPT_NAME = /\.(?:[cm]?ts|tsx)["'`]/;
 
 /** A warning if compiled code still imports a source by its own name, which `outDir` does not have. */
 export function unrunnableImport(
   source: { file: string; name: string; text: string },
-  code: string,
+  pieces: Pieces,
   host: Host,
 ): Problem | undefined {
-  if (!TYPESCRIPT_NAME.test(code)) return undefined;
+  if (!pieces.some((piece) => TYPESCRIPT_NAME.test(piece))) return undefined;
+  const code = pieces.join("");
   const { file, name, text } = source;
   const mentions = findMentions(code).filter(
     ({ specifier, quote }) =>

@@ -238,7 +238,7 @@ export class Watcher implements Files {
   #check(file: string, entry: Entry): Change["kind"] | undefined {
     const before = entry.contents;
     entry.stamp = stampOf(file);
-    const now = readContents(file);
+    const now = readContents(file, before);
     const changed = !sameContents(before, now);
     const doubt = changed ? this.#doubt(file, entry, now) : undefined;
     if (doubt && !(entry.wait?.state === doubt && entry.wait.over)) {
@@ -258,7 +258,8 @@ export class Watcher implements Files {
     if (now.text === "") return "empty";
     const hasShrunk =
       now.text !== undefined && now.text.length < (entry.contents?.text?.length ?? 0);
-    if (hasShrunk && Buffer.byteLength(now.text) % PAGE_BYTES === 0) return "partial";
+    if (hasShrunk && (now.bytes?.length ?? Buffer.byteLength(now.text)) % PAGE_BYTES === 0)
+      return "partial";
     // It may be the other half of a move, or an import that follows one.
     const mayBelong = !entry.contents || this.#options.waitsForMoves;
     if (mayBelong && this.#leaving.size > Number(this.#leaving.has(file))) return "moving";

@@ -4,13 +4,14 @@ import type { OutputPaths } from "../project/placement.js";
 import type { Project } from "../project/project.js";
 import { removeFile, removeLitter, replaceFiles } from "./atomic.js";
 import { Manifest } from "./manifest.js";
+import { isSameText, type Pieces } from "./pieces.js";
 import { Rotation } from "./rotation.js";
 
 /** The text of each output of one source. */
 export interface Parts {
-  code: string;
-  map?: string | undefined;
-  table?: string | undefined;
+  code: Pieces;
+  map?: Pieces | undefined;
+  table?: Pieces | undefined;
 }
 
 const PARTS = ["code", "table", "map"] as const;
@@ -31,13 +32,15 @@ export class Writer {
 
   /** Writes the parts that differ, and returns their paths. Without `before`, it reads the disk. */
   write(paths: OutputPaths, parts: Parts, before: Parts | undefined): string[] {
-    const old = (part: keyof Parts): string | undefined => {
+    const old = (part: keyof Parts): Pieces | undefined => {
       const path = paths[part];
       if (path === undefined || !fs.existsSync(path)) return undefined;
       return before ? before[part] : textOf(path);
     };
-    const differs = (part: keyof Parts): boolean =>
-      parts[part] !== undefined && parts[part] !== old(part);
+    const differs = (part: keyof Parts): boolean => {
+      const written = parts[part] && old(part);
+      return !!parts[part] && !(written && isSameText(parts[part], written));
+    };
     const replace = (changed: (keyof Parts)[]): string[] => {
       replaceFiles(changed.map((part) => [paths[part]!, parts[part]!]));
       return changed.map((part) => paths[part]!);
@@ -48,7 +51,8 @@ export class Writer {
 
     const program = (["code", "table"] as const).filter(differs);
     // Code must never index past the end of the table beside it.
-    if (program.length === 2 && grows(old("table"), parts.table)) program.reverse();
+    if (program.length === 2 && grows(old("table")?.join(""), parts.table?.join("")))
+      program.reverse();
     const written = replace(program);
     try {
       // The map is the largest part, and nothing waits for it.
@@ -107,9 +111,9 @@ function grows(before = "", after = ""): boolean {
   return (entries(after) - entries(before) || after.length - before.length) > 0;
 }
 
-function textOf(path: string): string | undefined {
+function textOf(path: string): Pieces | undefined {
   try {
-    return fs.readFileSync(path, "utf8");
+    return [fs.readFileSync(path, "utf8")];
   } catch {
     return undefined;
   }

@@ -20,8 +20,8 @@ export interface MapParts {
   functions: string;
 }
 
-/** Joined by hand, since the long fields need no escaping and `JSON.stringify` would scan them. */
-export function printMap(parts: MapParts): string {
+/** In pieces, and put together by hand, since the long fields need no escaping and `JSON.stringify` would scan them. */
+export function printMap(parts: MapParts): string[] {
   const { file, source, sourceRoot, content, id, module, packageFile, output, root } = parts;
   const remapped = parts.originOf && remap(parts.mappings.join(""), parts.originOf);
   const origins = remapped?.origins ?? [];
@@ -41,11 +41,9 @@ export function printMap(parts: MapParts): string {
   const extension = JSON.stringify({ id, module, files, output, root });
   const tail = `","x_srcd":${extension.slice(0, -1)},"functions":${parts.functions}`;
   const pieces = [`${head.slice(0, -1)},"mappings":"`];
-  return (
-    remapped
-      ? pieces.concat(remapped.mappings, tail, ',"physical":"', parts.mappings, '"}}')
-      : pieces.concat(parts.mappings, tail, "}}")
-  ).join("");
+  return remapped
+    ? pieces.concat(remapped.mappings, tail, ',"physical":"', parts.mappings, '"}}')
+    : pieces.concat(parts.mappings, tail, "}}");
 }
 
 /** A map's sources are URLs. Only what would change a URL's meaning is escaped. */

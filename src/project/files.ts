@@ -15,7 +15,7 @@ export interface Files {
   read(file: string): Contents | undefined;
 }
 
-export const disk: Files = { exists: isFile, read: readContents };
+export const disk: Files = { exists: isFile, read: (file) => readContents(file) };
 
 const NOT_A_FILE = new Set(["ENOENT", "ENOTDIR", "EISDIR", "ELOOP", "ENAMETOOLONG"]);
 
@@ -34,11 +34,12 @@ export function isFile(path: string): boolean {
   return kindOf(path) === "file";
 }
 
-export function readContents(file: string): Contents | undefined {
+/** `before` is as for `decode`. */
+export function readContents(file: string, before?: Partial<Decoded>): Contents | undefined {
   try {
     // Reading a named pipe would block for ever.
     return statSync(file, { throwIfNoEntry: false })?.isFile()
-      ? decode(file, readFileSync(file))
+      ? decode(file, readFileSync(file), before)
       : undefined;
   } catch (error) {
     if (NOT_A_FILE.has(codeOf(error))) return undefined;

@@ -4,6 +4,7 @@ import { withholdSourcesFromAssert } from "./assert-quotes.js";
 import { hookRequire } from "./commonjs.js";
 import { Hooks } from "./hooks.js";
 import { finishResolving, loadImport } from "./importing.js";
+import { hasSoundHooks } from "./node-version.js";
 import { openProvider, type ProviderSource } from "./provider.js";
 
 type Hook<Context, Result> = (
@@ -19,23 +20,6 @@ const { registerHooks } = Module as unknown as {
     load: Hook<LoadHookContext, LoadFnOutput>;
   }): void;
 };
-
-/**
- * By major version, the first release whose `registerHooks` is sound. Before it, having any such
- * hook leaves every imported CommonJS package with a `require` that lacks `require.cache`.
- */
-const SOUND_SINCE: Record<number, [minor: number, patch: number] | undefined> = {
-  22: [22, 3],
-  24: [11, 1],
-  25: [1, 0],
-};
-const ALWAYS_SOUND_FROM = 26;
-
-export function hasSoundHooks(): boolean {
-  const [major = 0, minor = 0, patch = 0] = process.versions.node.split(".").map(Number);
-  const since = SOUND_SINCE[major];
-  return since ? (minor - since[0] || patch - since[1]) >= 0 : major >= ALWAYS_SOUND_FROM;
-}
 
 /** From now on, this thread's `import` and `require` get their code from a provider. */
 export async function installHooks(source: ProviderSource): Promise<void> {

@@ -5,6 +5,12 @@ export interface Change {
   text: string;
 }
 
+/** A change that is known already, with the text that it was made to. */
+export interface KnownChange {
+  before: string;
+  change: Change;
+}
+
 /** Text that need not exist as one string. */
 export interface Text {
   readonly length: number;

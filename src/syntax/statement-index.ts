@@ -35,6 +35,7 @@ export interface StatementIndex {
 }
 
 const CHILD = "\0";
+const NO_FACTS: FactLog = [];
 
 export function outlineOf({ chunks }: Unit): string {
   return chunks.length === 1 ? chunks[0]! : chunks.join(CHILD);
@@ -74,8 +75,9 @@ export function indexOf(
     isAsync: hasModifier(owner, Kind.AsyncKeyword),
     isGenerator: !!asteriskToken,
     isExpression: body!.kind !== Kind.Block,
-    blocks,
-    log: log.slice(),
+    // An array that has grown has room to spare.
+    blocks: blocks.slice(),
+    log: log.length === 0 ? NO_FACTS : log.slice(),
   };
 }
 

@@ -2,7 +2,7 @@
 // shows whether that was before the save that restarted the program.
 import fs from "node:fs";
 import { describe, expect, test } from "vitest";
-import { hasSoundHooks } from "../../dist/run/install.js";
+import { hasSoundHooks } from "../../dist/run/node-version.js";
 import { LiveProgram } from "../support/live.js";
 import { eventually, type Tree } from "../support/project.js";
 

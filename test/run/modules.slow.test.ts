@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import { describe, expect, test } from "vitest";
-import { hasSoundHooks } from "../../dist/run/install.js";
+import { hasSoundHooks } from "../../dist/run/node-version.js";
 import { FORMATS, printed, Runnable } from "../support/running.js";
 
 const nodeNext = (more: object = {}) => ({ compilerOptions: { module: "nodenext", ...more } });

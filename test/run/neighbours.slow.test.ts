@@ -1,6 +1,6 @@
 // srcd in one process with other tools that hook into Node.
 import { describe, expect, test } from "vitest";
-import { hasSoundHooks } from "../../dist/run/install.js";
+import { hasSoundHooks } from "../../dist/run/node-version.js";
 import { PADDING, traced, withPackages } from "../support/neighbours.js";
 import { FORMATS, Runnable } from "../support/running.js";
 

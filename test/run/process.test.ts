@@ -2,6 +2,7 @@ import { spawn } from "node:child_process";
 import { expect, onTestFinished, test } from "vitest";
 import { parseArguments } from "../../dist/cli/arguments.js";
 import { Child } from "../../dist/run/child.js";
+import { hasSoundHooks } from "../../dist/run/node-version.js";
 import { CLI, eventually } from "../support/project.js";
 import { Runnable } from "../support/running.js";
 
@@ -68,13 +69,16 @@ function isAlive(pid: number) {
   }
 }
 
-/** Runs in a process group of its own, as a shell's job does. The program first prints its id. */
-async function job(code: string) {
+/**
+ * Runs in a process group of its own, as a shell's job does. The program first prints its id.
+ * With a flag for Node, it has a process of its own on every version.
+ */
+async function job(code: string, flags = ["--no-warnings"]) {
   const project = program(
     `import fs from "node:fs";\nconst ready = () => fs.writeSync(1, process.pid + "\\n");\n${code}`,
   );
   const env = { ...process.env, ...project.env };
-  const srcd = spawn(process.execPath, [CLI, "run", "main.ts"], {
+  const srcd = spawn(process.execPath, [CLI, "run", ...flags, "main.ts"], {
     cwd: project.root,
     env,
     detached: true,
@@ -121,6 +125,30 @@ posix.each(["SIGINT", "SIGTERM"] as const)(
     srcd.kill(name);
     expect(await closed).toBe(name);
     expect(isAlive(pid)).toBe(false);
+  },
+);
+
+posix("with no flag for Node, the program has srcd's own process where Node allows", async () => {
+  const { srcd, closed, pid } = await job("ready();\nprocess.exitCode = 7;", []);
+  expect(pid === srcd.pid).toBe(hasSoundHooks());
+  expect(await closed).toBe(7);
+});
+
+test.each(["module", "commonjs"] as const)(
+  "a %s program finds itself the main module, and its workers and forks load TypeScript",
+  async (type) => {
+    const project = new Runnable(type, {
+      "main.ts": `import { fork } from "node:child_process";
+        import { Worker } from "node:worker_threads";
+        const isMain = ${type === "module" ? "import.meta.main !== false" : "require.main === module"};
+        console.log(isMain, process.argv[1].endsWith("main.ts"), process.stdout.listenerCount("error"));
+        new Worker("./other.ts").on("exit", () => fork("./other.ts"));`,
+      "other.ts": `enum Kind { Other = 5 }\nconsole.log(String(Kind.Other));`,
+    });
+    expect(await project.srcd("run", "main.ts")).toMatchObject({
+      status: 0,
+      stdout: "true true 0\n5\n5\n",
+    });
   },
 );
 

@@ -128,7 +128,7 @@ export class ProjectCode {
     if (text === undefined || this.#held.has(name)) return;
     this.#held.add(name);
     this.#takeDependents(this.#loadCompiler().update(name, text).dependents);
-    this.#compiler!.output(name);
+    this.#compiler!.pieces(name);
     keepBytecode();
   }
 
@@ -211,7 +211,7 @@ export class ProjectCode {
     if (known) this.hold(absolute(this.#project.root, name));
     const update = contents.error
       ? { file: name, compiled: [], moved: 0, diagnostics: [], dependents: [] }
-      : compiler.update(name, contents.text);
+      : compiler.save(name, contents.text, contents.edit);
     if (!known) this.#compileReexported(name);
     const entry = this.#take(update, contents, known);
     if (known) this.#held.add(name);

@@ -1,17 +1,9 @@
 // The parts of live mode that need TypeScript. A start from the cache loads none of them.
 import { createRequire } from "node:module";
-import { keyOf, type Store } from "../../cache/store.js";
+import type { Store } from "../../cache/store.js";
 import { loadCompiler } from "../../cache/toolchain.js";
-import { codeIn, srcdVersion } from "../../cache/version.js";
 
 const require = createRequire(import.meta.url);
-
-let known: string | undefined;
-
-/** Of the installed code that shapes a file's live code. */
-export function liveVersion(): string {
-  return (known ??= keyOf(srcdVersion(), ...["live", "live/code"].flatMap(codeIn)));
-}
 
 export function loadPrinter(store: Store | undefined): typeof import("../code/print-module.js") {
   loadCompiler(store);

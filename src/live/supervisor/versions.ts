@@ -1,4 +1,5 @@
 import { keyOf, type Store } from "../../cache/store.js";
+import { srcdVersion } from "../../cache/version.js";
 import type { Compiler } from "../../compiler/compiler.js";
 import type { Host } from "../../compiler/host.js";
 import type { Diagnostic } from "../../compiler/results.js";
@@ -8,7 +9,7 @@ import { absolute } from "../../project/paths.js";
 import type { Project } from "../../project/project.js";
 import { runFormat } from "../../run/format.js";
 import { type Home, lazy, type Loadable, type Version, versionOf } from "../code/version.js";
-import { liveVersion, loadPrinter } from "./toolchain.js";
+import { loadPrinter } from "./toolchain.js";
 
 /** What the disk cache keeps of a file. It holds while `questions` get the same answers. */
 export interface Stored {
@@ -37,14 +38,14 @@ export class Versions {
     this.#host = host;
     this.#packages = packages;
     this.#settings = store
-      ? keyOf("live", liveVersion(), JSON.stringify([root, options, srcd]))
+      ? keyOf("live", srcdVersion(), JSON.stringify([root, options, srcd]))
       : "";
   }
 
   /** For a file that the compiler holds, with no error. A `name` is the compiler's. */
   fromCompiler(compiler: Compiler, name: string, source: string): Version {
-    const { code: stamped, map } = compiler.output(name)!;
-    const code = stamped.slice(0, stamped.lastIndexOf("//# srcdId="));
+    const { code: pieces, map } = compiler.pieces(name)!;
+    const code = pieces.slice(0, -1).join("");
     const details = { layout: compiler.layout(name)!, locations: compiler.locations(name) };
     const home = this.#homeOf(name);
     const format = runFormat(this.#project, home.path, this.#packages.nearest(home.path), code);
@@ -56,7 +57,7 @@ export class Versions {
       source,
       loads,
       methods: compiler.surface(name)?.methods ?? [],
-      map: () => map,
+      map: lazy(() => map().join("")),
       loadable: () => printed().loadable,
       index: () => printed().index,
     });

@@ -2,7 +2,7 @@
 import { realpathSync } from "node:fs";
 import Module from "node:module";
 import { fileURLToPath } from "node:url";
-import { hasSoundHooks } from "../../../run/install.js";
+import { hasSoundHooks } from "../../../run/node-version.js";
 import { packageOf } from "../../preloading.js";
 import { observe, wrap } from "../wrap.js";
 

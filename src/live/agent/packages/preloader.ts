@@ -3,7 +3,7 @@
 import { createRequire, isBuiltin, type Module, syncBuiltinESMExports } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { types } from "node:util";
-import { hasSoundHooks } from "../../../run/install.js";
+import { hasSoundHooks } from "../../../run/node-version.js";
 import { type HeldPackage, type PackageLoad, packageName, packageOf } from "../../preloading.js";
 import { tell } from "../ask.js";
 import { setImmediate } from "../builtins.js";
