@@ -3,7 +3,7 @@ import { execSync, fork } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
 import path from "node:path";
-import { buildRelease } from "./harness/released.js";
+import { buildReleases } from "./harness/released.js";
 import { BENCH, GROUPS, nodeFlags, options, REPO, RESULTS, selected } from "./harness/settings.js";
 import { drawChart } from "./report/chart.js";
 import { describeMachine, readPackage } from "./report/machine.js";
@@ -37,7 +37,7 @@ async function runGroup(name, onRow) {
 
 install("bench");
 if (selected.includes("server")) install("bench/large-server");
-buildRelease();
+buildReleases();
 const rows = [];
 const failed = [];
 for (const group of selected) {

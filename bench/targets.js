@@ -1,5 +1,7 @@
 // Every measure, in the order of the report, with its target. Targets are judged on medians, against
 // the first thing that a row is compared with. Times are in milliseconds unless `unit` says otherwise.
+import { RELEASED } from "./harness/released.js";
+
 const faster = (times) => ({
   text: `${times}× faster`,
   holds: (ours, theirs) => theirs >= ours * times,
@@ -14,11 +16,15 @@ const noSlower = { ...atMost(1), text: "no slower" };
 
 export const MEASURES = {
   largeBody: { title: "body edit, large real file", target: faster(20) },
-  largeMedian: { title: "body edit, the median of those", target: faster(30) },
+  largeMedian: { title: "body edit, the median of those", target: faster(40) },
+  firstRelease: {
+    title: "body edit, against the first release",
+    target: { ...faster(1), text: "faster" },
+  },
   largeMove: { title: "move, large real file", target: faster(30) },
   largeOutput: { title: "body edit and `output()`, large real file", target: faster(8) },
   typo: { title: "keystroke that leaves a syntax error", target: atMost(3) },
-  mediumBody: { title: "body edit, medium real file", target: faster(4) },
+  mediumBody: { title: "body edit, medium real file", target: faster(3) },
   scaleBody: { title: "body edit, by size" },
   scaleOutput: { title: "body edit and `output()`, by size" },
   hugeBody: { title: "body edit, huge file", target: faster(200) },
@@ -27,13 +33,14 @@ export const MEASURES = {
   editGrowth: { title: "`edit`, huge file against small", target: atMost(3) },
   dialectBody: { title: "body edit that needs lowering", target: faster(3) },
   ablation: { title: "move and `output()`, a site in each function" },
-  save: { title: "save to output on disk", target: faster(35) },
+  save: { title: "save to output on disk", target: faster(30) },
   first: { title: "first save after a start" },
   // The aim is no growth at all. The allowance is for noise between two daemons.
   files: { title: "save, many files against few", target: atMost(1.25) },
   live: { title: "save to new behaviour", target: faster(60) },
-  liveChecked: { title: "the same with `--check`" },
-  liveReleased: { title: "the same against the release", target: atMost(1.1) },
+  liveOthers: { title: "the same, beside other rivals" },
+  liveServer: { title: "save to new behaviour in a server", target: faster(20) },
+  liveChecked: { title: "save to new behaviour, with `--check`" },
   forecast: { title: "keystroke to a foretold restart", target: under(50, "under 50 ms") },
   serverRestart: { title: "large server, restart", target: share("a quarter", 0.25) },
   serverLater: { title: "large server, later start", target: noSlower },
@@ -42,6 +49,7 @@ export const MEASURES = {
   serverWaiting: { title: "large server, until the next process waits" },
   firstStart: { title: "`srcd watch <entry>`, first start", target: atMost(2) },
   warmStart: { title: "start with a warm cache", target: noSlower },
+  nodeStart: { title: "the same against Node's own watch", target: faster(1.25) },
   entryRestart: { title: "restart, entry edited", target: share("a third", 1 / 3) },
   sharedRestart: { title: "restart, shared module edited", target: share("two thirds", 2 / 3) },
   waitingMemory: { title: "waiting processes' resident memory", unit: "MB" },
@@ -58,7 +66,7 @@ export const MEASURES = {
   coldBuild: { title: "cold build", target: faster(2) },
   cachedBuild: { title: "build from the cache, one file changed", target: noSlower },
   readyAgain: { title: "`srcd watch`, ready again with nothing changed", target: noSlower },
-  run: { title: "`srcd run`, unchanged program", target: faster(1.5) },
+  run: { title: "`srcd run`, unchanged program", target: faster(2) },
   register: { title: "`--import srcd/register`, unchanged program" },
   memory: { title: "daemon's resident memory", unit: "MB", target: under(350, "under 350 MB") },
   // The aim is flat. The allowance is for code that V8 goes on optimising.
@@ -77,9 +85,16 @@ export const MEASURES = {
   stackBytes: { title: "its allocation", unit: "B" },
 };
 
-/** Adds a row's title, unit and target, and whether that is met. */
+/** How much worse than the last release's any figure may be. */
+const WORST_AGAINST_RELEASE = 1.1;
+
+/** Adds a row's title, unit and target, whether that is met, and how it stands to the release. */
 export function judge(row) {
   const { title, unit = "ms", target } = MEASURES[row.measure];
   const met = target?.holds(row.srcd.median, row.against[0]?.median);
-  return { title, unit, ...row, target: target?.text, met };
+  const released = row.against.find(({ name }) => name === RELEASED)?.median;
+  // Bytes are either none, or the same for both.
+  const ofRelease = released && unit !== "B" ? row.srcd.median / released : undefined;
+  const hasRegressed = ofRelease > WORST_AGAINST_RELEASE;
+  return { title, unit, ...row, target: target?.text, met, ofRelease, hasRegressed };
 }

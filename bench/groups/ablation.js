@@ -2,6 +2,7 @@
 // each call rewritten to its line, as `__LINE__` would be. The rewriting itself is not timed.
 import assert from "node:assert/strict";
 import { flatOutput, openFile } from "../harness/latency.js";
+import { RELEASED } from "../harness/released.js";
 import { interleave, timed } from "../harness/samples.js";
 import { sized } from "../harness/settings.js";
 import { Editor, flat } from "../inputs/editor.js";
@@ -33,22 +34,23 @@ const linesOfSites = (text) =>
 async function compare(source) {
   const { file } = source;
   const steps = new Editor(source).moves(SCHEDULE.warmUp + SCHEDULE.rounds);
-  const withTable = await openFile(source);
   const withLines = await openFile({ ...source, text: bake(source.text) });
   const apply = (compiler, text) =>
     timed(() => ({ ...compiler.update(file, text), ...flatOutput(compiler, file) }));
+  const withTable = (compiler) => (round) => {
+    const { text } = steps.at(round + SCHEDULE.warmUp);
+    const [ms, { compiled }] = apply(compiler, text);
+    assert.deepEqual(compiled, []);
+    assert.deepEqual(
+      compiler.locations(file).map(({ line }) => line),
+      linesOfSites(text),
+    );
+    return ms;
+  };
+
   return interleave(
     {
-      srcd(round) {
-        const { text } = steps.at(round + SCHEDULE.warmUp);
-        const [ms, { compiled }] = apply(withTable, text);
-        assert.deepEqual(compiled, []);
-        assert.deepEqual(
-          withTable.locations(file).map(({ line }) => line),
-          linesOfSites(text),
-        );
-        return ms;
-      },
+      srcd: withTable(await openFile(source)),
       "lines baked in"(round) {
         const { text, edit } = steps.at(round + SCHEDULE.warmUp);
         const [ms, { compiled, code }] = apply(withLines, bake(text));
@@ -57,6 +59,7 @@ async function compare(source) {
         assert.deepEqual(lines, linesOfSites(text));
         return ms;
       },
+      [RELEASED]: withTable(await openFile(source, RELEASED)),
     },
     SCHEDULE,
   );

@@ -21,7 +21,7 @@ export default async function* () {
   const input = describe(name, Object.values(sources).join(""));
   const steps = new Editor({ file, text: sources[file] }).bodyEdits(COLD_ROUNDS + CACHED_ROUNDS);
 
-  const built = new Project(sources);
+  const [built, older] = [new Project(sources), new Project(sources)];
   const building = (command, project = new Project(sources)) => {
     return async ({ text, marker }, { isCold }) => {
       if (isCold) project.clean();
@@ -42,6 +42,7 @@ export default async function* () {
     "tsc 6": building(commands.tsc6()),
     esbuild: building(commands.esbuild("src/**/*.ts", ...esbuildFlags, "--log-level=error")),
     "tsc 7": building(commands.tsc7()),
+    [RELEASED]: building(commands.released("build"), older),
   };
 
   const cold = mapValues(builds, (build) => (round) => build(steps[round], { isCold: true }));
@@ -49,11 +50,15 @@ export default async function* () {
   yield { measure: "coldBuild", input, srcd, against };
 
   const again = (build) => (round) => build(steps[COLD_ROUNDS + round], { isCold: false });
-  const cached = await interleave(
-    { srcd: again(builds.srcd), esbuild: again(builds.esbuild) },
+  const { srcd: cached, ...rivals } = await interleave(
+    {
+      srcd: again(builds.srcd),
+      esbuild: again(builds.esbuild),
+      [RELEASED]: again(builds[RELEASED]),
+    },
     { rounds: CACHED_ROUNDS },
   );
-  yield { measure: "cachedBuild", input, srcd: cached.srcd, against: { esbuild: cached.esbuild } };
+  yield { measure: "cachedBuild", input, srcd: cached, against: rivals };
 
   const readyAgain = (command, project) => async () => {
     const start = performance.now();
@@ -64,8 +69,6 @@ export default async function* () {
     assert.deepEqual([ready.files, ready.errors], [files.length, 0]);
     return at - start;
   };
-  const older = new Project(sources);
-  await older.run(commands.released("build"));
   const { srcd: ready, ...others } = await interleave(
     {
       srcd: readyAgain(commands.srcd, built),

@@ -4,8 +4,7 @@ import { generate } from "../inputs/generated.js";
 
 export default async function* () {
   for (const shape of ["TSX", "decorated", "CommonJS"]) {
-    const source = generate(sized(5000, 200), shape);
-    const { body, peers } = await measureEdits(source, ["body"], ["oxc"]);
-    yield { measure: "dialectBody", input: source.input, srcd: body, against: peers };
+    const { body } = await measureEdits(generate(sized(5000, 200), shape), ["body"], ["oxc"]);
+    yield { measure: "dialectBody", ...body };
   }
 }

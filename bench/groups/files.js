@@ -1,4 +1,5 @@
 import { Project } from "../harness/project.js";
+import { RELEASED } from "../harness/released.js";
 import { interleave } from "../harness/samples.js";
 import { sized } from "../harness/settings.js";
 import { startWatcher } from "../harness/watchers.js";
@@ -22,11 +23,15 @@ export default async function* () {
   const source = generate(1000);
   const steps = new Editor(source).bodyEdits(SCHEDULE.warmUp + SCHEDULE.rounds);
   const [few, many] = sized([100, 10_000], [10, 100]);
-  const saving = async (count) => {
-    const watcher = await startWatcher("srcd", projectOf(count, source));
+  const saving = async (count, tool = "srcd") => {
+    const watcher = await startWatcher(tool, projectOf(count, source));
     return (round) => watcher.save(source.file, steps[round + SCHEDULE.warmUp]);
   };
-  const contenders = { srcd: await saving(many), [`${few} files`]: await saving(few) };
+  const contenders = {
+    srcd: await saving(many),
+    [`${few} files`]: await saving(few),
+    [RELEASED]: await saving(many, RELEASED),
+  };
   const { srcd, ...against } = await interleave(contenders, SCHEDULE);
   yield { measure: "files", input: `${many.toLocaleString("en")} files`, srcd, against };
 }

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Project } from "../harness/project.js";
+import { RELEASED } from "../harness/released.js";
 import { interleave } from "../harness/samples.js";
 import { sized } from "../harness/settings.js";
 import { startWatcher } from "../harness/watchers.js";
@@ -25,14 +26,26 @@ export default async function* () {
       return ms;
     };
   };
-  const { cold, cached, ...against } = await interleave(
+  const { cold, cached, olderCold, olderCached, ...peers } = await interleave(
     {
       cold: await starting("srcd", { isCached: false }),
       cached: await starting("srcd", { isCached: true }),
+      olderCold: await starting(RELEASED, { isCached: false }),
+      olderCached: await starting(RELEASED, { isCached: true }),
       "tsc 7": await starting("tsc 7", { isCached: false }),
     },
     { rounds: STARTS },
   );
-  yield { measure: "first", input: `${source.input}, first start`, srcd: cold, against };
-  yield { measure: "first", input: `${source.input}, restart`, srcd: cached, against };
+  yield {
+    measure: "first",
+    input: `${source.input}, first start`,
+    srcd: cold,
+    against: { ...peers, [RELEASED]: olderCold },
+  };
+  yield {
+    measure: "first",
+    input: `${source.input}, restart`,
+    srcd: cached,
+    against: { ...peers, [RELEASED]: olderCached },
+  };
 }

@@ -10,37 +10,69 @@ import { sized } from "../harness/settings.js";
 import { PAUSE_MS } from "../harness/watchers.js";
 import { assertCompiled, Editor } from "../inputs/editor.js";
 import { generate } from "../inputs/generated.js";
+import { PROGRAMS, STARTED } from "../inputs/programs.js";
 
 const SCHEDULE = sized({ rounds: 15, warmUp: 3 }, { rounds: 1, warmUp: 0 });
+const ENTRY = "src/main.ts";
+/** For srcd's idle work after a start. */
+const SETTLING_MS = sized(3000, 0);
+
+/** A restart would print the marker too, but would not say this. */
+const patched = async (child, step) => assertCompiled((await child.event("patch")).functions, step);
 
 const TOOLS = {
-  srcd: {
-    command: commands.srcd("watch", "--json", "src/main.ts"),
-    // A restart would print the marker too, but would not say this.
-    finished: async (child, step) => assertCompiled((await child.event("patch")).functions, step),
-  },
+  srcd: { command: commands.srcd("watch", "--json", ENTRY), finished: patched },
   // It has no compiler of its own, so it gets JavaScript whose types were erased off the clock.
   dynohot: { command: commands.withDynohot("src/main.js"), isJavaScript: true },
-  "tsx watch": { command: commands.tsx("watch", "--clear-screen=false", "src/main.ts") },
+  "tsx watch": { command: commands.tsx("watch", "--clear-screen=false", ENTRY) },
+  "bun --hot": { command: commands.bun("--hot", ENTRY) },
+  "bun --watch": { command: commands.bun("--watch", ENTRY) },
+  "node --watch": { command: commands.nodeWatch(ENTRY) },
+  [RELEASED]: { command: commands.released("watch", "--json", ENTRY), finished: patched },
 };
-
-const OLDER = { ...TOOLS.srcd, command: commands.released("watch", "--json", "src/main.ts") };
 
 /** The check that a save causes is waited for off the clock, so that it slows no other's turn. */
 const CHECKED = {
-  command: commands.srcd("watch", "--json", "--check", "src/main.ts"),
+  command: commands.srcd("watch", "--json", "--check", ENTRY),
   started: (child) => child.event("check"),
-  finished: (child, step) => TOOLS.srcd.finished(child, step).then(() => child.event("check")),
+  finished: (child, step) => patched(child, step).then(() => child.event("check")),
 };
 
-async function start({ command, isJavaScript, started, finished }, source) {
-  const extension = isJavaScript ? "js" : "ts";
-  const prepare = (text) => Buffer.from(isJavaScript ? PEERS.oxc("any.ts", text).code : text);
-  const file = `src/generated.${extension}`;
-  const project = new Project({
-    [`src/main.${extension}`]: prepare(program("ticker.ts")),
-    [file]: prepare(source.text),
+const erased = (text) => PEERS.oxc("any.ts", text).code.replaceAll("generated.ts", "generated.js");
+
+/** A program that calls each function of a generated module, and edits to any of those. */
+function ticker() {
+  const source = generate(sized(3000, 100));
+  return {
+    input: source.input,
+    files: { [ENTRY]: program("ticker.ts"), [source.file]: source.text },
+    options: { rewriteRelativeImportExtensions: true },
+    file: source.file,
+    steps: new Editor(source).bodyEdits(SCHEDULE.warmUp + SCHEDULE.rounds),
+  };
+}
+
+/** The server of the `starts` group, and edits to a method of one of its services. */
+function server() {
+  const input = "NestJS server";
+  const { files, options } = PROGRAMS[input]();
+  const file = "src/r0/service.ts";
+  const steps = Array.from({ length: SCHEDULE.warmUp + SCHEDULE.rounds }, (_, index) => {
+    const marker = `edit-${index}-`;
+    return { marker, name: "all", text: files[file].replace("all() {", `$& mark("${marker}");`) };
   });
+  const entry =
+    'import { Service0 } from "./r0/service.js";\n' +
+    files[ENTRY].replace(STARTED(0), "poll(app)") +
+    program("polling.ts");
+  return { input, files: { ...files, [ENTRY]: entry }, options, file, steps };
+}
+
+async function start({ command, isJavaScript, started, finished }, { files, options, file }) {
+  const named = (name) => (isJavaScript ? name.replace(/\.ts$/, ".js") : name);
+  const prepare = (text) => Buffer.from(isJavaScript ? erased(text) : text);
+  const prepared = Object.entries(files).map(([name, text]) => [named(name), prepare(text)]);
+  const project = new Project(Object.fromEntries(prepared), options).withPackages();
   const child = project.start(command);
   await child.line("ticking");
   await started?.(child);
@@ -48,7 +80,7 @@ async function start({ command, isJavaScript, started, finished }, source) {
     const bytes = prepare(step.text);
     await sleep(PAUSE_MS);
     const savedAt = performance.now();
-    fs.writeFileSync(project.path(file), bytes);
+    fs.writeFileSync(project.path(named(file)), bytes);
     const { at } = await child.line(step.marker);
     await finished?.(child, step);
     return at - savedAt;
@@ -56,27 +88,30 @@ async function start({ command, isJavaScript, started, finished }, source) {
 }
 
 /** Every program is busy while it runs, so those of one comparison end before the next. */
-async function compare(tools, source) {
-  const steps = new Editor(source).bodyEdits(SCHEDULE.warmUp + SCHEDULE.rounds);
+async function compare(tools, subject) {
+  const { input, steps } = subject;
   const contenders = {};
   for (const [name, tool] of Object.entries(tools)) {
-    const save = await start(tool, source);
+    if (!tool.command) continue;
+    const save = await start(tool, subject);
     contenders[name] = (round) => save(steps[round + SCHEDULE.warmUp]);
   }
+  await sleep(SETTLING_MS);
   const { srcd, ...against } = await interleave(contenders, SCHEDULE);
   await stopAll();
-  return { input: source.input, srcd, against };
+  return { input, srcd, against };
 }
 
+const toolsNamed = (...names) =>
+  Object.fromEntries(["srcd", ...names].map((name) => [name, TOOLS[name]]));
+
 export default async function* () {
-  const source = generate(sized(3000, 100));
-  yield { measure: "live", ...(await compare(TOOLS, source)) };
-  yield {
-    measure: "liveReleased",
-    ...(await compare({ srcd: TOOLS.srcd, [RELEASED]: OLDER }, source)),
-  };
-  yield {
-    measure: "liveChecked",
-    ...(await compare({ srcd: CHECKED, without: TOOLS.srcd }, source)),
-  };
+  // More than three such programs at once would keep each other waiting for a core.
+  yield { measure: "live", ...(await compare(toolsNamed("dynohot", "tsx watch"), ticker())) };
+  const others = toolsNamed("node --watch", RELEASED);
+  yield { measure: "liveOthers", ...(await compare(others, ticker())) };
+  const onBun = toolsNamed("bun --hot", "bun --watch", RELEASED);
+  yield { measure: "liveServer", ...(await compare(onBun, server())) };
+  const checked = { srcd: CHECKED, without: TOOLS.srcd };
+  yield { measure: "liveChecked", ...(await compare(checked, ticker())) };
 }

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { once } from "node:events";
 import { CLI, node } from "../harness/commands.js";
 import { outputOf, Project } from "../harness/project.js";
+import { builtFile, RELEASED } from "../harness/released.js";
 import { nodeFlags, sized } from "../harness/settings.js";
 import { assertCompiled, Editor } from "../inputs/editor.js";
 import { realFiles, sourcesOf } from "../inputs/packages.js";
@@ -13,13 +14,15 @@ const FILES = sized(50, 2);
 const READINGS = 20;
 const MB = 2 ** 20;
 
-export default async function* () {
-  const name = sized("effect", "rxjs");
+const name = sized("effect", "rxjs");
+
+/** Gives the resident sizes, and what survives a collection early and at the end. */
+async function edit(cli) {
   const project = new Project(sourcesOf(name));
   const sources = new Random().sample(realFiles(name, 0), FILES);
   const editors = sources.map((source) => new Editor(source));
   const probe = new URL("../programs/memory-probe.js", import.meta.url).href;
-  const command = node(...nodeFlags, "--expose-gc", "--import", probe, CLI, "watch", "--json");
+  const command = node(...nodeFlags, "--expose-gc", "--import", probe, cli, "watch", "--json");
   const daemon = project.start(command, { ipc: true });
   assert.equal((await daemon.event("ready")).errors, 0);
 
@@ -44,12 +47,21 @@ export default async function* () {
     if (done % (EDITS / READINGS) === 0) resident.push(await read("resident"));
     if (done === EDITS / 10) early = await read("live");
   }
+  const late = await read("live");
+  await daemon.stop();
+  return { resident, early, late };
+}
+
+export default async function* () {
+  // No time is taken here, so the two can share the machine.
+  const [ours, older] = await Promise.all([edit(CLI), edit(builtFile(RELEASED, "cli/main.js"))]);
   const edits = (count) => `${count.toLocaleString("en")} edits`;
-  yield { measure: "memory", input: `${name}, over ${edits(EDITS)}`, srcd: resident };
+  const input = `${name}, over ${edits(EDITS)}`;
+  yield { measure: "memory", input, srcd: ours.resident, against: { [RELEASED]: older.resident } };
   yield {
     measure: "memoryGrowth",
     input: `${name}, after ${edits(EDITS)}`,
-    srcd: [await read("live")],
-    against: { [`after ${edits(EDITS / 10)}`]: [early] },
+    srcd: [ours.late],
+    against: { [`after ${edits(EDITS / 10)}`]: [ours.early], [RELEASED]: [older.late] },
   };
 }

@@ -6,10 +6,9 @@ export default async function* () {
   for (const shape of ["one function", "one class"]) {
     const source = generate(sized(100_000, 1000), shape);
     const kinds = ["body", "move", ...(shape === "one function" ? ["innerMove"] : [])];
-    const { body, move, innerMove, peers } = await measureEdits(source, kinds, ["oxc"]);
-    const row = { input: source.input, against: peers };
-    yield { measure: "hugeBody", ...row, srcd: body };
-    yield { measure: "hugeMove", ...row, srcd: move };
-    if (innerMove) yield { measure: "hugeInnerMove", ...row, srcd: innerMove };
+    const { body, move, innerMove } = await measureEdits(source, kinds, ["oxc"]);
+    yield { measure: "hugeBody", ...body };
+    yield { measure: "hugeMove", ...move };
+    if (innerMove) yield { measure: "hugeInnerMove", ...innerMove };
   }
 }

@@ -1,5 +1,6 @@
 import * as commands from "../harness/commands.js";
 import { Project } from "../harness/project.js";
+import { RELEASED } from "../harness/released.js";
 import { interleave, mapValues } from "../harness/samples.js";
 import { sized } from "../harness/settings.js";
 import { sourcesOf } from "../inputs/packages.js";
@@ -22,6 +23,8 @@ const COMMANDS = {
   tsx: commands.tsx(ENTRY),
   register: commands.withSrcd(ENTRY),
   hook: commands.withTsx(ENTRY),
+  olderRun: commands.released("run", ENTRY),
+  olderRegister: commands.withReleased(ENTRY),
 };
 
 export default async function* () {
@@ -32,8 +35,10 @@ export default async function* () {
       await child.line("answer 42");
       return ms;
     };
-    const { run, tsx, register, hook } = await interleave(mapValues(COMMANDS, running), SCHEDULE);
-    yield { measure: "run", input, srcd: run, against: { tsx } };
-    yield { measure: "register", input, srcd: register, against: { "--import tsx": hook } };
+    const times = await interleave(mapValues(COMMANDS, running), SCHEDULE);
+    const { run, tsx, register, hook } = times;
+    yield { measure: "run", input, srcd: run, against: { tsx, [RELEASED]: times.olderRun } };
+    const against = { "--import tsx": hook, [RELEASED]: times.olderRegister };
+    yield { measure: "register", input, srcd: register, against };
   }
 }

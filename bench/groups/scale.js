@@ -1,5 +1,7 @@
-import { compete, contendersFor, measureEdits } from "../harness/latency.js";
+import { compareEdits, measureEdits } from "../harness/latency.js";
 import { PEERS } from "../harness/peers.js";
+import { RELEASED } from "../harness/released.js";
+import { only } from "../harness/samples.js";
 import { sized } from "../harness/settings.js";
 import { generate } from "../inputs/generated.js";
 
@@ -7,22 +9,16 @@ const SIZES = sized([1000, 3000, 10_000, 30_000, 100_000], [100, 300, 1000]);
 
 export default async function* () {
   for (const lines of SIZES) {
-    const source = generate(lines);
     const kinds = ["body", "move", "output"];
-    const { body, move, output, peers } = await measureEdits(source, kinds, Object.keys(PEERS));
-    const row = { input: source.input, lines, against: { oxc: peers.oxc } };
-    yield { measure: "scaleOutput", ...row, srcd: output, against: peers };
-    yield { measure: "scaleBody", ...row, srcd: body };
+    const { body, move, output } = await measureEdits(generate(lines), kinds, Object.keys(PEERS));
+    yield { measure: "scaleOutput", ...output, lines };
+    yield { measure: "scaleBody", ...only(body, "oxc", RELEASED), lines };
     if (lines !== SIZES.at(-1)) continue;
-    yield { measure: "hugeBody", ...row, srcd: body };
-    yield { measure: "hugeMove", ...row, srcd: move };
+    yield { measure: "hugeBody", ...only(body, "oxc", RELEASED) };
+    yield { measure: "hugeMove", ...only(move, "oxc", RELEASED) };
   }
-
-  const [small, huge] = [generate(SIZES[0]), generate(SIZES.at(-1))];
-  const editing = async (source) => (await contendersFor(source, ["edit"])).edit;
-  const { srcd, ...against } = await compete({
-    srcd: await editing(huge),
-    [small.input]: await editing(small),
-  });
-  yield { measure: "editGrowth", input: huge.input, srcd, against };
+  yield {
+    measure: "editGrowth",
+    ...(await compareEdits(generate(SIZES.at(-1)), generate(SIZES[0]))),
+  };
 }

@@ -1,10 +1,11 @@
 // Edits through `srcd/compiler`, beside whole-file transforms of the same texts.
 import assert from "node:assert/strict";
+import { pathToFileURL } from "node:url";
 import { decode } from "@jridgewell/sourcemap-codec";
-import { createCompiler } from "../../dist/embed.js";
 import { assertCompiled, Editor } from "../inputs/editor.js";
-import { peerTurns } from "./peers.js";
+import { PEERS, peerTurns } from "./peers.js";
 import { Project } from "./project.js";
+import { builtFile, FIRST_RELEASE, RELEASED } from "./released.js";
 import { interleave, timed } from "./samples.js";
 import { sized } from "./settings.js";
 
@@ -21,10 +22,11 @@ export function flatOutput(compiler, file) {
   return output;
 }
 
-/** A compiler that holds one file. */
-export async function openFile({ file, text, compilerOptions }) {
+/** A compiler that holds one file: today's, or that of a release. */
+export async function openFile({ file, text, compilerOptions }, release) {
   const { root } = new Project({ [file]: text }, compilerOptions);
-  const compiler = await createCompiler({ root });
+  const entry = release ? pathToFileURL(builtFile(release, "embed.js")) : "../../dist/embed.js";
+  const compiler = await (await import(entry)).createCompiler({ root });
   assert.deepEqual(compiler.update(file, text).diagnostics, []);
   flatOutput(compiler, file);
   return compiler;
@@ -126,22 +128,58 @@ function sourceLines(map) {
   return decode(JSON.parse(map).mappings).flatMap(([first]) => first?.[2] ?? []);
 }
 
-/** Contenders for `interleave`: one for each of the `kinds` of turn, and one for each peer. */
-export async function contendersFor(source, kinds, peers = []) {
-  const subject = new Subject(await openFile(source), source);
-  const stepsOf = (round) => subject.shared(round);
-  const turnsOf = (peer) =>
-    peerTurns(peer, source, stepsOf, { ...SCHEDULE, budgetMs: budgetOf(peer) });
-  return Object.fromEntries([
-    ...kinds.map((kind) => [kind, (round) => subject[kind](round)]),
-    ...peers.map((peer) => [peer, turnsOf(peer)]),
-  ]);
+/**
+ * Times each of the `kinds` of turn, beside the `peers` and some earlier `releases`. The releases
+ * get the same edits in the same order, so that V8 has had as long to optimise each.
+ *
+ * Gives, by kind, `{ srcd, against }`. The peers are first in `against`.
+ */
+export async function measureEdits(source, kinds, peers, releases = [RELEASED]) {
+  const contenders = {};
+  for (const release of ["", ...releases]) {
+    const subject = new Subject(await openFile(source, release), source);
+    for (const kind of kinds) contenders[kind + release] = (round) => subject[kind](round);
+    if (release) continue;
+    const stepsOf = (round) => subject.shared(round);
+    for (const peer of peers)
+      contenders[peer] = peerTurns(peer, source, stepsOf, {
+        ...SCHEDULE,
+        budgetMs: budgetOf(peer),
+      });
+  }
+  // A compiler that follows another finds TypeScript's parser in the processor's caches.
+  const orderIn = (round) => {
+    const all = ["", ...releases];
+    const turnsAt = (place) => kinds.map((kind) => kind + all[(place + (round >> 1)) % all.length]);
+    return [...turnsAt(0), ...peers, ...releases.flatMap((_, index) => turnsAt(index + 1))];
+  };
+  const samples = await interleave(contenders, { ...SCHEDULE, orderIn });
+  const rowOf = (kind) => ({
+    input: source.input,
+    srcd: samples[kind],
+    against: Object.fromEntries([
+      ...peers.map((peer) => [peer, samples[peer]]),
+      ...releases.map((release) => [release, samples[kind + release]]),
+    ]),
+  });
+  return Object.fromEntries(kinds.map((kind) => [kind, rowOf(kind)]));
 }
 
-export const compete = (contenders) => interleave(contenders, SCHEDULE);
+/** The same for real files, whose edits are also set against the first release's. */
+export const measureRealEdits = (source, kinds) =>
+  measureEdits(source, kinds, Object.keys(PEERS), [RELEASED, FIRST_RELEASE]);
 
-/** Samples by kind of turn, and under `peers` by peer. */
-export async function measureEdits(source, kinds, peers) {
-  const samples = await compete(await contendersFor(source, kinds, peers));
-  return { ...samples, peers: Object.fromEntries(peers.map((peer) => [peer, samples[peer]])) };
+/** `Compiler.edit` in two files, turn about. */
+export async function compareEdits(source, other) {
+  const turnIn = async (each, release) => {
+    const subject = new Subject(await openFile(each, release), each);
+    return () => subject.edit();
+  };
+  const contenders = {
+    srcd: await turnIn(source),
+    [other.input]: await turnIn(other),
+    [RELEASED]: await turnIn(source, RELEASED),
+  };
+  const { srcd, ...against } = await interleave(contenders, SCHEDULE);
+  return { input: source.input, srcd, against };
 }

@@ -22,6 +22,9 @@ const COMPILER_OPTIONS = {
   skipLibCheck: true,
 };
 
+/** Node would parse the extra certificates at every start, and Bun would report its crashes. */
+const QUIET = { NODE_EXTRA_CA_CERTS: "", DO_NOT_TRACK: "1" };
+
 /** An ES module package in a temporary folder, with caches of its own. */
 export class Project {
   constructor(files = {}, compilerOptions = {}) {
@@ -71,7 +74,12 @@ export class Project {
 
   start(command, options = {}) {
     // tsx keeps its cache in the temporary folder.
-    const env = { SRCD_CACHE_DIR: this.cache, TMPDIR: this.cache, ...options.env };
+    const caches = {
+      SRCD_CACHE_DIR: this.cache,
+      TMPDIR: this.cache,
+      BUN_RUNTIME_TRANSPILER_CACHE_PATH: this.cache,
+    };
+    const env = { ...QUIET, ...caches, ...options.env };
     return new Child(command, { ...options, cwd: this.root, env });
   }
 

@@ -22,12 +22,13 @@ export function timed(call) {
  * Lets each contender take a turn in every round, so that a slow spell of the machine falls on all
  * of them. A turn gives any number of samples. Warm-up rounds have negative numbers and are dropped.
  */
-export async function interleave(contenders, { rounds, warmUp = 0 }) {
+export async function interleave(contenders, { rounds, warmUp = 0, orderIn }) {
   const names = Object.keys(contenders);
   const samples = Object.fromEntries(names.map((name) => [name, []]));
   for (let round = -warmUp; round < rounds; round++) {
+    const order = orderIn?.(round + warmUp) ?? names;
     // Nobody always follows the same rival, or always inherits its garbage.
-    for (const name of round % 2 ? names.toReversed() : names) {
+    for (const name of round % 2 ? order.toReversed() : order) {
       const taken = await contenders[name](round);
       if (round >= 0) samples[name].push(...[taken].flat());
     }
@@ -37,3 +38,9 @@ export async function interleave(contenders, { rounds, warmUp = 0 }) {
 
 export const mapValues = (object, change) =>
   Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value, key)]));
+
+/** A row with only some of its rivals. */
+export const only = (row, ...names) => ({
+  ...row,
+  against: Object.fromEntries(names.map((name) => [name, row.against[name]])),
+});

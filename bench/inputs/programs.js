@@ -62,13 +62,14 @@ async function main() {
 main();`,
 };
 
+/** Node runs this one too, and needs each file's real name for that. */
 const express = {
   "src/log.ts": LOG + SHARED(0),
   ...each((n) => ({
-    [`src/r${n}/store.ts`]: `import { log } from "../log.js";\nexport class Store {\n${store(n)}\n}`,
+    [`src/r${n}/store.ts`]: `import { log } from "../log.ts";\nexport class Store {\n${store(n)}\n}`,
     [`src/r${n}/routes.ts`]: `import { Router } from "express";
-import { log } from "../log.js";
-import { Store } from "./store.js";
+import { log } from "../log.ts";
+import { Store } from "./store.ts";
 const store = new Store();
 export const routes${n} = Router()
   .get("/", (_, response) => response.json(store.all()))
@@ -76,7 +77,7 @@ export const routes${n} = Router()
   .post("/", (request, response) => { log("add", request.body); response.json(store.add(request.body.name)); });`,
   })),
   "src/main.ts": `import express from "express";
-${lines((n) => `import { routes${n} } from "./r${n}/routes.js";`)}
+${lines((n) => `import { routes${n} } from "./r${n}/routes.ts";`)}
 const app = express().use(express.json());
 ${lines((n) => `app.use("/r${n}", routes${n});`)}
 app.listen(0, "127.0.0.1", () => ${STARTED(0)});`,
@@ -98,7 +99,12 @@ export const PROGRAMS = {
     shared: "src/log.ts",
     options: { experimentalDecorators: true, emitDecoratorMetadata: true },
   }),
-  "Express server": () => ({ files: express, shared: "src/log.ts" }),
+  "Express server": () => ({
+    files: express,
+    shared: "src/log.ts",
+    options: { rewriteRelativeImportExtensions: true },
+    runsOnNode: true,
+  }),
   "zod from its sources": () =>
     library(
       "zod",

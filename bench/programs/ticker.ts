@@ -1,5 +1,5 @@
 // Calls every function of a generated module each millisecond, and prints each edit that it meets.
-import * as steps from "./generated.js";
+import * as steps from "./generated.ts";
 
 /** Longer than start-up, which srcd would not patch, and than a watcher takes to be ready. */
 const STARTED_AFTER_TICKS = 200;

@@ -1,3 +1,4 @@
+import { RELEASED } from "../harness/released.js";
 import { BLUE, duration, GREY, number, PEER_COLOURS, svg, text } from "./svg.js";
 
 const SIZE = { width: 780, height: 440 };
@@ -9,11 +10,13 @@ function seriesOf(rows) {
     rows.filter(({ measure }) => measure === key),
   );
   const trace = (from, pick) => from.map((row) => ({ lines: row.lines, ms: pick(row).median }));
-  const peers = (whole[0]?.against ?? []).map(({ name }, index) => ({
-    name,
-    colour: PEER_COLOURS[index],
-    points: trace(whole, (row) => row.against[index]),
-  }));
+  const peers = (whole[0]?.against ?? [])
+    .filter(({ name }) => name !== RELEASED)
+    .map(({ name }, index) => ({
+      name,
+      colour: PEER_COLOURS[index],
+      points: trace(whole, (row) => row.against[index]),
+    }));
   const ours = { colour: BLUE, isOurs: true };
   return [
     ...peers,

@@ -1,7 +1,17 @@
 import { format } from "prettier";
+import { RELEASED } from "../harness/released.js";
 import { MEASURES } from "../targets.js";
 
-const COLUMNS = ["measure", "input", "srcd", "against", "ratio", "target", "others"];
+const COLUMNS = [
+  "measure",
+  "input",
+  "srcd",
+  "against",
+  "ratio",
+  "target",
+  "of the release",
+  "others",
+];
 
 export const digits = (value, count = 3) =>
   value.toLocaleString("en", { maximumSignificantDigits: count });
@@ -19,14 +29,17 @@ export function ratio({ srcd, against: [other], unit }, count = 3) {
 
 function cells(row, previous) {
   const { measure, title, input, srcd, against, unit, target, met, notes = [] } = row;
-  const [first = "", ...others] = against.map((each) => `${each.name}: ${figure(each, unit)}`);
+  const rivals = against.filter(({ name }) => name !== RELEASED);
+  const share = row.ofRelease?.toFixed(2) ?? "";
+  const [first = "", ...others] = rivals.map((each) => `${each.name}: ${figure(each, unit)}`);
   return [
     measure === previous?.measure ? "" : title,
     input,
     figure(srcd, unit),
     first,
-    ratio(row),
+    ratio({ ...row, against: rivals }),
     target ? `${target}: ${met ? "met" : "**missed**"}` : "",
+    row.hasRegressed ? `**${share}**` : share,
     [...others, ...notes].join("; "),
   ];
 }
@@ -44,6 +57,7 @@ export function printReport({ smoke, hardware, versions, rows }) {
   const paragraphs = [
     smoke ? "**A smoke run: the inputs are tiny, and these figures mean nothing.**" : "",
     `Medians, with the 95th percentile in brackets. Targets met: ${judged.filter(({ met }) => met).length} of ${judged.length}.`,
+    `"Of the release" is srcd's figure as a share of that of ${RELEASED} in the same run. Over 1.10 it is bold.`,
     table.map((row) => `| ${row.join(" | ")} |`).join("\n"),
     `Hardware: ${cpu}, ${cores} cores, ${memoryGiB} GiB, ${system}.`,
     `Versions: ${Object.entries(versions)
