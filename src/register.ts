@@ -3,7 +3,7 @@
 import { isMainThread } from "node:worker_threads";
 import { exitOnLoadError, type ProviderData } from "./run/own-provider.js";
 import { installHooks } from "./run/install.js";
-import { followParent } from "./run/lifeline.js";
+import { followParent } from "./run/parent.js";
 import { sharedSet } from "./run/shared-set.js";
 import { informSourceMapSupport } from "./run/source-map-support.js";
 

@@ -1,6 +1,6 @@
 // Appended to the NestJS server's entry. Once the server is up, it calls one of its services each
 // millisecond, and prints each edit that it meets. Under `bun --hot` this runs again after a save.
-function poll(app) {
+export function poll(app) {
   const service = app.get(Service0);
   const seen = new Set();
   let ticks = 0;

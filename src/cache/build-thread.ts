@@ -1,9 +1,9 @@
 // A thread that compiles for `srcd build`.
 import { CachedCompiler } from "./compiler.js";
-import { serve } from "./crew-thread.js";
+import { servePool } from "./pool-thread.js";
 import { loadCompiler } from "./toolchain.js";
 
-await serve((store, host, project) => {
+await servePool((store, host, project) => {
   const compiler = new CachedCompiler(store, host, project);
   // Now, so that the main thread never waits for this.
   loadCompiler(store);

@@ -2,7 +2,7 @@ import type { Host } from "../compiler/host.js";
 import type { ReadProject } from "../project/load.js";
 import { folderOf } from "../project/paths.js";
 import type { Project } from "../project/project.js";
-import { loadHasher } from "../syntax/hash.js";
+import { loadHasher } from "../syntax/text/hash.js";
 import { CachedCompiler } from "./compiler.js";
 import { cacheFolder } from "./folder.js";
 import { readProject } from "./projects.js";

@@ -5,7 +5,7 @@ import type { Question, Surface } from "../compiler/surface.js";
 import type { Delivery } from "../project/placement.js";
 import type { Project } from "../project/project.js";
 import { Answers } from "./answers.js";
-import { Crew, mostThreads } from "./crew.js";
+import { ThreadPool, mostThreads } from "./thread-pool.js";
 import { type Entry, entryOf, piecesOf, readEntry, writeEntry } from "./entry.js";
 import { keyOf, type Store } from "./store.js";
 import { keepBytecode, loadCompiler } from "./toolchain.js";
@@ -36,7 +36,7 @@ export class CachedCompiler {
   readonly #answers: Answers;
   #expected: { files: string[]; delivery: Delivery } | undefined;
   #misses = 0;
-  #crew: Crew | undefined;
+  #pool: ThreadPool | undefined;
   /** Of the files that were `put`. */
   readonly #unasked = new Map<string, [Question, string][]>();
 
@@ -56,7 +56,7 @@ export class CachedCompiler {
 
   /** Call it after the last of those. */
   settle(): Update[] {
-    this.#crew?.dismiss();
+    this.#pool?.dismiss();
     return [];
   }
 
@@ -137,15 +137,15 @@ export class CachedCompiler {
   }
 
   #obtain(file: string, text: string, key: string): Result {
-    this.#crew?.claim(file);
+    this.#pool?.claim(file);
     const found = this.#read(file, key);
     if (found) return found;
     const result = this.#keep(file, this.#compile(file, text, key));
-    if (++this.#misses === MISSES_OF_A_COLD_BUILD) this.#callCrew();
+    if (++this.#misses === MISSES_OF_A_COLD_BUILD) this.#callPool();
     return result;
   }
 
-  #callCrew(): void {
+  #callPool(): void {
     if (!this.#store || !this.#expected || mostThreads() === 0) return;
     const { files, delivery } = this.#expected;
     const sizes = new Map<string, number>();
@@ -154,8 +154,8 @@ export class CachedCompiler {
       if (text && !this.#store.has(this.#keyOf(file, text))) sizes.set(file, text.length);
     }
     const script = new URL("./build-thread.js", import.meta.url);
-    this.#crew = new Crew(script, { project: this.#project, delivery });
-    this.#crew.offer(sizes);
+    this.#pool = new ThreadPool(script, { project: this.#project, delivery });
+    this.#pool.offer(sizes);
   }
 
   #read(file: string, key: string): Result | undefined {

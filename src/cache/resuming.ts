@@ -3,11 +3,11 @@ import type { Host, Libraries } from "../compiler/host.js";
 import type { OutputPieces, Update } from "../compiler/results.js";
 import type { Surface } from "../compiler/surface.js";
 import type { Project } from "../project/project.js";
-import type { KnownChange } from "../syntax/change.js";
+import type { KnownChange } from "../syntax/text/change.js";
 import { Answers } from "./answers.js";
 import { CachedCompiler } from "./compiler.js";
 import { type Entry, entryOf, piecesOf } from "./entry.js";
-import { rehearse } from "./rehearsal.js";
+import { sampleSaves } from "./warm-up.js";
 import type { Store } from "./store.js";
 import { keepBytecode, loadCompiler } from "./toolchain.js";
 
@@ -88,7 +88,7 @@ export class ResumingCompiler {
 
   /** Loads TypeScript, and runs the code that a save needs, a step at a time. */
   *warmUp(): Generator<void> {
-    for (const _ of rehearse(loadCompiler(this.#store), this.#host, this.#project)) yield;
+    for (const _ of sampleSaves(loadCompiler(this.#store), this.#host, this.#project)) yield;
     keepBytecode();
   }
 

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { threadId } from "node:worker_threads";
 import { crc32 } from "node:zlib";
-import { hash, hex } from "../syntax/hash.js";
+import { hash, hex } from "../syntax/text/hash.js";
 
 /** Each first digit of a key has a folder with its own limit, so a sweep lists only one of them. */
 const SHELVES = 16;
@@ -31,13 +31,13 @@ export function keyOf(...parts: string[]): string {
  */
 export class Store {
   readonly #folder: string;
-  readonly #shelfBytes: number;
-  /** What this process has added to each shelf since it last swept it. */
+  readonly #bucketBytes: number;
+  /** What this process has added to each bucket since it last swept it. */
   readonly #added = new Map<string, number>();
 
   constructor(folder: string, maxBytes: number = MAX_BYTES) {
     this.#folder = folder;
-    this.#shelfBytes = maxBytes / SHELVES;
+    this.#bucketBytes = maxBytes / SHELVES;
   }
 
   /** Only a guess at what `read` would find. */
@@ -60,12 +60,12 @@ export class Store {
 
   write(key: string, data: Buffer): void {
     const file = this.#fileOf(key);
-    const shelf = this.#shelfOf(key);
+    const bucket = this.#bucketOf(key);
     const temporary = `${file}.${process.pid}-${threadId}`;
     const checksum = Buffer.alloc(CHECKSUM_BYTES);
     checksum.writeUInt32LE(crc32(data, crc32(key)));
     try {
-      this.#makeRoom(shelf, Math.max(data.length, BLOCK_BYTES));
+      this.#makeRoom(bucket, Math.max(data.length, BLOCK_BYTES));
       fs.writeFileSync(temporary, Buffer.concat([checksum, data]), { mode: FILE_MODE });
       fs.renameSync(temporary, file);
     } catch {
@@ -96,23 +96,23 @@ export class Store {
     this.write(key, Buffer.concat([Buffer.from(`${head}\n`), ...texts]));
   }
 
-  #shelfOf(key: string): string {
+  #bucketOf(key: string): string {
     return `${this.#folder}/${key[0]}`;
   }
 
   #fileOf(key: string): string {
-    return `${this.#shelfOf(key)}/${key}.srcd`;
+    return `${this.#bucketOf(key)}/${key}.srcd`;
   }
 
-  /** A sweep leaves a quarter of the shelf free, and the next comes when that is used up. */
-  #makeRoom(shelf: string, bytes: number): void {
-    const slack = this.#shelfBytes / 4;
-    const added = (this.#added.get(shelf) ?? Infinity) + bytes;
+  /** A sweep leaves a quarter of the bucket free, and the next comes when that is used up. */
+  #makeRoom(bucket: string, bytes: number): void {
+    const slack = this.#bucketBytes / 4;
+    const added = (this.#added.get(bucket) ?? Infinity) + bytes;
     if (added > slack) {
-      fs.mkdirSync(shelf, { recursive: true, mode: FOLDER_MODE });
-      sweep(shelf, this.#shelfBytes - Math.max(slack, bytes));
+      fs.mkdirSync(bucket, { recursive: true, mode: FOLDER_MODE });
+      sweep(bucket, this.#bucketBytes - Math.max(slack, bytes));
     }
-    this.#added.set(shelf, added > slack ? bytes : added);
+    this.#added.set(bucket, added > slack ? bytes : added);
   }
 }
 
@@ -123,12 +123,12 @@ function markUsed(file: string, { mtimeMs }: fs.Stats): void {
 }
 
 /** Keeps the most recently used files that fit. */
-function sweep(shelf: string, room: number): void {
+function sweep(bucket: string, room: number): void {
   const files = fs
-    .readdirSync(shelf)
+    .readdirSync(bucket)
     .filter((name) => OWN_FILE.test(name))
     .flatMap((name) => {
-      const path = `${shelf}/${name}`;
+      const path = `${bucket}/${name}`;
       const stats = fs.statSync(path, { throwIfNoEntry: false });
       return stats ? [{ path, used: stats.mtimeMs, size: Math.max(stats.size, BLOCK_BYTES) }] : [];
     });

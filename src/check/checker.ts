@@ -2,7 +2,7 @@ import { fork, type ChildProcess } from "node:child_process";
 import { constants, setPriority } from "node:os";
 import { problemWith, reasonOf } from "../project/problems.js";
 import type { CheckEvent, TypeProblem } from "./events.js";
-import type { CheckOptions, Notice, Verdict } from "./protocol.js";
+import type { CheckOptions, CheckMessage, CheckResult } from "./protocol.js";
 
 /** Enough of a crash report to find its cause in. */
 const LAST_WORDS = 20_000;
@@ -20,7 +20,7 @@ export class Checker {
   #child: ChildProcess | undefined;
   #ended: Promise<void> = Promise.resolve();
   #saves = 0;
-  /** Tells the last verdict that was shown from any other. */
+  /** Tells the last result that was shown from any other. */
   #shown: string | undefined;
   #isClosed = false;
 
@@ -39,7 +39,7 @@ export class Checker {
   changed(): void {
     if (this.#isClosed) return;
     // A failure to send means that the process is ending, and that is reported when it has.
-    if (this.#child) this.#child.send({ saves: ++this.#saves } satisfies Notice, () => {});
+    if (this.#child) this.#child.send({ saves: ++this.#saves } satisfies CheckMessage, () => {});
     else this.#start();
   }
 
@@ -63,7 +63,7 @@ export class Checker {
     let stderr = "";
     child.stderr?.on("data", (text) => (stderr = (stderr + text).slice(-LAST_WORDS)));
     const drained = new Promise((resolve) => child.stderr?.on("close", resolve));
-    child.on("message", (verdict: Verdict) => this.#receive(verdict));
+    child.on("message", (result: CheckResult) => this.#receive(result));
     this.#ended = new Promise<string | undefined>((resolve) => {
       child.on("error", (error) => resolve(reasonOf(error)));
       child.on("exit", async (code, signal) => {
@@ -83,7 +83,7 @@ export class Checker {
     });
   }
 
-  #receive({ saves, revision, problems, ms }: Verdict): void {
+  #receive({ saves, revision, problems, ms }: CheckResult): void {
     if (!this.#options.watch && this.#child?.connected) this.#child.disconnect();
     if (saves !== this.#saves) return;
     // Both processes hear of a save, and it may be checked once for each.

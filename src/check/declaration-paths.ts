@@ -11,7 +11,7 @@ import { absolute, relative } from "../project/paths.js";
 import type { Project } from "../project/project.js";
 import { type Mirror, RunnablePaths } from "../project/runnable.js";
 import { rootDirOf } from "../project/sources.js";
-import { ts } from "../syntax/typescript.js";
+import { ts } from "../syntax/parsing/typescript.js";
 
 /** On one line, what lies after `column` has moved right `by` columns. Both count from 0. */
 interface Shift {

@@ -4,15 +4,15 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { msSince } from "../daemon/events.js";
 import { absolute } from "../project/paths.js";
-import type { CheckOptions, Notice, Verdict } from "./protocol.js";
+import type { CheckOptions, CheckMessage, CheckResult } from "./protocol.js";
 import { Solution } from "./solution.js";
-import { Snapshot } from "./snapshot.js";
+import { CheckedFiles } from "./checked-files.js";
 import { CheckWatch } from "./watch.js";
 
 const options = JSON.parse(process.argv[2]!) as CheckOptions;
 const scratch = absolute(mkdtempSync(absolute(tmpdir(), "srcd-check-")));
 const solution = new Solution(options, scratch);
-const send = (verdict: Verdict): void => void process.send!(verdict, () => {});
+const send = (result: CheckResult): void => void process.send!(result, () => {});
 
 function clearUp(): void {
   solution.stop();
@@ -33,9 +33,9 @@ if (process.platform !== "win32") process.on("SIGUSR2", () => {});
 
 if (options.watch) {
   const watch = new CheckWatch(solution, options.poll, send);
-  process.on("message", ({ saves }: Notice) => watch.notice(saves));
+  process.on("message", ({ saves }: CheckMessage) => watch.notice(saves));
 } else {
   const start = performance.now();
-  const { problems } = await solution.check(new Snapshot([]));
+  const { problems } = await solution.check(new CheckedFiles([]));
   send({ saves: 0, revision: 0, problems, ms: msSince(start) });
 }

@@ -15,14 +15,14 @@ export interface CheckOptions {
 }
 
 /** srcd has now seen this many saves. */
-export interface Notice {
+export interface CheckMessage {
   saves: number;
 }
 
-export interface Verdict {
+export interface CheckResult {
   /** The last notice that had come when the check began. */
   saves: number;
-  /** Equal in two verdicts if no file changed between them. */
+  /** Equal in two results if no file changed between them. */
   revision: number;
   problems: TypeProblem[];
   ms: number;

@@ -13,7 +13,7 @@ import { rewriteDeclarations } from "./declaration-paths.js";
 import type { TypeProblem } from "./events.js";
 import { startTsc } from "./start.js";
 import type { CheckOptions } from "./protocol.js";
-import type { Snapshot } from "./snapshot.js";
+import type { CheckedFiles } from "./checked-files.js";
 import type { Tsc, TscDiagnostic } from "./tsc.js";
 
 /** Installed packages are too many to watch, and one of these changes when they do. */
@@ -25,7 +25,7 @@ const PACKAGE_FILES = [
   "bun.lock",
 ];
 
-export interface Findings {
+export interface SolutionResult {
   problems: TypeProblem[];
   /** What the problems rest on: the files that were read, and where others could appear. */
   files: string[];
@@ -62,7 +62,10 @@ export class Solution {
   }
 
   /** Once `isMoot`, it checks no further project, and the findings are only part of the truth. */
-  async check(snapshot: Snapshot, isMoot: () => boolean = () => false): Promise<Findings> {
+  async check(
+    snapshot: CheckedFiles,
+    isMoot: () => boolean = () => false,
+  ): Promise<SolutionResult> {
     let projects: Project[];
     try {
       const { configFile, compilerOptions } = this.#options;
@@ -118,7 +121,7 @@ export class Solution {
     return result;
   }
 
-  #problemOf(diagnostic: TscDiagnostic, configFile: string, snapshot: Snapshot): TypeProblem {
+  #problemOf(diagnostic: TscDiagnostic, configFile: string, snapshot: CheckedFiles): TypeProblem {
     const { at, code, lines } = diagnostic;
     const [message = "", ...details] = lines;
     const rest = details.length > 0 ? { code, details } : { code };

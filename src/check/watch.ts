@@ -3,9 +3,9 @@
 import { msSince } from "../daemon/events.js";
 import { Watcher } from "../daemon/watcher.js";
 import { ConfigError } from "../project/problems.js";
-import type { Verdict } from "./protocol.js";
-import { Snapshot } from "./snapshot.js";
-import type { Findings, Solution } from "./solution.js";
+import type { CheckResult } from "./protocol.js";
+import { CheckedFiles } from "./checked-files.js";
+import type { SolutionResult, Solution } from "./solution.js";
 
 /** Lets the output or the patch go first, and makes one check of a save of many files. */
 const SETTLE_MS = 50;
@@ -13,9 +13,9 @@ const SETTLE_MS = 50;
 /** Checks after every change. It watches for itself, since types reach files that srcd never reads. */
 export class CheckWatch {
   readonly #solution: Solution;
-  readonly #send: (verdict: Verdict) => void;
+  readonly #send: (result: CheckResult) => void;
   readonly #watcher: Watcher;
-  #last = new Snapshot([]);
+  #last = new CheckedFiles([]);
   #covered = "";
   #saves = 0;
   #revision = 0;
@@ -23,7 +23,7 @@ export class CheckWatch {
   #isRunning = false;
   #isOutdated = false;
 
-  constructor(solution: Solution, poll: boolean | undefined, send: (verdict: Verdict) => void) {
+  constructor(solution: Solution, poll: boolean | undefined, send: (result: CheckResult) => void) {
     this.#solution = solution;
     this.#send = send;
     // A warning would be about the system's limits, and srcd's own watcher gives it.
@@ -45,7 +45,7 @@ export class CheckWatch {
   async #run(): Promise<void> {
     const start = performance.now();
     [this.#isRunning, this.#isOutdated] = [true, false];
-    const snapshot = new Snapshot(this.#last.files);
+    const snapshot = new CheckedFiles(this.#last.files);
     if (!snapshot.agreesWith(this.#last)) this.#revision++;
     const findings = await this.#solution.check(snapshot, () => this.#isOutdated);
     const known = [...this.#last.files].length;
@@ -58,7 +58,7 @@ export class CheckWatch {
   }
 
   /** Before the snapshot is compared with the disk, so that no change can fall between the two. */
-  async #follow({ trees, files }: Findings, snapshot: Snapshot): Promise<void> {
+  async #follow({ trees, files }: SolutionResult, snapshot: CheckedFiles): Promise<void> {
     try {
       const patterns = JSON.stringify(trees.map((tree) => tree.patterns));
       if (trees.length > 0 && patterns !== this.#covered) {

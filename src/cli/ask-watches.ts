@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { ControlClient, WatchGone } from "../control/client.js";
 import { findWatches } from "../control/find.js";
-import type { Status, WatchRecord } from "../control/protocol.js";
+import type { WatchStatus, WatchRecord } from "../control/protocol.js";
 import { isFile } from "../project/files.js";
 import { locateConfig } from "../project/load.js";
 import { absolute, folderOf, isWithin, realPath } from "../project/paths.js";
@@ -15,7 +15,7 @@ const RETRY_MS = 25;
 export async function askWatches(
   { options, operands: [entry] }: Invocation,
   request: "status" | "restart",
-): Promise<Status[]> {
+): Promise<WatchStatus[]> {
   const configFile = locateConfig(options.project);
   const root = folderOf(configFile);
   // Without a tsconfig, a watch's root is the folder that it was started in.
@@ -45,7 +45,10 @@ export async function askWatches(
   return statuses;
 }
 
-async function ask(watch: WatchRecord, request: "status" | "restart"): Promise<Status | undefined> {
+async function ask(
+  watch: WatchRecord,
+  request: "status" | "restart",
+): Promise<WatchStatus | undefined> {
   const client = new ControlClient(watch);
   try {
     return await client.ask(request);

@@ -5,7 +5,7 @@ import { tuneForCompiling } from "./engine.js";
 import type { Invocation } from "./invocation.js";
 import { projectOptions } from "./project-options.js";
 import { createReporter, reportConfigError } from "../report/reporter.js";
-import { Status } from "../report/status.js";
+import { ExitStatus } from "../report/exit-status.js";
 
 export async function run(invocation: Invocation): Promise<number> {
   tuneForCompiling();
@@ -28,11 +28,15 @@ export async function run(invocation: Invocation): Promise<number> {
       });
     });
     await checker?.ended;
-    return writeFailed ? Status.misuse : errors + typeErrors > 0 ? Status.errors : Status.ok;
+    return writeFailed
+      ? ExitStatus.misuse
+      : errors + typeErrors > 0
+        ? ExitStatus.errors
+        : ExitStatus.ok;
   } catch (error) {
     await checker?.close();
     if (!(error instanceof ConfigError)) throw error;
     reportConfigError(error, reporting);
-    return Status.misuse;
+    return ExitStatus.misuse;
   }
 }

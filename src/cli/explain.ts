@@ -11,7 +11,7 @@ import { readTsconfig } from "../project/tsconfig.js";
 import type { SourceLocation } from "../runtime/location.js";
 import type { Invocation } from "./invocation.js";
 import { createReporter } from "../report/reporter.js";
-import { Status } from "../report/status.js";
+import { ExitStatus } from "../report/exit-status.js";
 import { blankLike, painterFor, printable } from "../report/terminal.js";
 
 export async function run({ options, operands: [name] }: Invocation): Promise<number> {
@@ -29,7 +29,7 @@ export async function run({ options, operands: [name] }: Invocation): Promise<nu
   const report = relativeTo(root, createReporter({ json: options.json, root }));
   if (contents.error) {
     emitProblems([contents.error], report);
-    return Status.errors;
+    return ExitStatus.errors;
   }
 
   const host = createHost(project, { to: "memory" });
@@ -38,7 +38,7 @@ export async function run({ options, operands: [name] }: Invocation): Promise<nu
   const { text, warning } = contents;
   const problems = problemsOf(compiler.update(file, text).diagnostics, text, root);
   emitProblems(warning ? [warning, ...problems] : problems, report);
-  if (!compiler.output(file)) return Status.errors;
+  if (!compiler.output(file)) return ExitStatus.errors;
 
   const [functions, locations] = [compiler.functions(file), compiler.locations(file)];
   process.stdout.write(
@@ -46,7 +46,7 @@ export async function run({ options, operands: [name] }: Invocation): Promise<nu
       ? `${JSON.stringify({ event: "explain", file, functions, locations })}\n`
       : `${describeFunctions(functions)}\n${describeTable(locations)}`,
   );
-  return Status.ok;
+  return ExitStatus.ok;
 }
 
 function describeFunctions(functions: FunctionUnit[]): string {

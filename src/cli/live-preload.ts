@@ -2,7 +2,7 @@
 import { isMainThread, threadId } from "node:worker_threads";
 import { type Address, connect } from "../live/agent/ask.js";
 import { agentId, type Mode, MODE_VARIABLE } from "../live/pipes.js";
-import { exists, followParent, PARENT_VARIABLE } from "../run/lifeline.js";
+import { exists, followParent, PARENT_VARIABLE } from "../run/parent.js";
 import { loadOwnModule } from "../run/own-module.js";
 
 const { search, searchParams } = new URL(import.meta.url);

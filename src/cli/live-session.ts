@@ -1,7 +1,7 @@
 import { Cache } from "../cache/cache.js";
 import type { Checker } from "../check/checker.js";
 import { RemoteControl } from "../live/supervisor/remote-control.js";
-import type { Launch } from "../live/supervisor/running.js";
+import type { Launch } from "../live/supervisor/run-process.js";
 import { type LiveOptions, LiveSession } from "../live/supervisor/session.js";
 import { folderOf } from "../project/paths.js";
 import type { Exit } from "../run/child.js";

@@ -2,13 +2,13 @@ import { rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { makeWatchFolder } from "../control/watch-folder.js";
 import { AgentServer } from "../live/supervisor/agent-server.js";
-import { type Launch, Running } from "../live/supervisor/running.js";
+import { type Launch, RunProcess } from "../live/supervisor/run-process.js";
 import { locateConfig } from "../project/load.js";
 import { mirrorExit } from "../run/child.js";
-import { STOP_GRACE_MS } from "../run/lifeline.js";
+import { STOP_GRACE_MS } from "../run/parent.js";
 import { type Invocation, UsageError } from "./invocation.js";
 import { preloadFor, programOf } from "./program.js";
-import { Status } from "../report/status.js";
+import { ExitStatus } from "../report/exit-status.js";
 
 const require = createRequire(import.meta.url);
 
@@ -27,12 +27,12 @@ export async function run(invocation: Invocation): Promise<number> {
   preload.searchParams.set("socket", agents.address);
   const killTimeoutMs = timeout === undefined ? STOP_GRACE_MS : Number(timeout);
   const launch: Launch = { program, preload, folder, agents, killTimeoutMs };
-  const first = { start: performance.now(), running: new Running(launch, "run") };
+  const first = { start: performance.now(), running: new RunProcess(launch, "run") };
   // Node boots for the program while the rest of srcd loads.
   const { supervise } = require("./live-session.js") as typeof import("./live-session.js");
   const exit = await supervise(invocation.options, configFile, launch, first).finally(() => {
     agents.close();
     rmSync(folder, { recursive: true, force: true });
   });
-  return exit ? mirrorExit(exit) : Status.ok;
+  return exit ? mirrorExit(exit) : ExitStatus.ok;
 }

@@ -4,7 +4,7 @@ import { ConfigError } from "../project/problems.js";
 import { helpText, parseArguments } from "./arguments.js";
 import { COMMANDS } from "./commands.js";
 import { UsageError } from "./invocation.js";
-import { Status } from "../report/status.js";
+import { ExitStatus } from "../report/exit-status.js";
 
 async function main(args: string[]): Promise<number | undefined> {
   const invocation = parseArguments(args);
@@ -14,11 +14,11 @@ async function main(args: string[]): Promise<number | undefined> {
   if (options.version) {
     const { version } = module.createRequire(import.meta.url)("../../package.json");
     process.stdout.write(`${version}\n`);
-    return Status.ok;
+    return ExitStatus.ok;
   }
   if (options.help || !command) {
     (options.help ? process.stdout : process.stderr).write(helpText(command));
-    return options.help ? Status.ok : Status.misuse;
+    return options.help ? ExitStatus.ok : ExitStatus.misuse;
   }
   try {
     const { run } = await command.load(invocation);
@@ -27,7 +27,7 @@ async function main(args: string[]): Promise<number | undefined> {
     if (!(error instanceof ConfigError)) throw error;
     const { reportConfigError } = await import("../report/reporter.js");
     reportConfigError(error, { json: options.json, root: process.cwd() });
-    return Status.misuse;
+    return ExitStatus.misuse;
   }
 }
 
@@ -46,5 +46,5 @@ try {
   if (!(error instanceof UsageError)) throw error;
   const { printable } = await import("../report/terminal.js");
   process.stderr.write(`srcd: ${printable(error.message)}\nSee "srcd --help".\n`);
-  process.exitCode = Status.misuse;
+  process.exitCode = ExitStatus.misuse;
 }

@@ -6,7 +6,7 @@ import type { Invocation } from "./invocation.js";
 import { builtMaps } from "../traces/built-maps.js";
 import { PositionFilter } from "../traces/position-filter.js";
 import { PositionResolver } from "../traces/position-resolver.js";
-import { Status } from "../report/status.js";
+import { ExitStatus } from "../report/exit-status.js";
 import { printable } from "../report/terminal.js";
 
 export async function run({ options }: Invocation): Promise<number> {
@@ -24,10 +24,10 @@ export async function run({ options }: Invocation): Promise<number> {
   });
   const filter = new PositionFilter((position) => resolver.resolve(position));
   for await (const chunk of process.stdin) {
-    if (!(await write(filter.push(chunk)))) return Status.ok;
+    if (!(await write(filter.push(chunk)))) return ExitStatus.ok;
   }
   await write(filter.end());
-  return Status.ok;
+  return ExitStatus.ok;
 }
 
 /** Waits for a slow reader. False once the reader has left, as `head` does. */

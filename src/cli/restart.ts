@@ -1,11 +1,11 @@
-import type { Status as WatchStatus } from "../control/protocol.js";
-import { Status } from "../report/status.js";
+import type { WatchStatus } from "../control/protocol.js";
+import { ExitStatus } from "../report/exit-status.js";
 import { askWatches } from "./ask-watches.js";
 import type { Invocation } from "./invocation.js";
 
 export async function run(invocation: Invocation): Promise<number> {
   const statuses = await askWatches(invocation, "restart");
-  return statuses.length > 0 && statuses.every(hasStarted) ? Status.ok : Status.errors;
+  return statuses.length > 0 && statuses.every(hasStarted) ? ExitStatus.ok : ExitStatus.errors;
 }
 
 /** A short program may have done its work already. */

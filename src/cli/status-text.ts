@@ -1,10 +1,10 @@
-import type { Place, Status } from "../control/protocol.js";
+import type { SourcePlace, WatchStatus } from "../control/protocol.js";
 import { realPath, relative } from "../project/paths.js";
 import { duration } from "../report/reporter.js";
 import { printable } from "../report/terminal.js";
 
 /** As in other events, paths are relative to the tsconfig's folder. */
-export function statusEvent({ root, ...status }: Status): object {
+export function statusEvent({ root, ...status }: WatchStatus): object {
   const { entry, patch, crash, notRun, kept } = status;
   const rebased = <T extends { file: string }>(item: T): T => ({
     ...item,
@@ -22,10 +22,10 @@ export function statusEvent({ root, ...status }: Status): object {
   };
 }
 
-export function statusText(status: Status): string {
+export function statusText(status: WatchStatus): string {
   const { entry, state, reason, patch, exit, crash, notRun, kept, held } = status;
   const cwd = realPath(process.cwd());
-  const place = ({ file, line }: Place): string => `${relative(cwd, file)}:${line}`;
+  const place = ({ file, line }: SourcePlace): string => `${relative(cwd, file)}:${line}`;
   const how = exit && (exit.signal ? ` on ${exit.signal}` : ` with status ${exit.code}`);
   const lines = [`${relative(cwd, entry)}: ${state}${how ?? ""}${reason ? `: ${reason}` : ""}`];
   if (crash) lines.push(`  ${crash.at ? `${place(crash.at)}: ` : ""}${crash.message}`);

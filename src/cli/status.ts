@@ -1,8 +1,8 @@
-import { Status } from "../report/status.js";
+import { ExitStatus } from "../report/exit-status.js";
 import { askWatches } from "./ask-watches.js";
 import type { Invocation } from "./invocation.js";
 
 export async function run(invocation: Invocation): Promise<number> {
   const statuses = await askWatches(invocation, "status");
-  return statuses.length > 0 ? Status.ok : Status.errors;
+  return statuses.length > 0 ? ExitStatus.ok : ExitStatus.errors;
 }

@@ -5,7 +5,7 @@ import { tuneForCompiling, tuneForStaying } from "./engine.js";
 import { FOR_PROGRAM, type Invocation, UsageError } from "./invocation.js";
 import { projectOptions } from "./project-options.js";
 import { createReporter } from "../report/reporter.js";
-import { Status } from "../report/status.js";
+import { ExitStatus } from "../report/exit-status.js";
 
 /** The events that a save can cause. */
 const SAVES = new Set(["update", "remove", "error", "reload"]);
@@ -40,9 +40,9 @@ export async function run(invocation: Invocation): Promise<number> {
     await daemon.ready;
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;
-    return Status.misuse; // It was reported as an event.
+    return ExitStatus.misuse; // It was reported as an event.
   }
   await stopped;
   await Promise.all([daemon.close(), checker?.close()]);
-  return Status.ok;
+  return ExitStatus.ok;
 }

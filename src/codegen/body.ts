@@ -1,4 +1,4 @@
-import type { SyntaxProblem } from "../syntax/parse.js";
+import type { SyntaxProblem } from "../syntax/parsing/parse.js";
 
 /** What a mark in a body stands for. The linker fills in all but `Source`. */
 export const Mark = {
@@ -53,7 +53,7 @@ export interface BodyProblem extends SyntaxProblem {
   child?: number | undefined;
 }
 
-declare module "../syntax/unit.js" {
+declare module "../syntax/units/unit.js" {
   interface Derived {
     body: Body;
     /** An `import` need for each of the body's `uses` that is one. */

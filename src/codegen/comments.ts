@@ -1,4 +1,4 @@
-import { commentsIn } from "../syntax/trivia.js";
+import { commentsIn } from "../syntax/text/trivia.js";
 
 // Apart, since V8 skips quickly through a long comment only if every match starts the same way.
 const LICENCE_MARK = /^\/[*/]!/;

@@ -1,37 +1,37 @@
-import { detach } from "../syntax/strings.js";
-import { isTypeOnly } from "../syntax/dialect.js";
-import { type Draft, ownOffsets } from "../syntax/draft.js";
-import { isLink } from "../syntax/top-level.js";
-import { ts } from "../syntax/typescript.js";
-import { STATEMENTS_PART } from "../syntax/unit.js";
+import { detach } from "../syntax/text/strings.js";
+import { isTypeOnly } from "../syntax/parsing/dialect.js";
+import { type Draft, ownOffsets } from "../syntax/units/draft.js";
+import { isLink } from "../syntax/analysis/top-level.js";
+import { ts } from "../syntax/parsing/typescript.js";
+import { STATEMENTS_PART } from "../syntax/units/unit.js";
 import { type Body, type BodyProblem, Mark, type Need } from "./body.js";
-import { rewriteExports } from "./commonjs.js";
-import { rewriteDefaultReads } from "./default-reads.js";
-import type { Specimen } from "./early-errors.js";
+import { rewriteExports } from "./rewriting/commonjs.js";
+import { rewriteDefaultReads } from "./rewriting/default-reads.js";
+import type { CheckText } from "./errors/early-errors.js";
 import { Edits, Rank } from "./edits.js";
 import type { Emission } from "./emission.js";
-import { eraseTypes } from "./erase.js";
-import { lower, type Printable } from "./lower.js";
-import { markMembers } from "./marks.js";
-import { maskForeign } from "./masks.js";
-import { reportMisplaced } from "./misplaced.js";
-import { offerLocations } from "./offers.js";
-import { writeParameterProperties } from "./parameter-properties.js";
-import { Printer } from "./print.js";
-import { rewriteReferences } from "./references.js";
+import { eraseTypes } from "./rewriting/erase.js";
+import { lower, type Printable } from "./lowering/lower.js";
+import { markMembers } from "./locations/marks.js";
+import { maskForeign } from "./errors/masks.js";
+import { reportMisplaced } from "./errors/misplaced.js";
+import { offerLocations } from "./locations/offers.js";
+import { writeParameterProperties } from "./rewriting/parameter-properties.js";
+import { BodyPrinter } from "./print.js";
+import { rewriteReferences } from "./rewriting/references.js";
 import type { Settings } from "./settings.js";
-import { compileSites } from "./sites.js";
-import { rewriteImportCalls } from "./specifiers.js";
-import { specimenOf } from "./specimen.js";
+import { compileSites } from "./locations/sites.js";
+import { rewriteImportCalls } from "./rewriting/specifiers.js";
+import { checkTextOf } from "./errors/check-text.js";
 import type { Surroundings } from "./surroundings.js";
 
 const NONE: never[] = [];
 
-export interface Compiled {
+export interface CompiledUnit {
   body: Body;
   problems: BodyProblem[];
   /** For `earlyErrors`. */
-  specimen?: Specimen | undefined;
+  checkText?: CheckText | undefined;
 }
 
 /** One unit to one body. */
@@ -39,7 +39,7 @@ export function compileUnit(
   draft: Draft,
   surroundings: Surroundings,
   settings: Settings,
-): Compiled {
+): CompiledUnit {
   try {
     return compile(draft, surroundings, settings);
   } catch (error) {
@@ -58,7 +58,7 @@ export function compileUnit(
   }
 }
 
-function compile(draft: Draft, surroundings: Surroundings, settings: Settings): Compiled {
+function compile(draft: Draft, surroundings: Surroundings, settings: Settings): CompiledUnit {
   const { unit, holes } = draft;
   const emission: Emission = {
     draft,
@@ -90,7 +90,7 @@ function compile(draft: Draft, surroundings: Surroundings, settings: Settings): 
     edits.add(ts.isJsxText(node) ? node.pos : edits.startOf(node), node.end, Rank.Literal, "");
   }
   const print = (): Pick<Body, "code" | "marks"> =>
-    new Printer(edits.text, sourceOffset).print(
+    new BodyPrinter(edits.text, sourceOffset).print(
       start,
       end,
       edits.within(start, end),
@@ -113,7 +113,7 @@ function compile(draft: Draft, surroundings: Surroundings, settings: Settings): 
   // V8 can judge a part only together with the rest of its function.
   if (unit.shape.form === "part") return { body, problems };
   const checked = maskForeign(printable, code, settings.commonjs) ? print() : body;
-  return { body, problems, specimen: specimenOf(checked, unit, surroundings.isStrict, settings) };
+  return { body, problems, checkText: checkTextOf(checked, unit, surroundings.isStrict, settings) };
 }
 
 function erase(emission: Emission, locals: Set<string>): Printable {

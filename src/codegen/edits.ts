@@ -1,5 +1,5 @@
 import type TS from "typescript";
-import { skipTrivia } from "../syntax/trivia.js";
+import { skipTrivia } from "../syntax/text/trivia.js";
 import type { Mark } from "./body.js";
 
 /** The order of edits that start at one offset. */

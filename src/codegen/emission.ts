@@ -1,5 +1,5 @@
 import type TS from "typescript";
-import type { Draft } from "../syntax/draft.js";
+import type { Draft } from "../syntax/units/draft.js";
 import type { BodyProblem, Need } from "./body.js";
 import type { Edits } from "./edits.js";
 import type { Settings } from "./settings.js";

@@ -1,7 +1,7 @@
 // Copies JavaScript from a text to a body, making edits on the way. Comments and blank lines are
 // dropped, so that they never change the output, and each token is marked with where it came from.
-import { compact } from "../syntax/strings.js";
-import { commentEnd, hasLineBreak, isLineBreak, isSpace } from "../syntax/trivia.js";
+import { compact } from "../syntax/text/strings.js";
+import { commentEnd, hasLineBreak, isLineBreak, isSpace } from "../syntax/text/trivia.js";
 import { Mark, MARK_BITS } from "./body.js";
 import { isKept, withUnixLines } from "./comments.js";
 import { type Edit, Rank } from "./edits.js";
@@ -42,7 +42,7 @@ function classOf(char: number): number {
 
 const MEMBER_INDENT = "\n  ";
 
-export class Printer {
+export class BodyPrinter {
   readonly #text: string;
   readonly #sourceOffset: SourceOffset;
   readonly #marks: number[] = [];

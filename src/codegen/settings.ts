@@ -1,6 +1,6 @@
 import type TS from "typescript";
-import type { Dialect } from "../syntax/dialect.js";
-import { ts } from "../syntax/typescript.js";
+import type { Dialect } from "../syntax/parsing/dialect.js";
+import { ts } from "../syntax/parsing/typescript.js";
 
 export interface Options extends TS.CompilerOptions {
   /** Without `esModuleInterop`, whether a default import of a module that has none is the module. */

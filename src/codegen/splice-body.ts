@@ -2,10 +2,10 @@
 //
 //   code  `f(a) {\n  g(a);\n  return a;\n}`   with `\n  h(a, 1);\n  ` for `\n  g(a);\n  `
 //   gives `f(a) {\n  h(a, 1);\n  return a;\n}`, and the marks from `return` on move by three.
-import { compact } from "../syntax/strings.js";
-import type { Touched } from "../syntax/touched.js";
-import { skipTrivia } from "../syntax/trivia.js";
-import { EXPRESSION_PART, type Unit } from "../syntax/unit.js";
+import { compact } from "../syntax/text/strings.js";
+import type { Touched } from "../syntax/reparsing/touched.js";
+import { skipTrivia } from "../syntax/text/trivia.js";
+import { EXPRESSION_PART, type Unit } from "../syntax/units/unit.js";
 import { type Body, Mark, MARK_BITS, MARK_MASK } from "./body.js";
 import { keptComments } from "./comments.js";
 

@@ -1,5 +1,5 @@
-import type { Borrowed } from "../syntax/borrowed.js";
-import type { Call, Member } from "../syntax/facts.js";
+import type { Borrowed } from "../syntax/analysis/borrowed.js";
+import type { Call, MemberFact } from "../syntax/units/facts.js";
 
 /** What a name from outside a unit means, where that changes the unit's code or its file's. */
 export interface Binding {
@@ -31,7 +31,7 @@ export interface Surroundings {
   /** For each name that it calls on a value, the lists of positions that some function takes. */
   methods: ReadonlyMap<string, number[][]>;
   /** The positions at which each of its members takes a location. */
-  members: ReadonlyMap<Member, number[]>;
+  members: ReadonlyMap<MemberFact, number[]>;
   /** Under `rewritePaths`, the path that takes each specifier's place. */
   paths: ReadonlyMap<string, string>;
   /** Pragmas and declarations that a lowering must see before the unit, and after it. */

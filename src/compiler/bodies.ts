@@ -1,16 +1,16 @@
 // Brings the bodies of a part of the tree up to date, compiling only where the text or the
 // surroundings of a unit differ from those of the body that it has.
 import type { Body, BodyProblem, Need } from "../codegen/body.js";
-import { type Compiled, compileUnit } from "../codegen/compile.js";
-import { earlyErrors } from "../codegen/early-errors.js";
-import type { Draft } from "../syntax/draft.js";
-import type { Region } from "../syntax/facts.js";
-import { MODULE_NAME, qualify } from "../syntax/names.js";
-import type { SyntaxProblem } from "../syntax/parse.js";
-import { redraft } from "../syntax/reparse.js";
-import { firstIndex } from "../syntax/search.js";
-import type { Step } from "../syntax/splice.js";
-import { forEachUnit, GAP, isFunction, type Unit } from "../syntax/unit.js";
+import { type CompiledUnit, compileUnit } from "../codegen/compile.js";
+import { earlyErrors } from "../codegen/errors/early-errors.js";
+import type { Draft } from "../syntax/units/draft.js";
+import type { Region } from "../syntax/units/facts.js";
+import { MODULE_NAME, qualify } from "../syntax/parsing/names.js";
+import type { SyntaxProblem } from "../syntax/parsing/parse.js";
+import { redraft } from "../syntax/reparsing/reparse.js";
+import { firstIndex } from "../syntax/text/search.js";
+import type { PathStep } from "../syntax/units/splice.js";
+import { forEachUnit, GAP, isFunction, type Unit } from "../syntax/units/unit.js";
 import type { Environment } from "./environment.js";
 import { type FileNames, importsAmong, surroundingsOf } from "./surround.js";
 
@@ -68,7 +68,7 @@ function placeOfChild(parent: Unit, index: number, { environment, named }: Place
 }
 
 /** The place of the unit that `path` leads to. */
-export function placeAt(path: Step[]): Place {
+export function placeAt(path: PathStep[]): Place {
   let place = TOP;
   for (let level = 0; level < path.length; level++)
     place = placeOfChild(path[level]!.parent, path[level]!.index, place);
@@ -78,7 +78,7 @@ export function placeAt(path: Step[]): Place {
 /** One pass over some units. It can be undone. */
 export class BodyUpdate {
   readonly compiled: string[] = [];
-  readonly #results: { compiled: Compiled; unit: Unit; start: number }[] = [];
+  readonly #results: { compiled: CompiledUnit; unit: Unit; start: number }[] = [];
   readonly #names: FileNames;
   readonly #drafts: Map<Unit, Draft>;
   readonly #journal: [Unit, Body | undefined, Need[] | undefined][] = [];
@@ -92,7 +92,7 @@ export class BodyUpdate {
   }
 
   /** Visits `count` siblings, from the one that `path` leads to, and all inside them. */
-  visitRun(path: Step[], count: number): void {
+  visitRun(path: PathStep[], count: number): void {
     const holder = placeAt(path.slice(0, -1));
     const { parent, index, start } = path.at(-1)!;
     this.#visitChildren(parent, index, index + count, start - parent.starts[index]!, holder);
@@ -106,7 +106,7 @@ export class BodyUpdate {
   /** What is wrong with the units that were compiled. Offsets are the file's. */
   problems(): SyntaxProblem[] {
     if (this.#results.every(isSound)) return [];
-    const early = earlyErrors(this.#results.map(({ compiled }) => compiled.specimen));
+    const early = earlyErrors(this.#results.map(({ compiled }) => compiled.checkText));
     const all: SyntaxProblem[] = [];
     this.#results.forEach(({ unit, start, compiled: { problems } }, index) => {
       for (const problem of problems) all.push(inFile(problem, unit, start));
@@ -171,8 +171,8 @@ export class BodyUpdate {
 }
 
 /** Whether there is nothing to report, and nothing to ask V8. */
-function isSound({ compiled }: { compiled: Compiled }): boolean {
-  return !compiled.specimen && compiled.problems.length === 0;
+function isSound({ compiled }: { compiled: CompiledUnit }): boolean {
+  return !compiled.checkText && compiled.problems.length === 0;
 }
 
 function inFile(

@@ -1,13 +1,13 @@
 // The early errors that lie between top-level statements. They turn on what each one declares, so
 // they are found without reading any code.
 import type TS from "typescript";
-import { boundIdentifiers } from "../syntax/declare.js";
-import type { Dialect } from "../syntax/dialect.js";
-import { contains } from "../syntax/expressions.js";
-import { parse, type SyntaxProblem } from "../syntax/parse.js";
-import type { TopLevel } from "../syntax/top-level.js";
-import { Kind, ts } from "../syntax/typescript.js";
-import type { Unit } from "../syntax/unit.js";
+import { boundIdentifiers } from "../syntax/analysis/declare.js";
+import type { Dialect } from "../syntax/parsing/dialect.js";
+import { contains } from "../syntax/parsing/expressions.js";
+import { parse, type SyntaxProblem } from "../syntax/parsing/parse.js";
+import type { TopLevel } from "../syntax/analysis/top-level.js";
+import { Kind, ts } from "../syntax/parsing/typescript.js";
+import type { Unit } from "../syntax/units/unit.js";
 import type { ModuleScope } from "./module-scope.js";
 
 interface Clash {

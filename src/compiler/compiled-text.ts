@@ -1,13 +1,13 @@
-import { PACKAGE } from "../syntax/declare.js";
+import { PACKAGE } from "../syntax/analysis/declare.js";
 import type { Method } from "../codegen/body.js";
 import type { Settings } from "../codegen/settings.js";
-import { type Change, growth } from "../syntax/change.js";
-import type { SyntaxProblem } from "../syntax/parse.js";
-import { isParsedTwice, pathTo, reparse, type Replacement } from "../syntax/reparse.js";
-import { functionsAfter, splice, type Step } from "../syntax/splice.js";
-import { keyOf } from "../syntax/top-level.js";
-import { commentsIn } from "../syntax/trivia.js";
-import { emptyModule, GAP, isFunction, type Unit } from "../syntax/unit.js";
+import { type Change, growth } from "../syntax/text/change.js";
+import type { SyntaxProblem } from "../syntax/parsing/parse.js";
+import { isParsedTwice, pathTo, reparse, type Replacement } from "../syntax/reparsing/reparse.js";
+import { functionsAfter, splice, type PathStep } from "../syntax/units/splice.js";
+import { declarationsKey } from "../syntax/analysis/top-level.js";
+import { commentsIn } from "../syntax/text/trivia.js";
+import { emptyModule, GAP, isFunction, type Unit } from "../syntax/units/unit.js";
 import { BodyUpdate, forEachIn, inheritBodies } from "./bodies.js";
 import { clashesIn } from "./clashes.js";
 import { editStatements } from "./edit-statements.js";
@@ -46,7 +46,7 @@ export class CompiledText {
     return this.#editStatements(path, change) ?? this.#replaceUnits(path, change);
   }
 
-  #editStatements(path: Step[], change: Change): Work | SyntaxProblem[] | undefined {
+  #editStatements(path: PathStep[], change: Change): Work | SyntaxProblem[] | undefined {
     const edited = editStatements(path, change, this.names);
     if (!edited) return undefined;
     if ("problem" in edited) return isParsedTwice(this.root) ? undefined : [edited.problem];
@@ -62,7 +62,7 @@ export class CompiledText {
     return { compiled: update.compiled, moved, touchedSurface: false, added: [unit] };
   }
 
-  #replaceUnits(around: Step[], change: Change): Work | SyntaxProblem[] {
+  #replaceUnits(around: PathStep[], change: Change): Work | SyntaxProblem[] {
     const replacement = reparse(this.root, around, change, this.#settings.dialect);
     if ("problem" in replacement) return [replacement.problem];
     const { path, count, units, drafts } = replacement;
@@ -118,7 +118,7 @@ export class CompiledText {
     update.visitRun([{ parent: this.root, index: 0, start: 0 }], this.root.children.length);
   }
 
-  #splice(path: Step[], count: number, units: Unit[]): Unit[] {
+  #splice(path: PathStep[], count: number, units: Unit[]): Unit[] {
     for (const { parent } of path) parent.linked = parent.extent = undefined;
     return splice(path, count, units);
   }
@@ -182,7 +182,7 @@ function differ(before: Unit[], after: Unit[], describe: (statement: Unit) => un
 }
 
 function declared({ facts }: Unit): string {
-  return keyOf(facts!.topLevel!);
+  return declarationsKey(facts!.topLevel!);
 }
 
 /** What the module holds of a statement: all of its text, but only the head of a function. */

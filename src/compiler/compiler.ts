@@ -1,17 +1,17 @@
 import { posix } from "node:path";
 import { generatedPositionFor, originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import type TS from "typescript";
-import type { Layout } from "../codegen/layout.js";
+import type { Layout } from "../codegen/linking/layout.js";
 import { type Settings, settingsFor } from "../codegen/settings.js";
 import type { CompiledMap } from "../runtime/frames.js";
 import type { SourceLocation } from "../runtime/location.js";
-import type { KnownChange } from "../syntax/change.js";
-import { loadHasher } from "../syntax/hash.js";
+import type { KnownChange } from "../syntax/text/change.js";
+import { loadHasher } from "../syntax/text/hash.js";
 import type { Work } from "./compiled-text.js";
 import { plainSurfaceOf, surfaceOf } from "./exports.js";
 import { FileState } from "./file-state.js";
 import type { Host, Placement } from "./host.js";
-import { outlineOf } from "./outline.js";
+import { functionUnitsOf } from "./outline.js";
 import { Rendering } from "./rendering.js";
 import type {
   Diagnostic,
@@ -146,7 +146,7 @@ export class Compiler {
   /** The outermost functions that compile alone, each with those inside it. */
   functions(file: string): FunctionUnit[] {
     if (!this.#render(file)) return [];
-    return outlineOf(this.#entries.get(normalize(file))!.state.good.root, 0, {
+    return functionUnitsOf(this.#entries.get(normalize(file))!.state.good.root, 0, {
       line: 0,
       column: 0,
     });

@@ -3,17 +3,17 @@
 // compiling the whole function would give. Where that is not certain, nothing is changed, and the
 // caller compiles the whole function.
 import type { Need } from "../codegen/body.js";
-import { earlyErrors } from "../codegen/early-errors.js";
-import { isOrdinary } from "../codegen/ordinary.js";
-import { specimenOf } from "../codegen/specimen.js";
+import { earlyErrors } from "../codegen/errors/early-errors.js";
+import { isOrdinary } from "../codegen/errors/ordinary.js";
+import { checkTextOf } from "../codegen/errors/check-text.js";
 import { spliceBody } from "../codegen/splice-body.js";
-import { type Change, growth } from "../syntax/change.js";
-import type { SyntaxProblem } from "../syntax/parse.js";
-import { reparsePart } from "../syntax/reparse-part.js";
-import type { Step } from "../syntax/splice.js";
-import { withPart } from "../syntax/splice-part.js";
-import { touchedBy } from "../syntax/touched.js";
-import type { Unit } from "../syntax/unit.js";
+import { type Change, growth } from "../syntax/text/change.js";
+import type { SyntaxProblem } from "../syntax/parsing/parse.js";
+import { reparsePart } from "../syntax/reparsing/reparse-part.js";
+import type { PathStep } from "../syntax/units/splice.js";
+import { withPart } from "../syntax/reparsing/splice-part.js";
+import { touchedBy } from "../syntax/reparsing/touched.js";
+import type { Unit } from "../syntax/units/unit.js";
 import { BodyUpdate, inheritBodies, placeAt } from "./bodies.js";
 import { type FileNames, importsAmong, isStrict, surroundingsOf } from "./surround.js";
 
@@ -29,7 +29,7 @@ export interface EditedFunction {
 
 /** `path` leads to the smallest unit around the change. */
 export function editStatements(
-  path: Step[],
+  path: PathStep[],
   change: Change,
   names: FileNames,
 ): EditedFunction | { problem: SyntaxProblem } | undefined {
@@ -81,7 +81,7 @@ export function editStatements(
   unit.imports = surroundings ? importsAmong(uses, surroundings) : importsOf(uses, old, part);
   const isRefused =
     !isOrdinary(parsed.draft, part.body!.code) &&
-    earlyErrors([specimenOf(unit.body, unit, isStrict(names), settings)]).length > 0;
+    earlyErrors([checkTextOf(unit.body, unit, isStrict(names), settings)]).length > 0;
   return isRefused ? void update.undo() : { unit, removed, update, moved };
 }
 

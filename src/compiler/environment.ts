@@ -1,8 +1,8 @@
 import { type Binding, namespaceVariable, selfVariable } from "../codegen/surroundings.js";
-import { type Borrowed, isLent } from "../syntax/borrowed.js";
-import { PACKAGE } from "../syntax/declare.js";
-import type { Call, Member } from "../syntax/facts.js";
-import type { Declaration, Default, Scope } from "../syntax/scope.js";
+import { type Borrowed, isLent } from "../syntax/analysis/borrowed.js";
+import { PACKAGE } from "../syntax/analysis/declare.js";
+import type { Call, MemberFact } from "../syntax/units/facts.js";
+import type { Declaration, Default, Scope } from "../syntax/analysis/scope.js";
 import { calleeKey, importedPath } from "./look-up.js";
 import type { ModuleScope } from "./module-scope.js";
 
@@ -78,8 +78,8 @@ export function isLentBy(
   // The scope around a body is its block's, and the next is that of its parameters.
   if (what.startsWith("let ")) return !environment!.scope!.parent!.names?.has(what.slice(4));
   for (; environment; environment = environment.outer) {
-    const verdict = isLent(what, environment.scope);
-    if (verdict !== undefined) return verdict;
+    const answer = isLent(what, environment.scope);
+    if (answer !== undefined) return answer;
   }
   // CommonJS is the body of a function.
   return what === "arguments" || (!isEsm && ["new.target", "return", "await"].includes(what));
@@ -123,7 +123,7 @@ export function positionsOf(
 
 /** The positions at which a function that becomes a member takes a location. */
 export function memberPositions(
-  member: Member,
+  member: MemberFact,
   environment: Environment | undefined,
   names: Names,
 ): number[] {

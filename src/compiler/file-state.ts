@@ -1,4 +1,4 @@
-import { positionIn } from "../codegen/extent.js";
+import { positionIn } from "../codegen/linking/extent.js";
 import type { Settings } from "../codegen/settings.js";
 import { Cursor, type Extent } from "../loctable/lines.js";
 import { besideFile } from "../loctable/origins.js";
@@ -10,12 +10,12 @@ import {
   isEmpty,
   type KnownChange,
   mergeChanges,
-} from "../syntax/change.js";
-import { detach } from "../syntax/strings.js";
-import { directiveGaps, type Range } from "../syntax/directives.js";
-import { MAX_LENGTH } from "../syntax/limits.js";
-import { parse, type SyntaxProblem } from "../syntax/parse.js";
-import { forEachUnit, GAP, type Unit } from "../syntax/unit.js";
+} from "../syntax/text/change.js";
+import { detach } from "../syntax/text/strings.js";
+import { directiveGaps, type Range } from "../syntax/parsing/directives.js";
+import { MAX_LENGTH } from "../syntax/parsing/limits.js";
+import { parse, type SyntaxProblem } from "../syntax/parsing/parse.js";
+import { forEachUnit, GAP, type Unit } from "../syntax/units/unit.js";
 import { CompiledText, type Work } from "./compiled-text.js";
 import type { Ask } from "./module-scope.js";
 import { NO_PROVENANCE, type Provenance, PROVENANCE_HINT, provenanceOf } from "./provenance.js";

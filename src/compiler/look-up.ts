@@ -1,6 +1,6 @@
 import type { Exported, Surface, Surfaces } from "./exported.js";
 
-export interface Found {
+export interface FoundExport {
   file: string;
   surface: Surface;
   exported: Exported;
@@ -18,10 +18,10 @@ export function lookUp(
   specifier: string,
   path: string[],
   forCall: boolean,
-): (Found & { rest: string[] }) | undefined {
+): (FoundExport & { rest: string[] }) | undefined {
   const seen = new Set<string>();
 
-  function find(from: string, specifier: string, name: string): Found | undefined {
+  function find(from: string, specifier: string, name: string): FoundExport | undefined {
     const source = surfaces.resolve(specifier, from);
     const library =
       forCall && source === undefined ? surfaces.library?.(specifier, from) : undefined;

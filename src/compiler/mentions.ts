@@ -1,7 +1,7 @@
 // The declarations that a lowering will look up, from this file and from others.
-import { pathsIn } from "../syntax/expressions.js";
-import type { Facts } from "../syntax/facts.js";
-import { keyOf, type TopLevel } from "../syntax/top-level.js";
+import { pathsIn } from "../syntax/parsing/expressions.js";
+import type { Facts } from "../syntax/units/facts.js";
+import { declarationsKey, type TopLevel } from "../syntax/analysis/top-level.js";
 import { type Environment, findScope } from "./environment.js";
 import { importedPath } from "./look-up.js";
 import type { ModuleScope } from "./module-scope.js";
@@ -70,7 +70,9 @@ function topLevelSummaries(
 ): [string, string] {
   const statements = module.summarizers.get(name) ?? [];
   // Statements are told apart by what they declare, so a twin parsed again finds its place.
-  const index = statements.findIndex((each) => own && keyOf(each) === keyOf(own));
+  const index = statements.findIndex(
+    (each) => own && declarationsKey(each) === declarationsKey(own),
+  );
   // Declarations merge only if all are exported or none is.
   const isExported = index >= 0 && !module.settings.commonjs && own!.exports.length > 0;
   const texts = statements.map(

@@ -1,16 +1,16 @@
-import { member, moduleVariable } from "../codegen/commonjs.js";
-import type { ModuleNames } from "../codegen/module-printer.js";
+import { member, moduleVariable } from "../codegen/rewriting/commonjs.js";
+import type { ModuleNames } from "../codegen/linking/module-printer.js";
 import type { Settings } from "../codegen/settings.js";
 import type { Binding } from "../codegen/surroundings.js";
-import { PACKAGE } from "../syntax/declare.js";
-import { firstName } from "../syntax/expressions.js";
-import type { Declaration } from "../syntax/scope.js";
-import type { Alias, Link, TopLevel } from "../syntax/top-level.js";
+import { PACKAGE } from "../syntax/analysis/declare.js";
+import { firstName } from "../syntax/parsing/expressions.js";
+import type { Declaration } from "../syntax/analysis/scope.js";
+import type { Alias, Link, TopLevel } from "../syntax/analysis/top-level.js";
 import type { Question } from "./surface.js";
 
 export type Ask = (question: Question) => string;
 
-export interface Import {
+export interface ImportBinding {
   specifier: string;
   /** `*` for the whole module. */
   name: string;
@@ -36,7 +36,7 @@ export class ModuleScope implements ModuleNames {
   readonly settings: Settings;
   readonly ask: Ask;
   readonly declarations: Map<string, Declaration> = new Map();
-  readonly imports: Map<string, Import> = new Map();
+  readonly imports: Map<string, ImportBinding> = new Map();
   /** The statements that have a summary of each name. */
   readonly summarizers: Map<string, TopLevel[]> = new Map();
   readonly #types: Set<string> = new Set();
@@ -162,7 +162,7 @@ export class ModuleScope implements ModuleNames {
     return exportedAs && { exportedAs };
   }
 
-  #bindImported(local: string, { specifier, name, typeOnly }: Import): Binding {
+  #bindImported(local: string, { specifier, name, typeOnly }: ImportBinding): Binding {
     if (typeOnly) return { typeOnly };
     if (specifier === PACKAGE) return intrinsicNamed(name);
     if (name === "*") {

@@ -1,16 +1,16 @@
-import { extentOf } from "../codegen/extent.js";
-import { OwnLines } from "../codegen/own-lines.js";
+import { extentOf } from "../codegen/linking/extent.js";
+import { OwnLines } from "../codegen/linking/own-lines.js";
 import { Cursor, type Extent } from "../loctable/lines.js";
-import { hex } from "../syntax/hash.js";
-import { isFunction, type Unit } from "../syntax/unit.js";
+import { hex } from "../syntax/text/hash.js";
+import { isFunction, type Unit } from "../syntax/units/unit.js";
 import type { FunctionUnit, Position } from "./results.js";
 
 /** The function units in a unit that has been linked. `start` is its offset and `at` its position. */
-export function outlineOf(unit: Unit, start: number, at: Extent): FunctionUnit[] {
+export function functionUnitsOf(unit: Unit, start: number, at: Extent): FunctionUnit[] {
   const lines = new OwnLines(unit, at.column);
   const children = unit.children.flatMap((child, index) => {
     const { line, column } = lines.children[index]!;
-    return outlineOf(child, start + unit.starts[index]!, { line: at.line + line, column });
+    return functionUnitsOf(child, start + unit.starts[index]!, { line: at.line + line, column });
   });
   if (!isFunction(unit.shape)) return children;
   const { code, enclosing, firstSite, sites } = unit.linked!;

@@ -11,9 +11,9 @@ import {
   type OriginOf,
   parseDirective,
 } from "../loctable/origins.js";
-import { LINE_DIRECTIVE, type Range } from "../syntax/directives.js";
-import type { SyntaxProblem } from "../syntax/parse.js";
-import { commentsIn } from "../syntax/trivia.js";
+import { LINE_DIRECTIVE, type Range } from "../syntax/parsing/directives.js";
+import type { SyntaxProblem } from "../syntax/parsing/parse.js";
+import { commentsIn } from "../syntax/text/trivia.js";
 
 /** Where a generated file came from, by its own account. */
 export interface Provenance {

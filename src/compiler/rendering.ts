@@ -1,11 +1,11 @@
 import { posix } from "node:path";
 import type TS from "typescript";
-import { type Layout, layoutOf } from "../codegen/layout.js";
-import { linkModule, type LinkedModule } from "../codegen/link-module.js";
+import { type Layout, layoutOf } from "../codegen/linking/layout.js";
+import { linkModule, type LinkedModule } from "../codegen/linking/link-module.js";
 import { printMap } from "../loctable/map.js";
 import { locationOf, printTable } from "../loctable/table.js";
 import type { SourceLocation } from "../runtime/location.js";
-import { hex } from "../syntax/hash.js";
+import { hex } from "../syntax/text/hash.js";
 import type { FileState } from "./file-state.js";
 import type { Placement } from "./host.js";
 import type { Output, OutputPieces } from "./results.js";

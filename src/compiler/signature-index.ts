@@ -1,8 +1,8 @@
 import type { Method } from "../codegen/body.js";
-import { hash } from "../syntax/hash.js";
+import { hash } from "../syntax/text/hash.js";
 import { type Host, resolutionKey } from "./host.js";
 import { MethodIndex } from "./method-index.js";
-import { mayForward, Scout } from "./scout.js";
+import { mayForward, ExportScanner } from "./export-scanner.js";
 import { answer, type Question, type Surface, type Surfaces } from "./surface.js";
 
 /** Where the index gets a file's surface. */
@@ -31,7 +31,7 @@ interface Peeked {
 export class SignatureIndex {
   readonly #host: Host;
   readonly #reader: SurfaceReader;
-  readonly #scout: Scout;
+  readonly #scanner: ExportScanner;
   readonly #methods: MethodIndex;
   readonly #answers: Map<string, Map<string, string>> = new Map();
   /** For a file that was read, or looked for and missing, those whose answers turn on it. */
@@ -50,7 +50,7 @@ export class SignatureIndex {
       methodsOf: (file) =>
         reader.holds(file) ? reader.methods(file) : (this.#surfaceOf(file, false)?.methods ?? []),
     });
-    this.#scout = new Scout({
+    this.#scanner = new ExportScanner({
       read: (file) => host.read(file),
       resolve: (specifier, importer) => this.#resolve(specifier, importer).file,
       held: (file) => reader.holds(file) && (reader.held(file) ?? { exports: [], stars: [] }),
@@ -80,7 +80,7 @@ export class SignatureIndex {
 
   /** The files with an answer that no longer holds, now that `file` has another surface. */
   changed(file: string): string[] {
-    const isFirstFind = this.#scout.revisit(file);
+    const isFirstFind = this.#scanner.revisit(file);
     const isEveryones = this.#noteMethods(file) || isFirstFind;
     return this.#staleAmong(isEveryones ? this.#answers.keys() : (this.#askers.get(file) ?? []));
   }
@@ -106,7 +106,7 @@ export class SignatureIndex {
   /** The same, now that the host may answer anything differently. */
   refreshed(): string[] {
     this.#peeked.clear();
-    this.#scout.reset();
+    this.#scanner.reset();
     this.#methods.reset();
     this.#resolved.clear();
     return this.#staleAmong(this.#answers.keys());
@@ -196,8 +196,8 @@ export class SignatureIndex {
         (peeked = { hash: text === undefined ? undefined : hash(text), mayTakeLocations }),
       );
     }
-    // The scout knows nothing of packages, to which any re-export may lead.
-    const mayReach = (): boolean => !!this.#methods.libraries || this.#scout.mayReach(file);
+    // The scanner knows nothing of packages, to which any re-export may lead.
+    const mayReach = (): boolean => !!this.#methods.libraries || this.#scanner.mayReach(file);
     if (forCall && !(peeked.mayTakeLocations && mayReach())) return undefined;
     peeked.surface ??= { value: this.#reader.ofText(file, text ?? this.#host.read(file) ?? "") };
     return peeked.surface.value;

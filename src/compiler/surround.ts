@@ -1,9 +1,9 @@
 // Works out a unit's surroundings from its facts, without parsing it.
 import type { Need } from "../codegen/body.js";
 import type { Binding, Surroundings } from "../codegen/surroundings.js";
-import { firstName, wordsIn } from "../syntax/expressions.js";
-import type { Call, Facts } from "../syntax/facts.js";
-import type { Unit } from "../syntax/unit.js";
+import { firstName, wordsIn } from "../syntax/parsing/expressions.js";
+import type { Call, Facts } from "../syntax/units/facts.js";
+import type { Unit } from "../syntax/units/unit.js";
 import {
   bindingOf,
   type Environment,

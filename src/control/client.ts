@@ -1,6 +1,6 @@
 import { connect, type Socket } from "node:net";
 import { encode, onMessage } from "../run/messages.js";
-import type { Reply, Requests, Status, WatchRecord } from "./protocol.js";
+import type { Reply, Requests, WatchStatus, WatchRecord } from "./protocol.js";
 
 /** The watch ended, or was never there, before it had answered. */
 export class WatchGone extends Error {}
@@ -19,7 +19,7 @@ export class ControlClient {
   #count: number = 0;
 
   /** With `onStatus`, it subscribes. */
-  constructor(record: WatchRecord, onStatus?: (status: Status) => void) {
+  constructor(record: WatchRecord, onStatus?: (status: WatchStatus) => void) {
     this.record = record;
     this.#socket = connect(record.address);
     this.closed = new Promise((resolve) => this.#socket.on("close", () => resolve()));

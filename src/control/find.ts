@@ -3,7 +3,7 @@ import { lstat, readdir, readFile, rm } from "node:fs/promises";
 import { connect } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { exists } from "../run/lifeline.js";
+import { exists } from "../run/parent.js";
 import type { WatchRecord } from "./protocol.js";
 import { ownerOf, RECORD_FILE } from "./watch-folder.js";
 
@@ -12,14 +12,14 @@ const RECORD_MS = 3000;
 
 const GROUP_AND_OTHERS = 0o077;
 
-export interface Found {
+export interface FoundWatches {
   watches: WatchRecord[];
   /** Whether some watch is too new to have said which project it is in. */
   isIncomplete: boolean;
 }
 
-export async function findWatches(): Promise<Found> {
-  const found: Found = { watches: [], isIncomplete: false };
+export async function findWatches(): Promise<FoundWatches> {
+  const found: FoundWatches = { watches: [], isIncomplete: false };
   for (const name of await readdir(tmpdir()).catch(() => [])) {
     const pid = ownerOf(name);
     if (pid === undefined) continue;

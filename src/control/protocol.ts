@@ -15,13 +15,13 @@ export interface WatchRecord {
 export type State = "starting" | "running" | "waiting" | "exited";
 
 /** A physical position, from 1, in the text that `Status.sources` has for the file. */
-export interface Place {
+export interface SourcePlace {
   file: string;
   line: number;
   column: number;
 }
 
-export interface Status extends Omit<WatchRecord, "address"> {
+export interface WatchStatus extends Omit<WatchRecord, "address"> {
   state: State;
   /** Why a save waits, or why the program is starting again. */
   reason?: string | undefined;
@@ -29,10 +29,10 @@ export interface Status extends Omit<WatchRecord, "address"> {
   patch?: { file: string; functions: string[]; ms: number } | undefined;
   exit?: { code: number | null; signal: string | null } | undefined;
   /** The uncaught error that ended the program. */
-  crash?: { message: string; at?: Place | undefined } | undefined;
+  crash?: { message: string; at?: SourcePlace | undefined } | undefined;
   /** The patched functions whose new code has not run. */
-  notRun: (Place & { name: string })[];
-  kept: (Place & { functions: string[]; reason: string })[];
+  notRun: (SourcePlace & { name: string })[];
+  kept: (SourcePlace & { functions: string[]; reason: string })[];
   /** The packages that cannot be loaded ahead of a restart. */
   held: { name: string; reason: string }[];
   /** The program's text of each file that has a place above. */
@@ -48,9 +48,9 @@ export interface Forecast {
 
 export interface Requests {
   /** Answers once the saves that are on disk have been dealt with. */
-  status(): Status;
+  status(): WatchStatus;
   /** Answers once the new run is ready, or has ended, or cannot begin. */
-  restart(): Status;
+  restart(): WatchStatus;
   /** Ends the watch, as SIGTERM does. */
   stop(): null;
   /** What saving this text would do. It is compiled, and never sent to the program. */
@@ -59,7 +59,7 @@ export interface Requests {
   subscribe(): null;
 }
 
-export type Request = { id: number; name: keyof Requests; args: string[] };
+export type ControlRequest = { id: number; name: keyof Requests; args: string[] };
 
 export type Reply =
-  { id: number; result: unknown } | { id: number | null; error: string } | { status: Status };
+  { id: number; result: unknown } | { id: number | null; error: string } | { status: WatchStatus };

@@ -3,7 +3,7 @@ import { renameSync, writeFileSync } from "node:fs";
 import { createServer, type Server, type Socket } from "node:net";
 import { join } from "node:path";
 import { encode, onLine } from "../run/messages.js";
-import type { Reply, Request, Requests, Status, WatchRecord } from "./protocol.js";
+import type { Reply, ControlRequest, Requests, WatchStatus, WatchRecord } from "./protocol.js";
 import { RECORD_FILE } from "./watch-folder.js";
 
 /** How many strings each request takes. */
@@ -31,7 +31,7 @@ export interface ControlOptions extends Omit<WatchRecord, "pid" | "address"> {
   /** The watch's private folder. */
   folder: string;
   answers: Answers;
-  currentStatus(): Status;
+  currentStatus(): WatchStatus;
   onFailure(message: string): void;
 }
 
@@ -114,9 +114,9 @@ export class ControlServer {
   }
 }
 
-function parseRequest(line: string): Request | undefined {
+function parseRequest(line: string): ControlRequest | undefined {
   try {
-    const { id, name, args = [] } = JSON.parse(line) as Request;
+    const { id, name, args = [] } = JSON.parse(line) as ControlRequest;
     const isValid =
       typeof id === "number" &&
       Object.hasOwn(ARITY, name) &&

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { codeOf } from "../project/files.js";
 import { folderOf } from "../project/paths.js";
-import { patiently } from "./patience.js";
+import { withRetries } from "./retries.js";
 import { type Pieces, writePieces } from "./pieces.js";
 
 const TEMPORARY = /^\.srcd-\d+-\d+\.tmp$/;
@@ -16,7 +16,7 @@ export class WriteError extends Error {
   }
 }
 
-export function attempt<T>(path: string, action: () => T): T {
+export function guardWrite<T>(path: string, action: () => T): T {
   try {
     return action();
   } catch (error) {
@@ -37,14 +37,14 @@ export function replaceFiles(files: [path: string, text: Pieces][]): void {
   try {
     const replaces = new Set<string>();
     for (const { path, text, temporary } of pending)
-      if (attempt(path, () => stage(path, text, temporary))) replaces.add(path);
+      if (guardWrite(path, () => stage(path, text, temporary))) replaces.add(path);
     for (const { path, text, temporary } of pending) {
-      const rename = (): void => patiently(path, () => fs.renameSync(temporary, path));
-      attempt(path, () => {
+      const rename = (): void => withRetries(path, () => fs.renameSync(temporary, path));
+      guardWrite(path, () => {
         try {
           if (!replaces.has(path) || !renamesQuickly(temporary, path)) rename();
         } catch (error) {
-          // Another srcd that starts in the same folder takes the temporary file for litter.
+          // Another srcd that starts in the same folder removes the temporary file.
           if (codeOf(error) !== "ENOENT") throw error;
           stage(path, text, temporary);
           rename();
@@ -106,9 +106,9 @@ function ifAllowed(action: () => void): void {
 }
 
 /** Removes the temporary files that a killed process left in a folder. */
-export function removeLitter(folder: string): void {
+export function removeTemporaries(folder: string): void {
   if (!fs.existsSync(folder) || !fs.statSync(folder).isDirectory()) return;
-  for (const name of attempt(folder, () => fs.readdirSync(folder))) {
+  for (const name of guardWrite(folder, () => fs.readdirSync(folder))) {
     if (TEMPORARY.test(name)) removeFile(`${folder}/${name}`);
   }
 }
@@ -116,7 +116,7 @@ export function removeLitter(folder: string): void {
 /** @throws {WriteError} only if a file is there and stays. */
 export function removeFile(path: string): void {
   try {
-    patiently(path, () => fs.unlinkSync(path));
+    withRetries(path, () => fs.unlinkSync(path));
   } catch (error) {
     if (fs.existsSync(path) && fs.statSync(path).isFile()) throw new WriteError(path, error);
   }

@@ -4,7 +4,7 @@ import { folderOf, relative } from "../project/paths.js";
 import { ConfigError } from "../project/problems.js";
 import type { CompilerOptionsJson, Project } from "../project/project.js";
 import { relativeTo, type Emit } from "./events.js";
-import { Snapshot } from "./snapshot.js";
+import { BuildFiles } from "./build-files.js";
 import { Workspace, type BuildResult } from "./workspace.js";
 
 export interface BuildOptions {
@@ -35,7 +35,7 @@ export async function build(
   const cache = options.cache ? await Cache.open(true) : undefined;
   const read = cache?.readProject ?? (await tsconfigReader());
   const projects = withReferences(configFile, read, options.compilerOptions);
-  const workspace = await Workspace.open(projects, new Snapshot(), cache?.compiler.bind(cache));
+  const workspace = await Workspace.open(projects, new BuildFiles(), cache?.compiler.bind(cache));
   if (workspace.isEmpty) throw new ConfigError(noSources(projects));
   return workspace.build(relativeTo(folderOf(configFile), emit), { start, keep: false });
 }

@@ -17,7 +17,7 @@ import { computedImports } from "./computed-imports.js";
 import { Declarer } from "./declarer.js";
 import { msSince, type Emit } from "./events.js";
 import type { Pieces } from "./pieces.js";
-import { pathsIn, type Plan } from "./plan.js";
+import { outputFiles, type Plan } from "./plan.js";
 import { unrunnableImport } from "./unrunnable.js";
 import { Writer, type Parts } from "./writer.js";
 
@@ -28,7 +28,7 @@ type Compiling = Pick<Compiler, "update" | "pieces" | "surface"> &
   Partial<Pick<ResumingCompiler, "settle" | "isDormant" | "wake" | "warmUp">>;
 
 /** Gives a project a stand-in for the compiler. */
-export type StandIn = (host: Host, project: Project) => Compiling;
+export type CompilerFactory = (host: Host, project: Project) => Compiling;
 
 interface Source {
   /** Absolute. */
@@ -78,7 +78,7 @@ export class Builder {
     plan: Plan,
     files: Files,
     packages: Packages,
-    standIn: StandIn | undefined,
+    standIn: CompilerFactory | undefined,
     plans: Plan[],
   ): Promise<Builder> {
     const { project } = plan;
@@ -100,7 +100,7 @@ export class Builder {
 
   /** Deletes what earlier runs wrote and this plan does not. */
   prune(plan: Plan, isSource: (file: string) => boolean, emit: Emit): void {
-    const wanted = new Set([...plan.outputs.values()].flatMap(pathsIn));
+    const wanted = new Set([...plan.outputs.values()].flatMap(outputFiles));
     if (this.#declarer) wanted.add(this.#declarer.file);
     this.#guard(this.project.outDir, emit, () => this.#writer.prune(wanted, isSource));
   }
@@ -142,7 +142,7 @@ export class Builder {
       this.#sources.delete(file);
       this.unwritten.delete(file);
       this.#declarer?.note(name, paths.code, undefined);
-      this.#guard(file, emit, () => this.#writer.remove(pathsIn(paths)));
+      this.#guard(file, emit, () => this.#writer.remove(outputFiles(paths)));
       emit({ event: "remove", file });
       if (!isJson(file))
         this.#compile(file, emit, performance.now(), () => this.#compiler.remove!(name));

@@ -5,7 +5,7 @@ import type { Surface, Surfaces } from "../compiler/surface.js";
 import {
   type Declarations,
   declarationsFile,
-  type Manifest,
+  type PackageManifest,
   manifestAbove,
 } from "../project/declarations.js";
 import { absolute, isWithin, relative } from "../project/paths.js";
@@ -22,7 +22,7 @@ type Callees = Record<string, number[]>;
 export class Declarer {
   /** Absolute. */
   readonly file: string;
-  readonly #manifest: Manifest;
+  readonly #manifest: PackageManifest;
   readonly #surfaces: Surfaces;
   /** By the source's name. `output` is from the package's folder. */
   readonly #sources = new Map<string, { output: string; surface: Surface }>();
@@ -46,7 +46,7 @@ export class Declarer {
     return file && isWithin(project.outDir, file) ? new Declarer(file, manifest, host) : undefined;
   }
 
-  private constructor(file: string, manifest: Manifest, host: Host) {
+  private constructor(file: string, manifest: PackageManifest, host: Host) {
     this.file = file;
     this.#manifest = manifest;
     this.#surfaces = {

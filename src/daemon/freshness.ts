@@ -6,7 +6,7 @@ import { reasonOf } from "../project/problems.js";
 const TIMESTAMP_MS = 2000;
 
 /** Equal stamps mean equal contents. A file that is too young to tell has none. */
-export function stampOf(file: string): string | undefined {
+export function statStampOf(file: string): string | undefined {
   try {
     const stats = statSync(file, { throwIfNoEntry: false });
     if (!stats) return "missing";

@@ -18,7 +18,7 @@ export interface Plan {
   problems: Problem[];
 }
 
-export const pathsIn = (paths: OutputPaths): string[] => Object.values(paths) as string[];
+export const outputFiles = (paths: OutputPaths): string[] => Object.values(paths) as string[];
 
 /** Plans projects together, because they may share an `outDir`. */
 export class Planner {
@@ -82,9 +82,9 @@ export class Planner {
     if (!isWithin(rootDir, file)) {
       return refuse(`This file is outside "rootDir" (${name(rootDir)}), so it has no output path.`);
     }
-    const taken = pathsIn(paths).find((path) => owners.has(foldCase(path)));
+    const taken = outputFiles(paths).find((path) => owners.has(foldCase(path)));
     if (taken === undefined) {
-      for (const path of pathsIn(paths)) owners.set(foldCase(path), file);
+      for (const path of outputFiles(paths)) owners.set(foldCase(path), file);
       plan.outputs.set(file, paths);
     } else if (owners.get(foldCase(taken)) !== file) {
       const rival = name(owners.get(foldCase(taken))!);

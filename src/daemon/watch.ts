@@ -7,7 +7,7 @@ import { ConfigError, problemWith } from "../project/problems.js";
 import { configFileOf, noSources, type BuildOptions } from "./build.js";
 import { emitProblems, relativeTo, type DaemonEvent, type Emit } from "./events.js";
 import { Idle } from "./idle.js";
-import { Watcher, type Change } from "./watcher.js";
+import { Watcher, type FileChange } from "./watcher.js";
 import { Workspace } from "./workspace.js";
 
 export interface WatchOptions extends BuildOptions {
@@ -51,7 +51,7 @@ export class Daemon extends EventEmitter<DaemonEvents> {
   /** Whether the last attempt to load or plan failed, so that any new file might cure it. */
   #broken = false;
   /** While a workspace is loading, changes wait here. */
-  #queue: Change[] | undefined;
+  #queue: FileChange[] | undefined;
   #loading: Promise<unknown>;
   #closed = false;
 
@@ -133,7 +133,7 @@ export class Daemon extends EventEmitter<DaemonEvents> {
     }
   }
 
-  #handle(changes: Change[]): void {
+  #handle(changes: FileChange[]): void {
     if (this.#closed) return;
     if (this.#queue) {
       this.#queue = this.#queue.concat(changes);
@@ -148,7 +148,7 @@ export class Daemon extends EventEmitter<DaemonEvents> {
     else if (!this.#apply(changes)) this.#reload(reshaping ?? changes[0]!, []);
   }
 
-  #apply(changes: Change[]): boolean {
+  #apply(changes: FileChange[]): boolean {
     try {
       return this.#workspace?.apply(changes, this.#emit) ?? true;
     } catch (error) {
@@ -160,7 +160,7 @@ export class Daemon extends EventEmitter<DaemonEvents> {
   }
 
   /** If the new configuration is wrong, the old workspace carries on, with the `missed` changes. */
-  #reload(cause: Change, missed: Change[]): void {
+  #reload(cause: FileChange, missed: FileChange[]): void {
     this.#emit({ event: "reload", file: cause.file });
     this.#loading = this.#load().catch((error: unknown) => {
       this.#fail(error);

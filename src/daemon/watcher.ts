@@ -3,9 +3,9 @@
 import { setImmediate as turn, setTimeout as sleep } from "node:timers/promises";
 import { isFile, readContents, type Contents, type Files } from "../project/files.js";
 import { ConfigError } from "../project/problems.js";
-import { sameContents, stampOf } from "./freshness.js";
+import { sameContents, statStampOf } from "./freshness.js";
 import { type Hints, Notifier, type Tree } from "./notifier.js";
-import { Rotation } from "./rotation.js";
+import { RoundRobin } from "./round-robin.js";
 
 /** How long a file must stay missing. Saving by rename leaves a gap of a few milliseconds. */
 const MISSING_MS = 100;
@@ -20,7 +20,7 @@ const AUDIT_MS = 1000;
 /** About a millisecond of `stat` calls, which is all that an audit can add to a save. */
 const AUDIT_FILES = 250;
 
-export interface Change {
+export interface FileChange {
   file: string;
   kind: "add" | "change" | "remove";
 }
@@ -34,7 +34,7 @@ export interface WatcherOptions {
   /** Whether an edit waits while another file is missing, to be reported with that one's fate. */
   waitsForMoves?: boolean;
   /** By the time of the call, the watcher's own `read` gives the new contents. */
-  onChange(changes: Change[]): void;
+  onChange(changes: FileChange[]): void;
   /** A file was looked at again and is as it was. It may have been saved, or only audited. */
   onSame?(file: string): void;
   onWarning(message: string): void;
@@ -58,7 +58,7 @@ type Doubt = "missing" | "empty" | "partial" | "moving";
 export class Watcher implements Files {
   readonly #options: WatcherOptions;
   readonly #entries = new Map<string, Entry>();
-  readonly #audit = new Rotation(() => this.#entries.entries());
+  readonly #audit = new RoundRobin(() => this.#entries.entries());
   readonly #touched = new Set<string>();
   /** The files that are missing but not yet reported as removed. */
   readonly #leaving = new Set<string>();
@@ -142,7 +142,7 @@ export class Watcher implements Files {
   }
 
   #load(file: string): Entry {
-    const entry = { stamp: stampOf(file), contents: readContents(file) };
+    const entry = { stamp: statStampOf(file), contents: readContents(file) };
     this.#entries.set(file, entry);
     const isWanted = entry.contents || this.#options.followsMissing;
     if (isWanted && !this.#isCovered(file)) this.#notifier?.follow(file);
@@ -162,7 +162,7 @@ export class Watcher implements Files {
 
   #touchStale(entries: Iterable<[string, Entry]>): void {
     for (const [file, { stamp }] of entries) {
-      if (stamp === undefined || stamp !== stampOf(file)) this.#touch(file);
+      if (stamp === undefined || stamp !== statStampOf(file)) this.#touch(file);
     }
   }
 
@@ -187,7 +187,7 @@ export class Watcher implements Files {
   }
 
   /** Known files come first, so that a move is seen to leave before it is seen to arrive. */
-  #checkTouched(): Change[] {
+  #checkTouched(): FileChange[] {
     const touched = [...this.#touched].map((file): [string, Entry] => [
       file,
       this.#entries.get(file)!,
@@ -201,7 +201,7 @@ export class Watcher implements Files {
   }
 
   /** Leaves files that came or went to `#check`. Returns the changes that are to the list alone. */
-  #relist(): Change[] {
+  #relist(): FileChange[] {
     const found = this.#find();
     const lost = [...this.#listed].filter((file) => !found.has(file));
     for (const file of lost) this.#touched.add(file);
@@ -209,7 +209,7 @@ export class Watcher implements Files {
     // second look rules out a file that was only away for a moment.
     const unlisted = lost.filter(isFile);
     const again = unlisted.length > 0 ? this.#find() : found;
-    const changes: Change[] = [];
+    const changes: FileChange[] = [];
     for (const file of unlisted.filter((each) => !again.has(each))) {
       this.#listed.delete(file);
       changes.push({ file, kind: "remove" });
@@ -235,9 +235,9 @@ export class Watcher implements Files {
     }
   }
 
-  #check(file: string, entry: Entry): Change["kind"] | undefined {
+  #check(file: string, entry: Entry): FileChange["kind"] | undefined {
     const before = entry.contents;
-    entry.stamp = stampOf(file);
+    entry.stamp = statStampOf(file);
     const now = readContents(file, before);
     const changed = !sameContents(before, now);
     const doubt = changed ? this.#doubt(file, entry, now) : undefined;

@@ -3,11 +3,11 @@ import type { Inputs } from "../project/inputs.js";
 import { Packages } from "../project/packages.js";
 import type { Problem } from "../project/problems.js";
 import type { Project } from "../project/project.js";
-import { Builder, type StandIn } from "./builder.js";
+import { Builder, type CompilerFactory } from "./builder.js";
 import { emitProblems, msSince, type DaemonEvent, type Emit } from "./events.js";
 import { modifiedAt } from "./freshness.js";
 import { Planner, type Plan } from "./plan.js";
-import type { Change } from "./watcher.js";
+import type { FileChange } from "./watcher.js";
 
 const LIKELIEST = 3;
 
@@ -40,7 +40,11 @@ export class Workspace {
   }
 
   /** @throws {ConfigError} before anything is written. */
-  static async open(projects: Project[], view: View, standIn?: StandIn): Promise<Workspace> {
+  static async open(
+    projects: Project[],
+    view: View,
+    standIn?: CompilerFactory,
+  ): Promise<Workspace> {
     const packages = new Packages(view);
     const planner = new Planner(projects, view, packages);
     await view.cover(planner.inputs);
@@ -97,7 +101,7 @@ export class Workspace {
    *
    * @throws {ConfigError} if the files can no longer be planned. Edits are applied even so.
    */
-  apply(changes: Change[], emit: Emit): boolean {
+  apply(changes: FileChange[], emit: Emit): boolean {
     return this.#round(emit, (report) => {
       // Edits come first, and touch nothing else: someone is waiting for them.
       for (const { file } of changes)
@@ -123,7 +127,7 @@ export class Workspace {
       builder.dormant.map((file) => ({ builder, file, modified: modifiedAt(file) })),
     );
     dormant.sort((a, b) => b.modified - a.modified);
-    // A tree saves more than a warm path does, so the likeliest get theirs before the rehearsal.
+    // A tree saves more time than the warm-up does, so the likeliest files get theirs first.
     yield* this.#wakeEach(dormant.slice(0, LIKELIEST), emit);
     yield* this.#builders.at(-1)?.warmUp() ?? [];
     yield* this.#wakeEach(dormant.slice(LIKELIEST), emit);

@@ -2,10 +2,10 @@ import fs from "node:fs";
 import { ancestors, folderOf } from "../project/paths.js";
 import type { OutputPaths } from "../project/placement.js";
 import type { Project } from "../project/project.js";
-import { removeFile, removeLitter, replaceFiles } from "./atomic.js";
-import { Manifest } from "./manifest.js";
+import { removeFile, removeTemporaries, replaceFiles } from "./atomic.js";
+import { OutputList } from "./output-list.js";
 import { isSameText, type Pieces } from "./pieces.js";
-import { Rotation } from "./rotation.js";
+import { RoundRobin } from "./round-robin.js";
 
 /** The text of each output of one source. */
 export interface Parts {
@@ -22,12 +22,12 @@ const AUDIT_FILES = 250;
 /** Keeps one project's files in `outDir`. Every method may throw a `WriteError`. */
 export class Writer {
   readonly #outDir: string;
-  readonly #manifest: Manifest;
-  readonly #audit = new Rotation(() => this.#manifest.paths.values());
+  readonly #manifest: OutputList;
+  readonly #audit = new RoundRobin(() => this.#manifest.paths.values());
 
   constructor(project: Project) {
     this.#outDir = project.outDir;
-    this.#manifest = new Manifest(project);
+    this.#manifest = new OutputList(project);
   }
 
   /** Writes the parts that differ, and returns their paths. Without `before`, it reads the disk. */
@@ -79,10 +79,10 @@ export class Writer {
     }
   }
 
-  /** Clears what earlier runs left: litter, and outputs that are not `wanted`. */
+  /** Clears what earlier runs left: temporary files, and outputs that are not `wanted`. */
   prune(wanted: Set<string>, isSource: (path: string) => boolean): void {
     const paths = [...this.#manifest.paths];
-    new Set([this.#outDir, ...paths.map(folderOf)]).forEach((folder) => removeLitter(folder));
+    new Set([this.#outDir, ...paths.map(folderOf)]).forEach((folder) => removeTemporaries(folder));
     // An output that the user has since adopted as a source is theirs.
     for (const path of paths.filter(isSource)) this.#manifest.drop(path);
     this.remove(paths.filter((path) => !wanted.has(path)));

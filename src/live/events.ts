@@ -1,5 +1,5 @@
 import type { DaemonEvent } from "../daemon/events.js";
-import type { Notice } from "./protocol.js";
+import type { KeptNotice } from "./protocol.js";
 
 /** The running program has this file's new code and positions. A move patches no function. */
 export interface PatchEvent {
@@ -16,7 +16,7 @@ export interface RanEvent {
 }
 
 /** The patch is applied, but something that the old code made may still be in use. */
-export interface KeptEvent extends Pick<Notice, "file" | "functions" | "reason"> {
+export interface KeptEvent extends Pick<KeptNotice, "file" | "functions" | "reason"> {
   event: "kept";
 }
 

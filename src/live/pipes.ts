@@ -14,10 +14,10 @@ import type {
 import type {
   CodeQuestions,
   CodeReports,
-  Offer,
-  Outcome,
+  PatchProposal,
+  PatchOutcome,
   Patch,
-  Testimony,
+  CallReport,
   UnitId,
 } from "./protocol.js";
 
@@ -51,9 +51,9 @@ export const ANSWER_START = 0xff;
 export type AnswerHead = [number: number, bytes: number, answer: unknown];
 
 export type Order =
-  | { offer: Offer }
-  /** Asks only for the testimony. Nothing is loaded or applied. */
-  | { enquiry: number; about: Offer }
+  | { proposal: PatchProposal }
+  /** Asks only for the call report. Nothing is loaded or applied. */
+  | { enquiry: number; about: PatchProposal }
   | { ping: true }
   | { signal: NodeJS.Signals };
 
@@ -81,7 +81,7 @@ export interface Served {
 /** The module that was asked for comes first, and then some that it will lead to. */
 export type LoadAnswer = Served[] | { fault: "source" | "configuration"; problems: Problem[] };
 
-export interface Settings {
+export interface AgentSettings {
   /** The folders outside which srcd does not care what the program writes. */
   watched: string[];
   /** Whether to report the packages that start-up loads. */
@@ -93,15 +93,15 @@ export interface Settings {
 /** The program blocks until each of these is answered. */
 export interface Questions extends CodeQuestions {
   /** An agent's first question. Only the program knows its `--conditions`. */
-  settings(conditions: Record<Format, string[]>): Settings;
+  settings(conditions: Record<Format, string[]>): AgentSettings;
   resolve(specifier: string, importer: string, conditions: readonly string[]): Target;
   /** No module is served for a file that Node is to load as it is. */
   load(file: string, query: string): LoadAnswer;
   /** Whether earlier resolutions may be used. They follow as code does, in JSON. */
   resolutions(flags: NodeFlags): boolean;
-  verdict(testimony: Testimony): Patch | null;
+  decision(callReport: CallReport): Patch | null;
   /** Asked beforehand, so that srcd has seen the disk as start-up finds it. */
-  reading(how: Reading, path: string): null;
+  reading(how: FileAccess, path: string): null;
   /** The program is about to read the terminal. Gives what was typed for it in the meantime. */
   input(): string;
 
@@ -116,7 +116,7 @@ export interface Questions extends CodeQuestions {
 }
 
 /** A folder that is `walked` is listed with all below it. */
-export interface Reading {
+export interface FileAccess {
   kind: "read" | "listed" | "walked";
   byPackage: boolean;
 }
@@ -124,8 +124,8 @@ export interface Reading {
 /** What the program says without waiting for an answer. */
 export interface Reports extends CodeReports {
   started(facts: { isDebugged: boolean }): void;
-  outcome(outcome: Outcome): void;
-  answered(enquiry: number, testimony: Testimony | null): void;
+  outcome(outcome: PatchOutcome): void;
+  answered(enquiry: number, callReport: CallReport | null): void;
   /** The process is about to end for this error. */
   crashed(crash: Crash): void;
   /** Said beforehand, so that srcd knows whose change comes next. */

@@ -85,7 +85,7 @@ export function withoutOwnFlags(execArgv: string[]): string[] {
 }
 
 /** The folder of the installed package that a path or a URL is in. */
-export function packageOf(id: string): string | undefined {
+export function packageFolderOf(id: string): string | undefined {
   const at = Math.max(id.lastIndexOf("/node_modules/"), id.lastIndexOf("\\node_modules\\"));
   if (at < 0) return undefined;
   const separator = id[at]!;

@@ -36,14 +36,14 @@ export interface Numbering {
   registrars: number[];
 }
 
-/** Evaluated in a class's scope if `station` is the id of one, and otherwise in its module's. */
-export interface Step {
-  station?: number | undefined;
+/** Evaluated in a class's scope if `classScope` is the id of one, and otherwise in its module's. */
+export interface PatchStep {
+  classScope?: number | undefined;
   script: string;
 }
 
 /** Its script gives a function that takes the captured variables and returns the new version. */
-export interface FunctionPatch extends Step {
+export interface FunctionPatch extends PatchStep {
   id: number;
   version: number;
   /** Whether each shell evaluates it for itself. */
@@ -51,7 +51,7 @@ export interface FunctionPatch extends Step {
 }
 
 /** The fields of a `kept` event, with an absolute path. */
-export interface Notice {
+export interface KeptNotice {
   file: string;
   functions: string[];
   reason: string;
@@ -63,17 +63,17 @@ export interface FilePatch extends Numbering {
   key: string;
   functions: FunctionPatch[];
   /** They declare, export and change members, in this order. */
-  steps: Step[];
+  steps: PatchStep[];
   /** The functions whose next call is to be reported, since they have new code. */
   newCode: number[];
 }
 
 /** Where a function puts a result so as not to make it again. */
-export interface Store {
+export interface ResultStore {
   /** Whether it holds many results, each under a key. */
   isKeyed: boolean;
   /** Its script gives a function from the class or an instance to the store. Absent for a closure's. */
-  reader: (Step & { key: string; of: "module" | "static" | "instance" }) | undefined;
+  reader: (PatchStep & { key: string; of: "module" | "static" | "instance" }) | undefined;
 }
 
 /** A function that was registered by its name, and the event or tool that it was registered for. */
@@ -83,10 +83,10 @@ export interface NamedListener {
 }
 
 /** Something to say if the program shows that it still uses what old code made. */
-export type Suspicion = { notice: Notice; unit: UnitId } & (
+export type KeptCheck = { notice: KeptNotice; unit: UnitId } & (
   | { when: "called" }
   /** The store is not empty. */
-  | { when: "stored"; store: Store }
+  | { when: "stored"; store: ResultStore }
   /**
    * One of these functions is still reachable. A closure is given as `key,id`.
    * If they are `methods`, one must also be called before the function that makes them runs again.
@@ -97,8 +97,8 @@ export type Suspicion = { notice: Notice; unit: UnitId } & (
       named: NamedListener[];
       methods: UnitId[] | undefined;
     }
-  /** `keeper` runs without calling it. One that suspends may call it only after a while. */
-  | { when: "passed over"; keeper: UnitId; suspends: boolean; store: Store }
+  /** `cachingCaller` runs without calling it. One that suspends may call it only after a while. */
+  | { when: "passed over"; cachingCaller: UnitId; suspends: boolean; store: ResultStore }
   /** A loop that called it turns out to have been part of start-up. */
   | { when: "loop ends" }
 );
@@ -107,11 +107,11 @@ export interface Patch {
   /** Higher than that of any earlier patch. */
   number: number;
   files: FilePatch[];
-  suspicions: Suspicion[];
+  keptChecks: KeptCheck[];
 }
 
 /** A save that can be patched, unless what the program has done so far stands against it. */
-export interface Offer {
+export interface PatchProposal {
   /** To load first. In an ES module `source` is a URL, and otherwise a script. */
   imports: { key: string; source: string; isUrl: boolean }[];
   /** What srcd needs to know about. */
@@ -139,8 +139,8 @@ export interface History {
 
 export type ModuleState = "waiting" | "running" | "ran" | "ran twice";
 
-/** The program's side of an offer. Each list is in the order of the offer's. */
-export interface Testimony {
+/** The program's side of a proposal. Each list is in the order of the proposal's. */
+export interface CallReport {
   modules: ModuleState[];
   units: History[];
   /** `overridden` is an added name that start-up may have used, or looked for, through a base class. */
@@ -153,7 +153,7 @@ export interface Testimony {
   changedVariable: string | undefined;
 }
 
-export type Outcome =
+export type PatchOutcome =
   | { is: "loading" | "applied" | "declined" }
   | { is: "not loaded"; index: number; message: string }
   | { is: "failed"; message: string };
@@ -182,8 +182,8 @@ export interface CodeReports {
   ran(patch: number, unit: UnitId): void;
   /** The turn of the event loop in which it did is over. */
   turnEnded(): void;
-  kept(patch: number, notice: Notice): void;
+  kept(patch: number, notice: KeptNotice): void;
 }
 
-/** What a facade imports to get the module that it stands in front of. */
+/** What a proxy module imports to get the module that it stands in front of. */
 export const REAL_MODULE = "srcd:real";

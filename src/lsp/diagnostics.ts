@@ -5,7 +5,7 @@ import { readContents } from "../project/files.js";
 import { absolute } from "../project/paths.js";
 import type { Problem } from "../project/problems.js";
 import type { Document } from "./document.js";
-import { type Encoding, Text } from "./text.js";
+import { type Encoding, DocumentText } from "./text.js";
 
 export const uriFor = (path: string): string => pathToFileURL(path).href;
 
@@ -53,7 +53,7 @@ function rangeOnDisk(at: FilePosition, length: number, encoding: Encoding): Rang
     const start = { line: at.line - 1, character: at.column - 1 };
     return { start, end: start };
   }
-  const text = new Text(content, encoding);
+  const text = new DocumentText(content, encoding);
   const start = text.offsetOfSource(at);
   return text.rangeOf({ start, end: start + length });
 }

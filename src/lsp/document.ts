@@ -3,7 +3,7 @@ import type { Diagnostic, Update } from "../compiler/results.js";
 import type { Owned } from "../project/compilers.js";
 import { realPath } from "../project/paths.js";
 import type { ConfigError } from "../project/problems.js";
-import { type Encoding, Text } from "./text.js";
+import { type Encoding, DocumentText } from "./text.js";
 
 /** A buffer in the editor, kept in step with its project's compiler. */
 export class Document {
@@ -12,7 +12,7 @@ export class Document {
   /** With links followed, as a running program knows it. */
   readonly realPath: string;
   readonly encoding: Encoding;
-  readonly text: Text;
+  readonly text: DocumentText;
   version: number;
   /** Nothing for a file that srcd does not compile, or whose project cannot be read. */
   owned: Owned | undefined;
@@ -30,7 +30,7 @@ export class Document {
     this.path = path;
     this.realPath = realPath(path);
     this.encoding = encoding;
-    this.text = new Text(item.text, encoding);
+    this.text = new DocumentText(item.text, encoding);
     this.version = item.version;
   }
 

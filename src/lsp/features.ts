@@ -10,7 +10,7 @@ import {
 import type { FunctionUnit } from "../compiler/results.js";
 import { TABLE } from "../loctable/table.js";
 import type { Document } from "./document.js";
-import { Layout, type PlacedFunction, type PlacedSite, type Span } from "./layout.js";
+import { OutputLayout, type PlacedFunction, type PlacedSite, type LineSpan } from "./layout.js";
 
 /** A hover shows this many lines of code, and of sites. `srcd/output` has them all. */
 const HOVER_LINES = 40;
@@ -20,7 +20,7 @@ const HEAD_LENGTH = 400;
 export function inlayHints(document: Document, range: Range): InlayHint[] {
   const { text } = document;
   const [from, to] = [text.offsetAt(range.start), text.offsetAt(range.end)];
-  return new Layout(document)
+  return new OutputLayout(document)
     .sites()
     .filter(({ start }) => from <= start && start <= to)
     .map(({ start, label, location }) => ({
@@ -34,9 +34,9 @@ export function inlayHints(document: Document, range: Range): InlayHint[] {
 /** Only on a function's head or on a site: everywhere else the hover is TypeScript's. */
 export function hover(document: Document, position: Position, isMarkdown: boolean): Hover | null {
   const { text } = document;
-  const layout = new Layout(document);
+  const layout = new OutputLayout(document);
   const offset = text.offsetAt(position);
-  const holds = ({ start, end }: Span): boolean => start <= offset && offset <= end;
+  const holds = ({ start, end }: LineSpan): boolean => start <= offset && offset <= end;
   const isHeadHere = (each: PlacedFunction): boolean =>
     text.positionAt(each.start).line <= position.line &&
     position.line <= text.positionAt(nameOf(each, text.content).start).line;
@@ -87,7 +87,7 @@ export function symbolTree(document: Document): DocumentSymbol[] {
     selectionRange: text.rangeOf(nameOf(each, text.content)),
     children: each.children.map(symbolOf),
   });
-  return new Layout(document).functions().map(symbolOf);
+  return new OutputLayout(document).functions().map(symbolOf);
 }
 
 /** For editors that take no tree. */
@@ -107,7 +107,7 @@ function kindOf({ kind, name }: FunctionUnit): SymbolKind {
 }
 
 /** An empty span at its start, where its own text does not name it. */
-function nameOf({ start, end, unit }: PlacedFunction, content: string): Span {
+function nameOf({ start, end, unit }: PlacedFunction, content: string): LineSpan {
   const name = unit.name.slice(unit.name.lastIndexOf(".") + 1);
   if (unit.kind !== "arrow" && unit.kind !== "body") {
     const text = content.slice(start, Math.min(end, start + HEAD_LENGTH));

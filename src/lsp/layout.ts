@@ -1,16 +1,16 @@
 import type { FunctionUnit } from "../compiler/results.js";
 import type { SourceLocation } from "../runtime/location.js";
-import { changeBetween, growth } from "../syntax/change.js";
+import { changeBetween, growth } from "../syntax/text/change.js";
 import type { Document } from "./document.js";
-import { Text } from "./text.js";
+import { DocumentText } from "./text.js";
 
-export interface Span {
+export interface LineSpan {
   start: number;
   end: number;
 }
 
 /** The span is the callee's last name, or `new`. */
-export interface PlacedSite extends Span {
+export interface PlacedSite extends LineSpan {
   /** Its index in the file's table. */
   index: number;
   location: SourceLocation;
@@ -18,7 +18,7 @@ export interface PlacedSite extends Span {
   label: string;
 }
 
-export interface PlacedFunction extends Span {
+export interface PlacedFunction extends LineSpan {
   unit: FunctionUnit;
   /** Whether its text is still the one that was compiled. */
   isIntact: boolean;
@@ -32,15 +32,15 @@ const NAME = /[\p{ID_Continue}$#]*/uy;
  * describes its last good text: what the change since then left alone is shifted, and the rest is
  * left out.
  */
-export class Layout {
+export class OutputLayout {
   readonly #document: Document;
-  readonly #good: Text;
-  readonly #change: Span & { growth: number };
+  readonly #good: DocumentText;
+  readonly #change: LineSpan & { growth: number };
 
   constructor(document: Document) {
     const { text, good = "", isCurrent, encoding } = document;
     this.#document = document;
-    this.#good = isCurrent ? text : new Text(good, encoding);
+    this.#good = isCurrent ? text : new DocumentText(good, encoding);
     const change = isCurrent
       ? { start: Infinity, end: Infinity, text: "" }
       : changeBetween(good, text.content);

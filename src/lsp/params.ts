@@ -40,7 +40,7 @@ export function uriOf(params: unknown): string {
   return read(params, "textDocument.uri", "a string", isString);
 }
 
-export function textOf(params: unknown): string {
+export function textParameter(params: unknown): string {
   return read(params, "textDocument.text", "a string", isString);
 }
 

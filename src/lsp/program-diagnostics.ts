@@ -6,13 +6,13 @@ import {
   type Diagnostic,
   DiagnosticSeverity,
 } from "vscode-languageserver";
-import type { Place } from "../control/protocol.js";
+import type { SourcePlace } from "../control/protocol.js";
 import { uriFor } from "./diagnostics.js";
 import { lineFollower } from "./follow-line.js";
-import type { Program } from "./program.js";
-import type { Settings } from "./settings.js";
-import { Text } from "./text.js";
-import type { Workspace } from "./workspace.js";
+import type { WatchedProgram } from "./program.js";
+import type { EditorSettings } from "./settings.js";
+import { DocumentText } from "./text.js";
+import type { EditorWorkspace } from "./workspace.js";
 
 export const RESTART_COMMAND = "srcd.restartProgram";
 export const STOP_COMMAND = "srcd.stopProgram";
@@ -24,7 +24,7 @@ const SEVERITIES = {
   crash: DiagnosticSeverity.Error,
 } as const;
 
-interface Mark extends Place {
+interface Mark extends SourcePlace {
   code: keyof typeof SEVERITIES;
   message: string;
   /** The text that the position is in. */
@@ -33,9 +33,9 @@ interface Mark extends Place {
 
 /** By URI, for closed files too. */
 export function programDiagnostics(
-  programs: Program[],
-  workspace: Workspace,
-  settings: Settings,
+  programs: WatchedProgram[],
+  workspace: EditorWorkspace,
+  settings: EditorSettings,
 ): Map<string, Diagnostic[]> {
   const byUri = new Map<string, Diagnostic[]>();
   const followers = new Map<string, Map<string, ReturnType<typeof lineFollower>>>();
@@ -43,7 +43,8 @@ export function programDiagnostics(
     const { file, code, message, source } = mark;
     if (!settings[code]) continue;
     const document = workspace.documents.find(({ realPath }) => realPath === file);
-    const text = document?.text ?? new Text(workspace.read(file)?.text ?? "", workspace.encoding);
+    const text =
+      document?.text ?? new DocumentText(workspace.read(file)?.text ?? "", workspace.encoding);
     const known = followers.get(file) ?? followers.set(file, new Map()).get(file)!;
     if (!known.has(source)) known.set(source, lineFollower(source, text.content));
     const line = known.get(source)!(mark.line);
@@ -63,9 +64,14 @@ export function programDiagnostics(
   return byUri;
 }
 
-function marksOf(program: Program, { documents }: Workspace): Mark[] {
+function marksOf(program: WatchedProgram, { documents }: EditorWorkspace): Mark[] {
   const { kept, notRun, crash, sources } = program.status!;
-  const mark = (code: Mark["code"], place: Place, message: string, source?: string): Mark => ({
+  const mark = (
+    code: Mark["code"],
+    place: SourcePlace,
+    message: string,
+    source?: string,
+  ): Mark => ({
     ...place,
     code,
     message,
@@ -86,7 +92,7 @@ function marksOf(program: Program, { documents }: Workspace): Mark[] {
 }
 
 /** Without its indentation. */
-function spanOfLine(text: Text, line: number): { start: number; end: number } {
+function spanOfLine(text: DocumentText, line: number): { start: number; end: number } {
   const start = text.offsetOfSource({ line, column: 1 });
   const content = text.content.slice(start, text.offsetOfSource({ line: line + 1, column: 1 }));
   const indentation = content.trim() === "" ? 0 : content.length - content.trimStart().length;
@@ -94,7 +100,10 @@ function spanOfLine(text: Text, line: number): { start: number; end: number } {
 }
 
 /** For each program that one of these `kept` warnings comes from. */
-export function restartActions(programs: Program[], diagnostics: Diagnostic[]): CodeAction[] {
+export function restartActions(
+  programs: WatchedProgram[],
+  diagnostics: Diagnostic[],
+): CodeAction[] {
   return programs.flatMap(({ status }) => {
     const own = diagnostics.filter(
       ({ code, message }) =>

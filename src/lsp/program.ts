@@ -1,14 +1,14 @@
 import { ControlClient } from "../control/client.js";
-import type { Forecast, Status, WatchRecord } from "../control/protocol.js";
+import type { Forecast, WatchStatus, WatchRecord } from "../control/protocol.js";
 import type { Document } from "./document.js";
 
 /** A forecast, with the text that it is about. */
 export type DatedForecast = Forecast & { text: string };
 
 /** One `srcd watch <entry>`, and what it has last said. */
-export class Program {
+export class WatchedProgram {
   readonly client: ControlClient;
-  status: Status | undefined = undefined;
+  status: WatchStatus | undefined = undefined;
   readonly #onChange: () => void;
   readonly #forecasts: WeakMap<Document, DatedForecast> = new WeakMap();
   /** One question is out at a time, so that fast typing cannot queue up work in the watch. */

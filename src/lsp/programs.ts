@@ -2,7 +2,7 @@ import { findWatches } from "../control/find.js";
 import type { WatchRecord } from "../control/protocol.js";
 import { isWithin } from "../project/paths.js";
 import type { Document } from "./document.js";
-import { Program } from "./program.js";
+import { WatchedProgram } from "./program.js";
 
 /** How often to look for new watches, and to ask again about text that is not saved. */
 const LOOK_MS = 1000;
@@ -19,7 +19,7 @@ export interface ProgramsOptions {
 /** The watches that run in the editor's folders, or around one of its documents. */
 export class Programs {
   readonly #options: ProgramsOptions;
-  readonly #byAddress: Map<string, Program> = new Map();
+  readonly #byAddress: Map<string, WatchedProgram> = new Map();
   /** The document that was opened or edited last. */
   #active: Document | undefined = undefined;
 
@@ -28,7 +28,7 @@ export class Programs {
     void this.#look();
   }
 
-  get all(): Program[] {
+  get all(): WatchedProgram[] {
     return [...this.#byAddress.values()].filter(({ status }) => status);
   }
 
@@ -60,7 +60,7 @@ export class Programs {
       this.#askAgain(program);
       onChange();
     };
-    const program = new Program(record, onStatus, onChange);
+    const program = new WatchedProgram(record, onStatus, onChange);
     this.#byAddress.set(record.address, program);
     void program.client.closed.then(() => {
       this.#byAddress.delete(record.address);
@@ -69,7 +69,7 @@ export class Programs {
   }
 
   /** What a save would do depends on what the program has run, which changes without a word. */
-  #askAgain(program: Program): void {
+  #askAgain(program: WatchedProgram): void {
     if (!this.#options.forecasts) return;
     const documents = this.#options.documents();
     // The watch keeps the last file that it was asked about compiled.

@@ -1,23 +1,23 @@
 import type { Connection, Diagnostic, PublishDiagnosticsParams } from "vscode-languageserver";
 import { diagnosticsOf, settingDiagnostic, uriFor } from "./diagnostics.js";
-import type { Program } from "./program.js";
+import type { WatchedProgram } from "./program.js";
 import { programDiagnostics } from "./program-diagnostics.js";
-import type { Settings } from "./settings.js";
-import type { Workspace } from "./workspace.js";
+import type { EditorSettings } from "./settings.js";
+import type { EditorWorkspace } from "./workspace.js";
 
 /** Keeps the editor's diagnostics equal to the workspace's, by sending those that differ. */
 export class Publisher {
   readonly #connection: Connection;
-  readonly #settings: Settings;
+  readonly #settings: EditorSettings;
   #sent = new Map<string, string>();
   #sentStatus: string = "[]";
 
-  constructor(connection: Connection, settings: Settings) {
+  constructor(connection: Connection, settings: EditorSettings) {
     this.#connection = connection;
     this.#settings = settings;
   }
 
-  publish(workspace: Workspace, programs: Program[]): void {
+  publish(workspace: EditorWorkspace, programs: WatchedProgram[]): void {
     const { errors, typescriptErrors, status } = this.#settings;
     if (status) this.#publishStatus(programs);
     const reports = new Map<string, PublishDiagnosticsParams>();
@@ -42,7 +42,7 @@ export class Publisher {
     }
   }
 
-  #publishStatus(all: Program[]): void {
+  #publishStatus(all: WatchedProgram[]): void {
     const programs = all.map(({ status }) => ({ ...status, sources: undefined }));
     const text = JSON.stringify(programs);
     if (text !== this.#sentStatus)
@@ -52,7 +52,7 @@ export class Publisher {
 }
 
 /** What is wrong with the projects of the open documents, each problem once. */
-function settingDiagnostics({ documents, encoding }: Workspace): Map<string, Diagnostic[]> {
+function settingDiagnostics({ documents, encoding }: EditorWorkspace): Map<string, Diagnostic[]> {
   const all = documents.flatMap(
     ({ owned, fault }) => fault?.problems ?? owned?.project.warnings ?? [],
   );

@@ -3,8 +3,8 @@ import type { Position } from "vscode-languageserver";
 import type { Output } from "../compiler/results.js";
 import type { SourceLocation } from "../runtime/location.js";
 import type { Document } from "./document.js";
-import { Layout } from "./layout.js";
-import { Text } from "./text.js";
+import { OutputLayout } from "./layout.js";
+import { DocumentText } from "./text.js";
 
 export function output({ owned, isCurrent }: Document): (Output & { stale: boolean }) | null {
   const files = owned?.compiler.output(owned.file);
@@ -15,7 +15,7 @@ export function locations(
   document: Document,
 ): { position: Position; location: SourceLocation }[] | null {
   if (!document.isCurrent) return null;
-  return new Layout(document)
+  return new OutputLayout(document)
     .sites()
     .map(({ start, location }) => ({ position: document.text.positionAt(start), location }));
 }
@@ -27,7 +27,7 @@ export function mapPosition(
 ): Position | null {
   const { owned, isCurrent, text, encoding } = document;
   if (!owned || !isCurrent) return null;
-  const code = new Text(owned.compiler.output(owned.file)!.code, encoding);
+  const code = new DocumentText(owned.compiler.output(owned.file)!.code, encoding);
   const [from, to] = direction === "toCompiled" ? [text, code] : [code, text];
   const found = owned.compiler[direction](owned.file, from.sourceAt(from.offsetAt(position)));
   return found ? to.positionAt(to.offsetOfSource(found)) : null;

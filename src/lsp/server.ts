@@ -8,18 +8,18 @@ import {
   TextDocumentSyncKind,
 } from "vscode-languageserver";
 import { realPath } from "../project/paths.js";
-import { loadHasher } from "../syntax/hash.js";
+import { loadHasher } from "../syntax/text/hash.js";
 import type { Document } from "./document.js";
 import { hover, inlayHints, symbolList, symbolTree } from "./features.js";
-import { changesOf, diagnosticsIn, positionOf, rangeOf, textOf, uriOf } from "./params.js";
+import { changesOf, diagnosticsIn, positionOf, rangeOf, textParameter, uriOf } from "./params.js";
 import { RESTART_COMMAND, restartActions, STOP_COMMAND } from "./program-diagnostics.js";
 import { Programs } from "./programs.js";
 import { Publisher } from "./publisher.js";
 import { locations, mapPosition, output } from "./requests.js";
 import { settingsFrom } from "./settings.js";
 import { negotiate } from "./text.js";
-import { connect } from "./transport.js";
-import { pathOf, Workspace } from "./workspace.js";
+import { connectEditor } from "./transport.js";
+import { pathOf, EditorWorkspace } from "./workspace.js";
 
 /** Serves one editor. It ends the process when the editor says so, or goes. */
 export async function serve(
@@ -27,7 +27,7 @@ export async function serve(
   reply: NodeJS.WritableStream,
 ): Promise<void> {
   await loadHasher();
-  const connection = connect(input, reply);
+  const connection = connectEditor(input, reply);
   connection.onInitialize((params) => ({
     serverInfo: { name: "srcd" },
     capabilities: start(connection, params),
@@ -40,15 +40,18 @@ function start(connection: Connection, params: InitializeParams): ServerCapabili
   const settings = settingsFrom(params.initializationOptions);
   const publisher = new Publisher(connection, settings);
   const publish = (): void => publisher.publish(workspace, programs.all);
-  const workspace: Workspace = new Workspace(negotiate(client.general?.positionEncodings), {
-    onOutdated() {
-      publish();
-      if (!client.workspace?.inlayHint?.refreshSupport) return;
-      // An editor that declines will still ask again at its next edit.
-      connection.languages.inlayHint.refresh().catch(() => {});
+  const workspace: EditorWorkspace = new EditorWorkspace(
+    negotiate(client.general?.positionEncodings),
+    {
+      onOutdated() {
+        publish();
+        if (!client.workspace?.inlayHint?.refreshSupport) return;
+        // An editor that declines will still ask again at its next edit.
+        connection.languages.inlayHint.refresh().catch(() => {});
+      },
+      onWarning: (message) => connection.console.warn(message),
     },
-    onWarning: (message) => connection.console.warn(message),
-  });
+  );
   const programs: Programs = new Programs({
     folders: foldersOf(params),
     documents: () => workspace.documents,
@@ -61,7 +64,9 @@ function start(connection: Connection, params: InitializeParams): ServerCapabili
   };
 
   connection.onDidOpenTextDocument((params) =>
-    touched(workspace.open({ ...params.textDocument, uri: uriOf(params), text: textOf(params) })),
+    touched(
+      workspace.open({ ...params.textDocument, uri: uriOf(params), text: textParameter(params) }),
+    ),
   );
   connection.onDidChangeTextDocument((params) =>
     touched(workspace.edit(uriOf(params), changesOf(params), params.textDocument.version)),

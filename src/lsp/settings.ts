@@ -13,13 +13,13 @@ const FEATURES = [
   "crash",
 ] as const;
 
-export type Settings = Record<(typeof FEATURES)[number], boolean> & {
+export type EditorSettings = Record<(typeof FEATURES)[number], boolean> & {
   /** Whether to send `srcd/status`. It is off unless asked for, since a client may log unknown methods. */
   status: boolean;
 };
 
-export function settingsFrom(options: unknown): Settings {
+export function settingsFrom(options: unknown): EditorSettings {
   const given = Object(options) as Record<string, unknown>;
   const features = Object.fromEntries(FEATURES.map((name) => [name, given[name] !== false]));
-  return { ...features, status: given["status"] === true } as Settings;
+  return { ...features, status: given["status"] === true } as EditorSettings;
 }

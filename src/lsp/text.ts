@@ -18,7 +18,7 @@ export function negotiate(offered: unknown): Encoding {
  * *source position* is the compiler's: from 1, in UTF-16, with lines that also end at U+2028 and
  * U+2029, and without a byte-order mark.
  */
-export class Text {
+export class DocumentText {
   readonly #document: TextDocument;
   readonly #encoding: Encoding;
   #sourceLines: number[] | undefined;

@@ -67,7 +67,10 @@ class StrictReader extends StreamMessageReader {
 }
 
 /** The process exits when the input ends, or when the editor's process does. */
-export function connect(input: NodeJS.ReadableStream, output: NodeJS.WritableStream): Connection {
+export function connectEditor(
+  input: NodeJS.ReadableStream,
+  output: NodeJS.WritableStream,
+): Connection {
   const writer = new StreamMessageWriter(output);
   writer.onError(() => process.exit(1));
   const reader = new StrictReader(endingInExit(input), (id, code, message) => {

@@ -23,7 +23,7 @@ export interface WorkspaceListener {
  * The open documents, laid over the disk. It watches the disk itself, because many editors report
  * no changes to closed files, and none can know which files an import makes the compiler read.
  */
-export class Workspace implements Files {
+export class EditorWorkspace implements Files {
   readonly encoding: Encoding;
   readonly #listener: WorkspaceListener;
   readonly #documents = new Map<string, Document>();

@@ -3,15 +3,15 @@ import { extname } from "node:path";
 import type { OnLoadArgs, Plugin, PluginBuild } from "esbuild";
 import { createEsbuildPlugin, type UnpluginBuildContext } from "unplugin";
 import { TABLE_QUERY } from "../project/paths.js";
-import { compile, deliver, requestOf, SCRIPT, syntaxOf } from "./load.js";
-import { Modules } from "./modules.js";
+import { compile, deliver, requestOf, SCRIPT, loaderSyntaxOf } from "./load.js";
+import { BundledModules } from "./modules.js";
 import type { PluginOptions } from "./options.js";
 
 export type { PluginOptions };
 
 /** Compiles a bundle's TypeScript with srcd. One plugin keeps its compilers from build to build. */
 export default function srcd(options: PluginOptions = {}): Plugin {
-  const modules = new Modules(options);
+  const modules = new BundledModules(options);
   const plugin = createEsbuildPlugin(() => ({
     name: "srcd",
     buildStart: () => modules.refresh(),
@@ -29,7 +29,7 @@ export default function srcd(options: PluginOptions = {}): Plugin {
     },
     esbuild: {
       onLoadFilter: SCRIPT,
-      loader: (_code, path) => syntaxOf(path),
+      loader: (_code, path) => loaderSyntaxOf(path),
       // unplugin's `resolveId` would use a namespace, whose paths esbuild prints in full.
       setup(build) {
         build.onResolve({ filter: /\?srcd-table$/, namespace: "file" }, ({ importer }) => ({

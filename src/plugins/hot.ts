@@ -1,9 +1,9 @@
 import type { DevEnvironment, EnvironmentModuleNode } from "vite";
 import type { Output } from "../compiler/results.js";
 import type { SourceLocation } from "../runtime/location.js";
-import { hash, hex } from "../syntax/hash.js";
+import { hash, hex } from "../syntax/text/hash.js";
 import { requestOf } from "./load.js";
-import type { Compiled, Modules } from "./modules.js";
+import type { BundledModule, BundledModules } from "./modules.js";
 
 /** From the server: a table's new fields. */
 const MOVE = "srcd:move";
@@ -43,12 +43,12 @@ interface Served {
 /** What one of a dev server's environments has been given, and how to bring that up to date. */
 export class HotModules {
   readonly #environment: DevEnvironment;
-  readonly #modules: Modules;
+  readonly #modules: BundledModules;
   readonly #served = new Map<string, Served>();
   /** On the server, Vite runs a changed module again and no page loses its state. */
   readonly #isPatchable: boolean;
 
-  constructor(environment: DevEnvironment, modules: Modules) {
+  constructor(environment: DevEnvironment, modules: BundledModules) {
     const { consumer, server } = environment.config;
     this.#environment = environment;
     this.#modules = modules;
@@ -61,7 +61,7 @@ export class HotModules {
   }
 
   /** Takes note of a module that is being loaded. Returns the code to add to it. */
-  serve(path: string, isTable: boolean, compiled: Compiled): string {
+  serve(path: string, isTable: boolean, compiled: BundledModule): string {
     const { output } = compiled;
     const key = output && keyOf(path, output);
     const before = this.#served.get(path);
@@ -102,7 +102,7 @@ export class HotModules {
   }
 
   /** Nothing unless the pages already run this code. */
-  #moveOf(path: string, compiled: Compiled | undefined): Move | undefined {
+  #moveOf(path: string, compiled: BundledModule | undefined): Move | undefined {
     if (!compiled?.output) return undefined;
     const key = keyOf(path, compiled.output);
     return key === this.#served.get(path)?.key ? { key, locations: compiled.locations } : undefined;

@@ -5,8 +5,8 @@ import type { UnpluginContext, UnpluginMessage } from "unplugin";
 import { absolute, relative, TABLE_QUERY } from "../project/paths.js";
 import type { Problem } from "../project/problems.js";
 import type { CompiledMap } from "../runtime/frames.js";
-import { loadHasher } from "../syntax/hash.js";
-import type { Compiled, Modules } from "./modules.js";
+import { loadHasher } from "../syntax/text/hash.js";
+import type { BundledModule, BundledModules } from "./modules.js";
 
 /** A first, cheap test of a module's id, which the bundler can make without calling the plugin. */
 export const SCRIPT: RegExp = /\.(?:[cm]?[jt]s|[jt]sx)(?:\?|$)/;
@@ -17,13 +17,13 @@ const ASSET_QUERY = /[?&](?:raw|url|worker|sharedworker)(?:&|$)/;
 /** It says that a map lies beside this code, which a bundler would leave in other code. */
 const STAMP = /\/\/# srcdId=\w+\n$/;
 
-export interface Request {
+export interface LoadRequest {
   /** The source's absolute path. */
   path: string;
   isTable: boolean;
 }
 
-export interface Loaded {
+export interface LoadedFile {
   code: string;
   map: {
     version: number;
@@ -34,7 +34,7 @@ export interface Loaded {
   };
 }
 
-export function requestOf(id: string): Request | undefined {
+export function requestOf(id: string): LoadRequest | undefined {
   const path = id.split("?", 1)[0]!;
   const query = id.slice(path.length);
   if (!isAbsolute(path) || !SCRIPT.test(path) || ASSET_QUERY.test(query)) return undefined;
@@ -42,16 +42,16 @@ export function requestOf(id: string): Request | undefined {
 }
 
 /** What may be left for the bundler to compile: JSX, where the tsconfig preserves it. */
-export function syntaxOf(path: string): "js" | "jsx" {
+export function loaderSyntaxOf(path: string): "js" | "jsx" {
   return path.endsWith("x") ? "jsx" : "js";
 }
 
 /** Compiles a source, and has the bundler watch what that read. */
 export async function compile(
-  modules: Modules,
-  { path }: Request,
+  modules: BundledModules,
+  { path }: LoadRequest,
   watch: (file: string) => void,
-): Promise<Compiled | undefined> {
+): Promise<BundledModule | undefined> {
   await loadHasher();
   const compiled = modules.compile(path);
   for (const file of modules.snapshot.takeUnwatched()) watch(file);
@@ -60,10 +60,10 @@ export async function compile(
 
 /** Reports a source's problems, and gives the module that was asked for. */
 export function deliver(
-  { output, problems }: Compiled,
-  { path, isTable }: Request,
+  { output, problems }: BundledModule,
+  { path, isTable }: LoadRequest,
   bundler: UnpluginContext,
-): Loaded {
+): LoadedFile {
   for (const problem of problems) {
     if (problem.severity === "error") bundler.error(messageOf(problem));
     else if (!isTable) bundler.warn(messageOf(problem));
@@ -71,12 +71,12 @@ export function deliver(
   // With no output the build has failed, and the bundler must not go on to read the source.
   if (!output || isTable) return withoutSource(output?.table ?? "", path);
   // The extension describes this code alone, and would be wrong for anything made from it.
-  const { x_srcd: _extension, ...map } = JSON.parse(output.map) as Loaded["map"] & CompiledMap;
+  const { x_srcd: _extension, ...map } = JSON.parse(output.map) as LoadedFile["map"] & CompiledMap;
   return { code: output.code.replace(STAMP, ""), map };
 }
 
 /** Given no map, a bundler would show a table's text as that of the source whose path it shares. */
-function withoutSource(code: string, path: string): Loaded {
+function withoutSource(code: string, path: string): LoadedFile {
   const sources = [`${encodeURIComponent(basename(path))}.srcd-table`];
   return {
     code,

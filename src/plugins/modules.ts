@@ -10,11 +10,11 @@ import { absolute } from "../project/paths.js";
 import { ConfigError, type Problem, problemWith, rebase } from "../project/problems.js";
 import type { Project } from "../project/project.js";
 import type { SourceLocation } from "../runtime/location.js";
-import { ts } from "../syntax/typescript.js";
+import { ts } from "../syntax/parsing/typescript.js";
 import type { PluginOptions } from "./options.js";
-import { Snapshot } from "./snapshot.js";
+import { BundleFiles } from "./bundle-files.js";
 
-export interface Compiled {
+export interface BundledModule {
   /** The same object until it changes. Nothing while there is an error: a bundle takes no stale code. */
   output: Output | undefined;
   locations: SourceLocation[];
@@ -23,10 +23,10 @@ export interface Compiled {
 }
 
 /** The sources that a bundler asks for, compiled by compilers that outlive each build. */
-export class Modules {
+export class BundledModules {
   /** False where each module runs from its source's own path, and so can find its package. */
   isBundled: boolean = true;
-  readonly snapshot: Snapshot = new Snapshot();
+  readonly snapshot: BundleFiles = new BundleFiles();
   readonly #compilers: Compilers;
   /** What each source's compiler was last given. */
   readonly #given = new Map<string, Contents>();
@@ -42,7 +42,7 @@ export class Modules {
   }
 
   /** Nothing for a file that is missing, or is the bundler's to compile. `loadHasher` must be done. */
-  compile(path: string): Compiled | undefined {
+  compile(path: string): BundledModule | undefined {
     try {
       return this.#compile(path);
     } catch (error) {
@@ -65,7 +65,7 @@ export class Modules {
     for (const path of changed) if (this.#given.has(path)) this.compile(path);
   }
 
-  #compile(path: string): Compiled | undefined {
+  #compile(path: string): BundledModule | undefined {
     const owned = this.#compilers.adopt(path);
     if (!owned) return undefined;
     const contents = this.snapshot.read(path);
@@ -106,6 +106,6 @@ export class Modules {
   }
 }
 
-function failure(problems: Problem[]): Compiled {
+function failure(problems: Problem[]): BundledModule {
   return { output: undefined, locations: [], problems };
 }

@@ -6,8 +6,8 @@ import { isWithin, TABLE_QUERY } from "../project/paths.js";
 import type { CompiledMap } from "../runtime/frames.js";
 import { FRAMES_COMMENT } from "./frames-comment.js";
 import { HotModules } from "./hot.js";
-import { compile, deliver, requestOf, SCRIPT, syntaxOf } from "./load.js";
-import { Modules } from "./modules.js";
+import { compile, deliver, requestOf, SCRIPT, loaderSyntaxOf } from "./load.js";
+import { BundledModules } from "./modules.js";
 import type { PluginOptions } from "./options.js";
 
 export type { PluginOptions };
@@ -20,11 +20,11 @@ const TRANSFORMER = "rolldownVersion" in vite ? "oxc" : "esbuild";
 
 /** Compiles a Vite or Vitest project's TypeScript with srcd. */
 export default function srcd(options: PluginOptions = {}): vite.Plugin {
-  const modules = new Modules(options);
+  const modules = new BundledModules(options);
   return createVitePlugin(() => pluginFor(modules))() as vite.Plugin;
 }
 
-function pluginFor(modules: Modules): UnpluginOptions {
+function pluginFor(modules: BundledModules): UnpluginOptions {
   const hotModules = new WeakMap<vite.DevEnvironment, HotModules>();
   const loaded = new Set<string>();
   let server: vite.ViteDevServer | undefined;
@@ -89,7 +89,7 @@ function pluginFor(modules: Modules): UnpluginOptions {
         return {
           code: code + addition,
           map,
-          moduleType: syntaxOf(request.path),
+          moduleType: loaderSyntaxOf(request.path),
         };
       },
     },

@@ -14,7 +14,7 @@ export interface Declarations {
   methods: Record<string, number[][]>;
 }
 
-export interface Manifest {
+export interface PackageManifest {
   folder: string;
   json: Record<string, unknown>;
 }
@@ -51,13 +51,13 @@ function findManifest(from: string, path: string): { folder: string; text: strin
   return undefined;
 }
 
-export function manifestAbove(folder: string): Manifest | undefined {
+export function manifestAbove(folder: string): PackageManifest | undefined {
   const found = findManifest(folder, ".");
   return found && { folder: found.folder, json: parse(found.text) };
 }
 
 /** The absolute path that a package.json names for its declarations. */
-export function declarationsFile({ folder, json }: Manifest): string | undefined {
+export function declarationsFile({ folder, json }: PackageManifest): string | undefined {
   const { locations } = Object(json.srcd) as { locations?: unknown };
   return typeof locations === "string" ? absolute(folder, locations) : undefined;
 }

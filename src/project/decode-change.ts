@@ -1,7 +1,7 @@
 // After a save only the bytes that differ are decoded. A long string needs fresh pages from the
 // system, which takes longer than compiling an edit does.
 import { isAscii, isUtf8 } from "node:buffer";
-import type { Change } from "../syntax/change.js";
+import type { Change } from "../syntax/text/change.js";
 
 const LARGEST_BLOCK = 1 << 14;
 const COUNTED_BLOCK = 1 << 9;

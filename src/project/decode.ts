@@ -1,5 +1,5 @@
 import { isAscii, isUtf8 } from "node:buffer";
-import { applyChange, isEmpty, type KnownChange } from "../syntax/change.js";
+import { applyChange, isEmpty, type KnownChange } from "../syntax/text/change.js";
 import { decodeChange } from "./decode-change.js";
 import { problemAt, type Problem } from "./problems.js";
 

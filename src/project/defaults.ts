@@ -2,7 +2,7 @@
 // ones for a project that has an earlier version installed.
 import type TypeScript from "typescript";
 import type { Options } from "../codegen/settings.js";
-import { ts } from "../syntax/typescript.js";
+import { ts } from "../syntax/parsing/typescript.js";
 
 export function isNodeModule({ module }: TypeScript.CompilerOptions): boolean {
   return module !== undefined && module >= ts.ModuleKind.Node16 && module <= ts.ModuleKind.NodeNext;

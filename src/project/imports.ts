@@ -1,5 +1,5 @@
 import tokenize from "js-tokens";
-import { detach } from "../syntax/strings.js";
+import { detach } from "../syntax/text/strings.js";
 import { isJavaScript } from "./inputs.js";
 
 const IMPORT_LIKE =
@@ -7,15 +7,15 @@ const IMPORT_LIKE =
 const REFERENCE = /^\/\/\/\s*<reference\s+path\s*=\s*["']([^"']+)/gm;
 
 /** Text that looks like an import, though it may sit in a comment or a string. */
-export interface Mention {
+export interface ImportMention {
   specifier: string;
   /** The offset of the opening quote, or nothing for a `/// <reference path>`. */
   quote?: number;
 }
 
 /** Quick enough for every save. `confirm` the few mentions that turn out to matter. */
-export function findMentions(text: string): Mention[] {
-  const mentions: Mention[] = [];
+export function findMentions(text: string): ImportMention[] {
+  const mentions: ImportMention[] = [];
   for (const { 0: all, 2: specifier = "", index } of text.matchAll(IMPORT_LIKE)) {
     mentions.push({
       specifier: detach(specifier),
@@ -30,7 +30,7 @@ export function findMentions(text: string): Mention[] {
 }
 
 /** The mentions that are imports. It reads only as far as the last of them. */
-export function confirm<T extends Mention>(file: string, text: string, mentions: T[]): T[] {
+export function confirm<T extends ImportMention>(file: string, text: string, mentions: T[]): T[] {
   const last = mentions.reduce((most, { quote = -1 }) => Math.max(most, quote), -1);
   // tsc follows `require` in TypeScript only as `import x = require()`.
   const lead = isJavaScript(file)

@@ -1,5 +1,5 @@
 import { basename, extname } from "node:path";
-import { asUrl } from "../codegen/url.js";
+import { asUrl } from "../codegen/rewriting/url.js";
 import type { Placement } from "../compiler/host.js";
 import { isJson } from "./inputs.js";
 import type { Package } from "./packages.js";

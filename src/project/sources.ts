@@ -1,7 +1,7 @@
 import { extname } from "node:path";
 import { disk, type Files } from "./files.js";
 import { isInPackage } from "./host.js";
-import { confirm, findMentions, type Mention } from "./imports.js";
+import { confirm, findMentions, type ImportMention } from "./imports.js";
 import { type Inputs, inputsOf, isJson, isSource } from "./inputs.js";
 import { Packages } from "./packages.js";
 import { folderOf, relative } from "./paths.js";
@@ -21,7 +21,7 @@ export class Sources {
   readonly #referenced: Inputs[];
   #listed = new Set<string>();
   /** For each source: what it mentions, and the unlisted sources that it brings in. */
-  #scans = new Map<string, { mentions: Mention[]; unlisted: string[] }>();
+  #scans = new Map<string, { mentions: ImportMention[]; unlisted: string[] }>();
 
   /** What a `referenced` project includes is left for that project to compile. */
   constructor(project: Project, referenced: Project[], files: Files, packages: Packages) {
@@ -59,13 +59,13 @@ export class Sources {
     return unlisted.join("\0") !== before.unlisted.join("\0");
   }
 
-  #mentionsIn(file: string): Mention[] {
+  #mentionsIn(file: string): ImportMention[] {
     return isJson(file) ? [] : findMentions(this.#files.read(file)?.text ?? "");
   }
 
-  #unlistedAmong(file: string, mentions: Mention[], resolved: Resolved): string[] {
+  #unlistedAmong(file: string, mentions: ImportMention[], resolved: Resolved): string[] {
     const place = `${folderOf(file)}\0${extname(file)}\0`;
-    const found: (Mention & { target: string })[] = [];
+    const found: (ImportMention & { target: string })[] = [];
     for (const mention of mentions) {
       const key = place + mention.specifier;
       if (!resolved.has(key)) {

@@ -1,7 +1,7 @@
-import type { Manifest } from "./declarations.js";
+import type { PackageManifest } from "./declarations.js";
 
 /** The subpaths by which a package's users reach one of its files, such as `./dist/a.js`. */
-export function subpathsOf(output: string, { exports, main }: Manifest["json"]): string[] {
+export function subpathsOf(output: string, { exports, main }: PackageManifest["json"]): string[] {
   if (exports === undefined || exports === null) {
     const entry = `./${(typeof main === "string" ? main : "index").replace(/^\.\//, "")}`;
     return [entry, `${entry}.js`, `${entry}/index.js`].includes(output) ? [".", output] : [output];

@@ -1,6 +1,6 @@
 // The one file of src/project that loads TypeScript. Reach it through load.ts, or by `import()`.
 import type TypeScript from "typescript";
-import { ts } from "../syntax/typescript.js";
+import { ts } from "../syntax/parsing/typescript.js";
 import { ConfigSource } from "./config-source.js";
 import { isNodeModule, withVersion5Defaults } from "./defaults.js";
 import { disk, type Files } from "./files.js";

@@ -9,7 +9,7 @@ import type { Project } from "../project/project.js";
 import { runFormat } from "./format.js";
 import { Imports } from "./imports.js";
 import { Owners } from "./owners.js";
-import { type Compiled, LoadError, type Provider } from "./provider.js";
+import { type CompiledModule, LoadError, type Provider } from "./provider.js";
 
 export interface CachedProviderOptions {
   /** Whether to use the disk cache. */
@@ -43,14 +43,14 @@ export class CachedProvider implements Provider {
     return configured(() => this.#imports.resolve(specifier, importer, conditions));
   }
 
-  load(file: string): Compiled | undefined {
+  load(file: string): CompiledModule | undefined {
     return configured(() => {
       const project = this.#owners.compiling(file);
       return project && this.#compile(project, file);
     });
   }
 
-  #compile(project: Project, file: string): Compiled | undefined {
+  #compile(project: Project, file: string): CompiledModule | undefined {
     const contents = disk.read(file);
     if (!contents) return undefined;
     if (contents.error) throw new LoadError("source", [contents.error]);

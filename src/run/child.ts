@@ -1,6 +1,6 @@
 import { type ChildProcess, type IOType, type SerializationType, spawn } from "node:child_process";
 import { constants } from "node:os";
-import { PARENT_VARIABLE, STOP_GRACE_MS } from "./lifeline.js";
+import { PARENT_VARIABLE, STOP_GRACE_MS } from "./parent.js";
 
 export interface Program {
   nodeFlags: string[];

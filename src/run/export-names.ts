@@ -26,7 +26,7 @@ export function exportNames(hooks: Hooks, url: string, code: string): Set<string
 }
 
 /** An ES module that runs a CommonJS file, and has its exports. */
-export function facade(file: string, names: Set<string>): string {
+export function esmWrapper(file: string, names: Set<string>): string {
   const exports = [...names]
     .filter((name) => name !== "default")
     .map((name) => JSON.stringify(name))

@@ -1,7 +1,7 @@
 import type { Package } from "../project/packages.js";
 import { formatOf } from "../project/placement.js";
 import type { Format, Project } from "../project/project.js";
-import { skim } from "../syntax/skim.js";
+import { skim } from "../syntax/parsing/skim.js";
 
 const COMMONJS_SCOPE = ["exports", "require", "module", "__filename", "__dirname"];
 

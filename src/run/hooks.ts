@@ -6,7 +6,7 @@ import {
 } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { absolute, slashes, TABLE_QUERY } from "../project/paths.js";
-import type { Compiled, Provider } from "./provider.js";
+import type { CompiledModule, Provider } from "./provider.js";
 
 type Context = Pick<ResolveHookContext, "parentURL"> & { conditions: readonly string[] };
 
@@ -15,7 +15,7 @@ const OWN = new URL("..", import.meta.url).href;
 
 const decoder = new TextDecoder();
 
-export interface Loaded extends LoadFnOutput {
+export interface LoadResult extends LoadFnOutput {
   format: "module" | "commonjs";
   source: string;
 }
@@ -27,7 +27,7 @@ export interface Loaded extends LoadFnOutput {
 export class Hooks {
   readonly #provider: Provider;
   /** By URL. A table is set aside when its code is loaded, so that the two are of one version. */
-  readonly #tables = new Map<string, Loaded>();
+  readonly #tables = new Map<string, LoadResult>();
   /** A provider loads the compiler when it first needs it, and that passes through the hooks too. */
   #isBusy = false;
 
@@ -69,7 +69,7 @@ export class Hooks {
     return pathToFileURL(file).href + (url ? url.search + url.hash : "");
   }
 
-  load(url: string): Loaded | undefined {
+  load(url: string): LoadResult | undefined {
     if (this.#isBusy || !url.startsWith("file:") || url.startsWith(OWN)) return undefined;
     if (isPackageScript(url)) return undefined;
     const table = this.#tables.get(url);
@@ -164,6 +164,6 @@ function tableOf(source: string): string {
   return pathToFileURL(fileURLToPath(source) + TABLE_QUERY).href + new URL(source).search;
 }
 
-function loaded({ format }: Compiled, source: string): Loaded {
+function loaded({ format }: CompiledModule, source: string): LoadResult {
   return { format: format === "esm" ? "module" : "commonjs", source, shortCircuit: true };
 }

@@ -1,8 +1,8 @@
 // What the hooks for `import` do, on whichever thread they run.
 import type { LoadHookContext, ResolveFnOutput, ResolveHookContext } from "node:module";
 import { fileURLToPath } from "node:url";
-import { exportNames, facade } from "./export-names.js";
-import type { Hooks, Loaded } from "./hooks.js";
+import { exportNames, esmWrapper } from "./export-names.js";
+import type { Hooks, LoadResult } from "./hooks.js";
 
 /** The hook of OpenTelemetry and Sentry. It drops CommonJS that other hooks give, but for the entry's. */
 const DROPS_COMMONJS = "/import-in-the-middle/";
@@ -18,7 +18,7 @@ export function loadImport(
   hooks: Hooks,
   url: string,
   { importAttributes }: LoadHookContext,
-): Loaded | undefined {
+): LoadResult | undefined {
   isCommonJsDropped ||= url.includes(DROPS_COMMONJS);
   // It asks for the file's text, or bytes.
   if (importAttributes?.["type"] !== undefined) return undefined;
@@ -28,7 +28,7 @@ export function loadImport(
   // In a stack trace, the stub must not pass for the file's first line.
   const label = "\n//# sourceURL=srcd:commonjs";
   if (isCommonJsDropped && url !== entry) {
-    return { ...loaded, format: "module", source: facade(fileURLToPath(url), names) + label };
+    return { ...loaded, format: "module", source: esmWrapper(fileURLToPath(url), names) + label };
   }
   const stub = [
     "module.constructor._load(__filename);",

@@ -2,8 +2,8 @@
 // on the main thread of a program of ES modules may be never.
 import { createRequire } from "node:module";
 import type { Problem } from "../project/problems.js";
-import { Status } from "../report/status.js";
-import { loadHasher } from "../syntax/hash.js";
+import { ExitStatus } from "../report/exit-status.js";
+import { loadHasher } from "../syntax/text/hash.js";
 import { explainFormatError } from "./format-errors.js";
 import { LoadError, type Provider } from "./provider.js";
 import { addShared, type SharedSet } from "./shared-set.js";
@@ -50,7 +50,7 @@ export function exitOnLoadError(data: ProviderData): void {
     if (process.listenerCount("uncaughtException") === 0) explainFormatError(error);
     if (!LoadError.is(error) || process.listenerCount("uncaughtException") > 0) return;
     show(error.problems, data);
-    process.exit(error.fault === "source" ? Status.errors : Status.misuse);
+    process.exit(error.fault === "source" ? ExitStatus.errors : ExitStatus.misuse);
   });
 }
 

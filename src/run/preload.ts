@@ -4,7 +4,7 @@ import Module, { createRequire } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { parse } from "es-module-lexer";
 import { realPath } from "../project/paths.js";
-import { exportNames, facade } from "./export-names.js";
+import { exportNames, esmWrapper } from "./export-names.js";
 import type { Hooks } from "./hooks.js";
 
 export type Compilable = Module & {
@@ -65,7 +65,7 @@ function preload(hooks: Hooks, specifier: string, parentURL: string, conditions:
   require(file);
   return loaded.format === "module"
     ? url
-    : dataUrl(facade(file, exportNames(hooks, url, loaded.source)));
+    : dataUrl(esmWrapper(file, exportNames(hooks, url, loaded.source)));
 }
 
 /** A workspace package may export its sources. */

@@ -4,7 +4,7 @@ import type { Problem } from "../project/problems.js";
 import type { Format } from "../project/project.js";
 import { loadOwnModule } from "./own-module.js";
 
-export interface Compiled {
+export interface CompiledModule {
   format: Format;
   /** As Node is to run it: with an inline map, if it is to have one. */
   code: string;
@@ -30,7 +30,7 @@ export interface Provider {
    *
    * @throws {LoadError}
    */
-  load(file: string, query?: string): Compiled | undefined;
+  load(file: string, query?: string): CompiledModule | undefined;
   packages?: PackageHooks;
 }
 

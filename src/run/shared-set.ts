@@ -1,5 +1,5 @@
 import { getEnvironmentData, setEnvironmentData } from "node:worker_threads";
-import { hash } from "../syntax/hash.js";
+import { hash } from "../syntax/text/hash.js";
 
 /** A set of texts, by their hashes, that threads can add to without waiting for each other. */
 export type SharedSet = BigUint64Array;

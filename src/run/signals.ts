@@ -21,7 +21,7 @@ const SCRIPT =
   `while trapped=; do if read -r line; then echo; elif [ -z "$trapped" ]; then exit; fi; done`;
 
 /** It survives signals, so it misses none that come while this process is busy. */
-class Witness {
+class SignalShell {
   readonly #input: Writable | undefined;
   readonly #ended: Promise<void>;
   readonly #unclaimed: string[] = [];
@@ -74,12 +74,12 @@ export function catchSignals(
   listener: (signal: NodeJS.Signals, reachedGroup: boolean) => void,
 ): () => Promise<void> {
   // A Windows console sends each of these to every process on it.
-  const witness = isWindows ? undefined : new Witness();
+  const signalShell = isWindows ? undefined : new SignalShell();
   const onSignal = async (signal: NodeJS.Signals): Promise<void> =>
-    listener(signal, !witness || (await witness.claim(signal)));
+    listener(signal, !signalShell || (await signalShell.claim(signal)));
   for (const signal of SIGNALS) process.on(signal, onSignal);
   return async () => {
     for (const signal of SIGNALS) process.off(signal, onSignal);
-    await witness?.dismiss();
+    await signalShell?.dismiss();
   };
 }

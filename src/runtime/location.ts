@@ -22,13 +22,16 @@ export interface SourceLocation {
 export type LocationFields = Omit<SourceLocation, "toString">;
 
 /** Finds a package's folder at run time: `root` is relative to the folder of the file `from`. */
-export interface Home {
+export interface PackageHome {
   from: string;
   root: string;
 }
 
 /** The result is a plain object, so that locations from any table compare equal by their fields. */
-export function createLocation(home: Home | undefined, fields: LocationFields): SourceLocation {
+export function createLocation(
+  home: PackageHome | undefined,
+  fields: LocationFields,
+): SourceLocation {
   return Object.defineProperties(fields, {
     toString: { value: () => `${fields.file}:${fields.line}:${fields.column}` },
     [Symbol.for("srcd.home")]: { value: home },

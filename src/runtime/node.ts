@@ -27,13 +27,13 @@ export function parseObject(json: string | undefined): Record<string, unknown> {
   }
 }
 
-export interface Package {
+export interface RuntimePackage {
   name: string;
   folder: string;
 }
 
 /** Without a package.json above the file, the working directory stands in. */
-export function packageOf(file: string): Package {
+export function packageOf(file: string): RuntimePackage {
   const path = process.getBuiltinModule("path");
   for (let inner = file, folder; (folder = path.dirname(inner)) !== inner; inner = folder) {
     const manifest = readText(path.join(folder, "package.json"));
@@ -45,7 +45,7 @@ export function packageOf(file: string): Package {
 }
 
 /** As `SourceLocation.file`. */
-export function fileIn({ folder }: Package, file: string): string {
+export function fileIn({ folder }: RuntimePackage, file: string): string {
   const path = process.getBuiltinModule("path");
   return path.relative(folder, file).split(path.sep).join("/");
 }

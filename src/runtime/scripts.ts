@@ -1,12 +1,12 @@
 import { type Frame, isRunning } from "./capture.js";
 import type { CompiledMap, frameLocator, Locate } from "./frames.js";
 import { fileIn, packageOf, readText, toPath } from "./node.js";
-import type { Script } from "./script.js";
+import type { MappedScript } from "./script.js";
 import { asCompiledMap, parseCompiledMap, stampOf } from "./stamp.js";
 import { uncompiledScript } from "./uncompiled.js";
 
 /** Uses a map only if it belongs to the code that the frame is running. */
-export function loadScript(frame: Frame, locator: typeof frameLocator): Script {
+export function loadScript(frame: Frame, locator: typeof frameLocator): MappedScript {
   const name = frame.getFileName()!;
   const path = toPath(name);
   // Node has this under `--enable-source-maps`, and for code that a loader compiled.
@@ -35,7 +35,7 @@ export function compiledScript(
   map: CompiledMap,
   path: string,
   locator: typeof frameLocator,
-): Script {
+): MappedScript {
   const { id, output, root } = map.x_srcd;
   let locate: Locate | undefined;
   return {
@@ -50,6 +50,6 @@ export function compiledScript(
 }
 
 /** Code whose source positions cannot be had. It may still have addresses, to resolve elsewhere. */
-export function opaqueScript(path: string, id: string | undefined): Script {
+export function opaqueScript(path: string, id: string | undefined): MappedScript {
   return { fields: () => "unknown", name: fileIn(packageOf(path), path), id };
 }

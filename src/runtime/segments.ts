@@ -1,8 +1,8 @@
 /** A column in the code, then the index of a source and a line and column in it. All from 0. */
-export type Segment = [column: number, source: number, sourceLine: number, sourceColumn: number];
+export type MapSegment = [column: number, source: number, sourceLine: number, sourceColumn: number];
 
 /** The segment that covers a position in the code, or the first on its line. Both count from 0. */
-export type FindSegment = (line: number, column: number) => Segment | undefined;
+export type FindSegment = (line: number, column: number) => MapSegment | undefined;
 
 /** Reads `mappings` only as far as it is asked to, and keeps only the state at each line's start. */
 export function segmentFinder(mappings: string): FindSegment {
@@ -10,12 +10,12 @@ export function segmentFinder(mappings: string): FindSegment {
   const values = new Uint8Array(128);
   for (let value = 0; value < digits.length; value++) values[digits.charCodeAt(value)] = value;
   /** Like segments, with the line's offset in `mappings` in the place of a column. */
-  const starts: Segment[] = [[0, 0, 0, 0]];
+  const starts: MapSegment[] = [[0, 0, 0, 0]];
 
-  function readLine(line: number, column: number): Segment | undefined {
-    const state = starts[line]!.slice() as Segment;
+  function readLine(line: number, column: number): MapSegment | undefined {
+    const state = starts[line]!.slice() as MapSegment;
     let at = state[0];
-    let found: Segment | undefined;
+    let found: MapSegment | undefined;
     state[0] = 0;
     for (; at < mappings.length && mappings[at] !== ";"; at += mappings[at] === "," ? 1 : 0) {
       for (
@@ -30,7 +30,7 @@ export function segmentFinder(mappings: string): FindSegment {
         }
         if (field < 4) state[field]! += value & 1 ? -(value >>> 1) : value >>> 1;
       }
-      if (column >= 0 && (!found || state[0] <= column)) found = state.slice() as Segment;
+      if (column >= 0 && (!found || state[0] <= column)) found = state.slice() as MapSegment;
     }
     state[0] = at + 1;
     starts[line + 1] = state;

@@ -2,9 +2,9 @@ import { addressName } from "./address.js";
 import { type Callable, captureFrames, type Frame, isNative } from "./capture.js";
 import type { frameLocator } from "./frames.js";
 import { announceHome, resolveSource } from "./homes.js";
-import type { createLocation, Home, LocationFields, SourceLocation } from "./location.js";
+import type { createLocation, PackageHome, LocationFields, SourceLocation } from "./location.js";
 import { isNode } from "./node.js";
-import type { Script } from "./script.js";
+import type { MappedScript } from "./script.js";
 import { loadScript } from "./scripts.js";
 
 export type { Frame };
@@ -33,7 +33,7 @@ export interface FrameSource {
 type Site = SourceLocation | "added" | "unknown";
 
 interface Loaded {
-  script: Script;
+  script: MappedScript;
   /** By offset in the script. This is why one site yields one object. */
   sites: Map<number, Site>;
 }
@@ -105,7 +105,7 @@ export function findFrame(
 export function stackRuntime(
   locator: typeof frameLocator,
   create: typeof createLocation,
-  home: Home | undefined,
+  home: PackageHome | undefined,
   module: string,
   isBundled: boolean = false,
 ): StackRuntime {

@@ -2,9 +2,9 @@
 import type { SourceMap, SourceMapping } from "node:module";
 import type { Frame } from "./capture.js";
 import { fileIn, packageOf, toPath } from "./node.js";
-import type { Script } from "./script.js";
+import type { MappedScript } from "./script.js";
 
-export function uncompiledScript(path: string, map: SourceMap | undefined): Script {
+export function uncompiledScript(path: string, map: SourceMap | undefined): MappedScript {
   const owner = packageOf(path);
 
   function sourceOf(line: number, column: number): [string, number, number] | undefined {

@@ -71,7 +71,7 @@ test("`watch` fills the cache, and is ready again without loading TypeScript", a
 });
 
 test.each([
-  ["srcd's code", "dist/codegen/link.js", (text: string) => `${text}\n`],
+  ["srcd's code", "dist/codegen/linking/link.js", (text: string) => `${text}\n`],
   [
     "TypeScript's version",
     "node_modules/typescript/package.json",

@@ -3,7 +3,7 @@ import { syncBuiltinESMExports } from "node:module";
 import { beforeAll, expect, test, vi, onTestFinished } from "vitest";
 import { cacheFolder } from "../../dist/cache/folder.js";
 import { keyOf, Store } from "../../dist/cache/store.js";
-import { loadHasher } from "../../dist/syntax/hash.js";
+import { loadHasher } from "../../dist/syntax/text/hash.js";
 import { Scratch } from "../support/project.js";
 
 beforeAll(loadHasher);

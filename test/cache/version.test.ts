@@ -5,7 +5,7 @@ import { linesOf } from "../support/built.js";
 import { REPO, Scratch } from "../support/project.js";
 
 const PRINT = `import { srcdVersion } from "./dist/cache/version.js";
-import { loadHasher } from "./dist/syntax/hash.js";
+import { loadHasher } from "./dist/syntax/text/hash.js";
 await loadHasher();
 console.log(srcdVersion());`;
 

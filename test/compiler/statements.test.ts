@@ -1,7 +1,7 @@
 // An edit inside a function parses only the statements that it touches. `npm run fuzz` holds the
 // result against a clean build over random edits; these cases name the rules at its edges.
-import { expect, onTestFinished, test, vi } from "vitest";
-import { Splitter } from "../../dist/syntax/split.js";
+import { expect, test, vi } from "vitest";
+import { Splitter } from "../../dist/syntax/units/split.js";
 import { compilerFactory, Trial } from "../fuzz/trial.js";
 
 const HEAD = `import { src } from "srcd";\nimport { used } from "./other.js";\n`;
@@ -16,12 +16,12 @@ function save(marked: string, options = {}) {
   compiler.update("main.ts", before);
   const whole = vi.spyOn(Splitter.prototype, "function");
   const part = vi.spyOn(Splitter.prototype, "part");
-  onTestFinished(() => void vi.restoreAllMocks());
   const { compiled, diagnostics } = compiler.update("main.ts", after);
   const isWhole = whole.mock.results.some(({ value }) => value.name === "f");
   const parsed = isWhole
     ? "the function"
     : part.mock.results[0]?.value.unit.chunks.join("…").trim();
+  vi.restoreAllMocks();
   // There and back, each time against a clean build.
   const trial = new Trial(create);
   for (const text of [before, after, before, after])

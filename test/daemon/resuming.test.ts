@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Cache } from "../../dist/cache/cache.js";
 import { relativeTo } from "../../dist/daemon/events.js";
-import { Snapshot } from "../../dist/daemon/snapshot.js";
+import { BuildFiles } from "../../dist/daemon/build-files.js";
 import { watch } from "../../dist/daemon/watch.js";
 import { Workspace } from "../../dist/daemon/workspace.js";
 import { buildIn, coldBuild, project, settles, TSCONFIG } from "../support/daemon.js";
@@ -77,7 +77,7 @@ function perform(scratch: Scratch, [file, text]: Save) {
 /** A workspace that has no watcher and no timers, so the test says what happens when. */
 async function open(scratch: Scratch, isCached: boolean) {
   const cache = await Cache.open(true);
-  let disk = new Snapshot();
+  let disk = new BuildFiles();
   const seen = new Map<string, any>();
   const view = {
     exists: (file: string) => disk.exists(file),
@@ -112,7 +112,7 @@ async function open(scratch: Scratch, isCached: boolean) {
         const kind = text === null ? "remove" : before === null ? "add" : "change";
         return before === text ? [] : [{ file, kind } as const];
       });
-      disk = new Snapshot();
+      disk = new BuildFiles();
       workspace.apply(changes, emit);
       return events.splice(0).toSorted((a, b) => a.file.localeCompare(b.file));
     },

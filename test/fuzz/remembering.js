@@ -1,8 +1,8 @@
 // Most of a clean build goes on TypeScript's transformers, which are given the same text over and
 // over. Their result depends on nothing else, so to remember it hides no fault of srcd's.
-import { transform as real } from "../../dist/codegen/transformers.js?real";
+import { transform as real } from "../../dist/codegen/lowering/transformers.js?real";
 
-export * from "../../dist/codegen/transformers.js?real";
+export * from "../../dist/codegen/lowering/transformers.js?real";
 
 const MOST = 5000;
 const results = new Map();

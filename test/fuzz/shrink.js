@@ -1,4 +1,4 @@
-import { changeBetween } from "../../dist/syntax/change.js";
+import { changeBetween } from "../../dist/syntax/text/change.js";
 import { applyEdit } from "./edits.js";
 import { compilerFactory, Trial } from "./trial.js";
 

@@ -1,8 +1,8 @@
 // One long-lived compiler, held against a new one at every save.
 import { isDeepStrictEqual } from "node:util";
 import { Compiler } from "../../dist/compiler/compiler.js";
-import { loadHasher } from "../../dist/syntax/hash.js";
-import { ts } from "../../dist/syntax/typescript.js";
+import { loadHasher } from "../../dist/syntax/text/hash.js";
+import { ts } from "../../dist/syntax/parsing/typescript.js";
 
 await loadHasher();
 

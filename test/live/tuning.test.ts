@@ -5,13 +5,13 @@ import { ProjectCode } from "../../dist/live/supervisor/project-code.js";
 import { disk } from "../../dist/project/files.js";
 import { loadProject } from "../../dist/project/load.js";
 import { Packages } from "../../dist/project/packages.js";
-import { loadHasher } from "../../dist/syntax/hash.js";
+import { loadHasher } from "../../dist/syntax/text/hash.js";
 import { LiveProgram } from "../support/live.js";
 import { Scratch } from "../support/project.js";
 import { FORMATS } from "../support/running.js";
 
 // At idle a fault would end it without a word.
-test.each(FORMATS)("the rehearsal of saves runs to its end (%s)", async (type) => {
+test.each(FORMATS)("the warm-up of saves runs to its end (%s)", async (type) => {
   await loadHasher();
   const { root } = new Scratch({ "package.json": { type }, "main.ts": "" });
   const code = new ProjectCode(
@@ -21,7 +21,7 @@ test.each(FORMATS)("the rehearsal of saves runs to its end (%s)", async (type) =
     new Packages(),
     new Idle(),
   );
-  expect([...code.rehearse()].length).toBeGreaterThan(50);
+  expect([...code.sampleSaves()].length).toBeGreaterThan(50);
 });
 
 test("a program keeps its priority, and may turn off `require` for ES modules", async () => {

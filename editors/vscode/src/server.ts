@@ -1,9 +1,9 @@
 import { type Event, EventEmitter, workspace } from "vscode";
 import { LanguageClient } from "vscode-languageclient/node";
-import type { Status } from "../../../src/control/protocol.js";
+import type { WatchStatus } from "../../../src/control/protocol.js";
 import { srcdFor } from "./installed.js";
 
-export type ProgramStatus = Omit<Status, "sources">;
+export type ProgramStatus = Omit<WatchStatus, "sources">;
 
 export const LANGUAGES: string[] = [
   "typescript",

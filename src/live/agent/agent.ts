@@ -15,7 +15,7 @@ import type { Preparation } from "../preloading.js";
 import { AGENT, type ModuleFacts, type UnitId } from "../protocol.js";
 import { type Address, ask, openOrders, tell } from "./ask.js";
 import { setImmediate } from "./builtins.js";
-import { withCause } from "./causes.js";
+import { withTask } from "./startup-tasks.js";
 import { endChildren, observeChildren } from "./children.js";
 import { saveCodeCacheLater, useCodeCache } from "./code-cache.js";
 import { observeFiles } from "./files.js";
@@ -31,7 +31,7 @@ import { noteEvaluated, observeLoads, setLoadListener } from "./packages/loader.
 import { StartUpLog } from "./packages/start-up-log.js";
 import { installLiveHooks } from "./provider.js";
 import { disguiseFunctions } from "./sources.js";
-import { type Evaluate, observeListings } from "./stations.js";
+import { type Evaluate, observeListings } from "./class-scopes.js";
 import { disguiseTraces } from "./traces.js";
 
 // Taken now, before a waiting process guards it.
@@ -59,7 +59,7 @@ export async function startAgent({ mode, preload, address }: AgentOptions): Prom
     if (hasStarted) return;
     hasStarted = true;
     endBoot();
-    withCause(undefined, () =>
+    withTask(undefined, () =>
       setImmediate(() => {
         tell("started", { isDebugged: isDebugged() });
         saveCodeCacheLater();

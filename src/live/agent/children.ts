@@ -5,7 +5,7 @@ import type { Worker } from "node:worker_threads";
 import { agentId, type Mode, MODE_VARIABLE } from "../pipes.js";
 import { tell } from "./ask.js";
 import { items } from "./builtins.js";
-import { currentCause, setCause } from "./causes.js";
+import { currentTask, setTask } from "./startup-tasks.js";
 import { claimInput } from "./input.js";
 import { observe, wrap } from "./wrap.js";
 
@@ -38,14 +38,14 @@ function inheritsInput(stdio: unknown): boolean {
 /** Call it when a child begins to run, which for one that waited is long after it was spawned. */
 export function noteChild(child: ChildProcess, { stdio, detached }: SpawnOptions): void {
   const { pid } = child;
-  const cause = currentCause();
+  const task = currentTask();
   // Its end is start-up's, though a pipe that closes may be what brings the news.
-  if (cause) child.prependOnceListener("close", () => setCause(cause));
+  if (task) child.prependOnceListener("close", () => setTask(task));
   if (inheritsInput(stdio)) claimInput();
   if (pid === undefined || detached) return;
   children.add(pid);
   tell("spawned", pid, true);
-  if (!currentCause()) tell("startedLater", agentId(pid, 0));
+  if (!currentTask()) tell("startedLater", agentId(pid, 0));
   child.once("exit", () => children.delete(pid) && tell("spawned", pid, false));
 }
 
@@ -67,6 +67,6 @@ export function observeChildren(preload: string): void {
   }
   subscribe("worker_threads", (message) => {
     const { threadId } = (message as { worker: Worker }).worker;
-    if (!currentCause()) tell("startedLater", agentId(process.pid, threadId));
+    if (!currentTask()) tell("startedLater", agentId(process.pid, threadId));
   });
 }

@@ -1,20 +1,20 @@
-// Carries a cause from the code that arranges a one-time continuation to the continuation itself.
+// Carries a task from the code that arranges a one-time continuation to the continuation itself.
 // The hooks that this takes cost a little on every promise, so they are off while none is pending.
 import { type AsyncHook, createHook, executionAsyncResource } from "node:async_hooks";
 import { promiseHooks } from "node:v8";
 import { clearInterval, now, ownKeys, setInterval } from "./builtins.js";
 import {
-  type Cause,
-  currentCause,
-  reviewCauses,
-  reviewRecentCauses,
-  setCause,
+  type StartupTask,
+  currentTask,
+  reviewTasks,
+  reviewRecentTasks,
+  setTask,
   START_UP,
-  withCause,
-} from "./causes.js";
+  withTask,
+} from "./startup-tasks.js";
 import { isCleared, isInterval } from "./node-fields.js";
 import { noteWait } from "./package-loops.js";
-import { causeOfTimer } from "./timers.js";
+import { taskOfTimer } from "./timers.js";
 import { rawFrames } from "./traces.js";
 
 /** What these deliver comes from outside, or again and again. */
@@ -36,7 +36,7 @@ const TIMER_FRAMES = 12;
 const REQUEST_FRAMES = 24;
 
 interface Continuation {
-  cause: Cause;
+  task: StartupTask;
   isPending: boolean;
 }
 
@@ -49,8 +49,8 @@ interface Resource extends Continuation {
 const promises = new WeakMap<object, Continuation>();
 const resources = new WeakMap<object, Resource>();
 const pendingResources = new Set<Resource>();
-/** The cause to go back to after each callback that is under way. */
-const outer: (Cause | undefined)[] = [];
+/** The task to go back to after each callback that is under way. */
+const outer: (StartupTask | undefined)[] = [];
 let pending = 0;
 let stop: (() => void) | undefined;
 let isBooting = true;
@@ -62,7 +62,7 @@ export function noteBooted(): void {
 
 function expect<T extends Continuation>(continuation: T): T {
   if (continuation.isPending) {
-    continuation.cause.pending++;
+    continuation.task.pending++;
     pending++;
   }
   return continuation;
@@ -71,15 +71,15 @@ function expect<T extends Continuation>(continuation: T): T {
 function settle(continuation: Continuation | undefined): void {
   if (!continuation?.isPending) return;
   continuation.isPending = false;
-  continuation.cause.pending--;
+  continuation.task.pending--;
   pending--;
 }
 
-function track(handle: object, type: string, cause: Cause, isCertain: boolean): Resource {
+function track(handle: object, type: string, task: StartupTask, isCertain: boolean): Resource {
   release(resources.get(handle));
   const isPending = type !== "TCPWRAP" && type !== "PIPEWRAP";
   const expires = isCertain ? Infinity : now() + PATIENCE_MS;
-  const resource = expect({ cause, isPending, type, handle, expires });
+  const resource = expect({ task, isPending, type, handle, expires });
   resources.set(handle, resource);
   if (isPending) pendingResources.add(resource);
   return resource;
@@ -95,13 +95,13 @@ function isAwaited({ isPending, handle, expires }: Resource): boolean {
 }
 
 /** Start-up is writing to a socket, so what comes back is start-up's. */
-export function expectReply(socket: object, cause: Cause): void {
-  const reply = track(socket, "reply", cause, true);
+export function expectReply(socket: object, task: StartupTask): void {
+  const reply = track(socket, "reply", task, true);
   if (!isBooting) noteWait(rawFrames(REQUEST_FRAMES), "reply", () => isAwaited(reply));
 }
 
-export function causeOfReply(socket: object): Cause | undefined {
-  return resources.get(socket)?.cause;
+export function taskOfReply(socket: object): StartupTask | undefined {
+  return resources.get(socket)?.task;
 }
 
 export function forgetReply(socket: object): void {
@@ -109,45 +109,45 @@ export function forgetReply(socket: object): void {
   resources.delete(socket);
 }
 
-function trackTimer(timer: object, type: string, cause: Cause): void {
+function trackTimer(timer: object, type: string, task: StartupTask): void {
   // The loop already says when its timers stop repeating.
-  if (isBooting || cause.runs > 0) return void track(timer, type, cause, true);
+  if (isBooting || task.runs > 0) return void track(timer, type, task, true);
   const frames = rawFrames(TIMER_FRAMES);
-  const resource = track(timer, type, causeOfTimer(timer, frames, cause), true);
+  const resource = track(timer, type, taskOfTimer(timer, frames, task), true);
   noteWait(frames, "timer", () => isAwaited(resource));
 }
 
-function enter(cause: Cause | undefined): void {
+function enter(task: StartupTask | undefined): void {
   const base = isBooting ? START_UP : undefined;
   // A callback inside another is part of it, unless it is known to be start-up's.
-  const around = outer.length > 0 ? currentCause() : base;
+  const around = outer.length > 0 ? currentTask() : base;
   outer.push(around);
-  setCause(cause ?? around);
+  setTask(task ?? around);
 }
 
 function leave(): void {
-  setCause(outer.pop() ?? (isBooting ? START_UP : undefined));
-  reviewRecentCauses();
+  setTask(outer.pop() ?? (isBooting ? START_UP : undefined));
+  reviewRecentTasks();
 }
 
 const resourceHook = createHook({
   init(_id, type, _trigger, handle: object) {
-    const cause = currentCause();
-    if (!cause || INCOMING.test(type)) return;
-    if (type !== "Timeout" && type !== "Immediate") track(handle, type, cause, CERTAIN.test(type));
-    else if (!isInterval(handle)) trackTimer(handle, type, cause);
+    const task = currentTask();
+    if (!task || INCOMING.test(type)) return;
+    if (type !== "Timeout" && type !== "Immediate") track(handle, type, task, CERTAIN.test(type));
+    else if (!isInterval(handle)) trackTimer(handle, type, task);
   },
   before() {
     const handle = executionAsyncResource();
     const resource = resources.get(handle);
     if (!resource) return enter(undefined);
     if (CONNECTIONS.test(resource.type))
-      return enter(resource.handle.bytesRead ? undefined : resource.cause);
+      return enter(resource.handle.bytesRead ? undefined : resource.task);
     if (!PIECEMEAL.test(resource.type)) {
       resources.delete(handle);
       release(resource);
     }
-    enter(resource.cause);
+    enter(resource.task);
   },
   after: leave,
 });
@@ -174,19 +174,19 @@ export function isFollowing(): boolean {
 /** Goes on until start-up has nothing left to do. */
 export function follow(): void {
   if (stop) return;
-  const review = withCause(undefined, () => setInterval(reviewPending, REVIEW_MS).unref());
+  const review = withTask(undefined, () => setInterval(reviewPending, REVIEW_MS).unref());
   enableWithoutPromises(resourceHook);
   // One by one, since the end of `promiseHooks.createHook` calls the array iterator.
   const stops = [
     promiseHooks.onInit((promise, parent) => {
-      const cause = currentCause();
-      if (cause && !isBooting) promises.set(promise, expect({ cause, isPending: !!parent }));
+      const task = currentTask();
+      if (task && !isBooting) promises.set(promise, expect({ task, isPending: !!parent }));
     }),
     promiseHooks.onSettled((promise) => settle(promises.get(promise))),
     promiseHooks.onBefore((promise) => {
       const continuation = promises.get(promise);
       settle(continuation);
-      enter(continuation?.cause);
+      enter(continuation?.task);
     }),
     promiseHooks.onAfter(leave),
   ];
@@ -201,6 +201,6 @@ export function follow(): void {
 
 function reviewPending(): void {
   for (const resource of pendingResources) if (!isAwaited(resource)) release(resource);
-  reviewCauses();
+  reviewTasks();
   if (pending === 0 && !isBooting) stop!();
 }

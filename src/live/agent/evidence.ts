@@ -1,7 +1,7 @@
 // Looks into the program's data for what old code has stored or registered. It calls none of the
 // program's code, but for a getter on the way to a store.
 import { types } from "node:util";
-import type { NamedListener, Store } from "../protocol.js";
+import type { NamedListener, ResultStore } from "../protocol.js";
 import { apply, getOwnPropertyDescriptor, getPrototypeOf, items, ownKeys } from "./builtins.js";
 import { instancesOf } from "./heap.js";
 import type { LiveModule } from "./module.js";
@@ -39,12 +39,12 @@ export class Evidence {
   }
 
   /** Nothing if the agent cannot see into it. */
-  resultsIn({ reader, isKeyed }: Store): unknown[] | undefined {
+  resultsIn({ reader, isKeyed }: ResultStore): unknown[] | undefined {
     if (!reader) return undefined;
     try {
       const module = this.#moduleOf(reader.key);
       const read = module.run(reader) as (self: unknown) => unknown;
-      const type = module.stations[reader.station!]?.value;
+      const type = module.classScopes[reader.classScope!]?.value;
       const holders = reader.of === "instance" ? this.#instancesOf(type!.prototype) : [type];
       const all = holders.map((holder) => resultsIn(read(holder), isKeyed));
       return all.includes(undefined) ? undefined : all.flat();

@@ -2,12 +2,12 @@
 import fs from "node:fs";
 import { basename, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { Reading } from "../pipes.js";
+import type { FileAccess } from "../pipes.js";
 import { ask, tell } from "./ask.js";
 import { items } from "./builtins.js";
-import { currentCause, onceStartUp } from "./causes.js";
+import { currentTask, onceStartUp } from "./startup-tasks.js";
 import { claimInput } from "./input.js";
-import { positionOf, rawFrames } from "./traces.js";
+import { framePositionOf, rawFrames } from "./traces.js";
 import { observe } from "./wrap.js";
 
 /** In a waiting process, this takes the place of srcd. */
@@ -68,17 +68,17 @@ function isNews(key: string): boolean {
   return !told.has(key) && !!told.add(key);
 }
 
-function noteRead(kind: Reading["kind"], given: unknown, isEarly: boolean = false): void {
+function noteRead(kind: FileAccess["kind"], given: unknown, isEarly: boolean = false): void {
   if (given === 0 || (typeof given === "string" && STANDARD_INPUT.test(given))) claimInput();
   if (observer) return noteLook(given, (path) => noteRead(kind, path, true));
-  const cause = currentCause();
+  const task = currentTask();
   // Node reads every module of every package this way.
-  if (!cause || (typeof given === "string" && given.includes(INSTALLED) && !given.includes("..")))
+  if (!task || (typeof given === "string" && given.includes(INSTALLED) && !given.includes("..")))
     return;
   const path = pathOf(given);
-  if (!path || path.includes(INSTALLED) || !isNews(`${kind} ${cause.isRepeating} ${path}`)) return;
+  if (!path || path.includes(INSTALLED) || !isNews(`${kind} ${task.isRepeating} ${path}`)) return;
   const byPackage = kind !== "read" && (isEarly || isCalledByPackage());
-  onceStartUp(cause, () => {
+  onceStartUp(task, () => {
     try {
       ask("reading", { kind, byPackage }, path);
     } catch {
@@ -88,7 +88,7 @@ function noteRead(kind: Reading["kind"], given: unknown, isEarly: boolean = fals
 }
 
 function isCalledByPackage(): boolean {
-  const caller = rawFrames(CALLER_FRAMES).map(positionOf).find(Boolean);
+  const caller = rawFrames(CALLER_FRAMES).map(framePositionOf).find(Boolean);
   return /[\\/]node_modules[\\/]/.test(caller?.[0] ?? "");
 }
 
@@ -138,7 +138,7 @@ export function observeFiles(folders: string[]): void {
   // A file that is only looked for may be one that a database is about to create. A `.env` is not.
   for (const name of ["access", "exists", "stat"]) {
     observeAll(name, ({ 0: given }) => {
-      const path = currentCause() && pathOf(given);
+      const path = currentTask() && pathOf(given);
       if (path && basename(path).startsWith(".env")) noteRead("read", path);
       else noteLook(given);
     });

@@ -2,7 +2,7 @@
 import type { UnitId } from "../protocol.js";
 import { tell } from "./ask.js";
 import { setImmediate } from "./builtins.js";
-import { withCause } from "./causes.js";
+import { withTask } from "./startup-tasks.js";
 
 let isGroupOpen = false;
 
@@ -12,7 +12,7 @@ export function reportFirstRun(patch: number, unit: UnitId): void {
   if (isGroupOpen) return;
   isGroupOpen = true;
   process.once("exit", endGroup);
-  withCause(undefined, () => setImmediate(endGroup));
+  withTask(undefined, () => setImmediate(endGroup));
 }
 
 function endGroup(): void {

@@ -1,5 +1,5 @@
 // Turns on all that follows start-up through the program's asynchronous work.
-import { setCause, START_UP } from "./causes.js";
+import { setTask, START_UP } from "./startup-tasks.js";
 import { follow, noteBooted } from "./continuations.js";
 import { followMessages } from "./messages.js";
 import { followStreams } from "./streams.js";
@@ -8,7 +8,7 @@ export function beginBoot(): void {
   followMessages();
   followStreams();
   follow();
-  setCause(START_UP);
+  setTask(START_UP);
 }
 
 /** The user's first module is about to run. Until now, all that happened was start-up. */

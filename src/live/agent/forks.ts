@@ -6,10 +6,10 @@ import { channel } from "node:diagnostics_channel";
 import type { Socket } from "node:net";
 import { fileURLToPath } from "node:url";
 import { type Mode, MODE_VARIABLE } from "../pipes.js";
-import { type ForkCall, packageOf } from "../preloading.js";
+import { type ForkCall, packageFolderOf } from "../preloading.js";
 import { tell } from "./ask.js";
 import { apply, nextTick, stringify } from "./builtins.js";
-import { currentCause } from "./causes.js";
+import { currentTask } from "./startup-tasks.js";
 import { noteChild } from "./children.js";
 import { envChanges, withChanges } from "./packages/environment.js";
 import { wrap } from "./wrap.js";
@@ -57,14 +57,14 @@ export function observeForks(preload: string): void {
     const { execArgv, execPath = process.execPath } = options;
     // With flags of its own, the child could not load the project's sources.
     const needsAgent = Array.isArray(execArgv) && !execArgv.includes(preload);
-    if (needsAgent && execPath === process.execPath && !packageOf(module))
+    if (needsAgent && execPath === process.execPath && !packageFolderOf(module))
       args[at] = options = { ...options, execArgv: ["--import", preload].concat(execArgv) };
     if (options.env?.["NODE_UNIQUE_ID"] && options.execArgv?.includes(preload))
       args[at] = options = {
         ...options,
         execArgv: ["--require", HOLD_MESSAGES].concat(options.execArgv),
       };
-    const described = currentCause()
+    const described = currentTask()
       ? describe(args[0], at === 2 ? args[1] : [], options)
       : undefined;
     const child = (described && takeEarly(described)) ?? (call() as ChildProcess);

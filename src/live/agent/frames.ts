@@ -9,7 +9,7 @@ import { type Frame, type FrameSource, unknownFields } from "../../runtime/stack
 import { type FrameAnswer, type FramePosition, PATCH_SUFFIX } from "../protocol.js";
 import { ask } from "./ask.js";
 import { deleteProperty, getPrototypeOf, hasOwn, items, ownKeys, stringify } from "./builtins.js";
-import { AGENT_URL, positionOf } from "./traces.js";
+import { AGENT_URL, framePositionOf } from "./traces.js";
 
 type Known = Exclude<FrameAnswer, string>;
 
@@ -108,7 +108,7 @@ export class LiveFrames implements FrameSource {
     const name = frame.getScriptNameOrSourceURL() ?? "";
     if (name.startsWith(AGENT_URL)) return "hidden";
     if (!this.#scripts.has(name) && !name.endsWith(PATCH_SUFFIX)) return "foreign";
-    const position = positionOf(frame)!;
+    const position = framePositionOf(frame)!;
     const key = position.join();
     if (!this.#answers.has(key)) this.#answers.set(key, askAbout([position])[0]!);
     return this.#answers.get(key)!;
@@ -143,7 +143,7 @@ export class LiveFrames implements FrameSource {
   locate(frame: Frame): SourceLocation | undefined {
     const answer = this.#answer(frame);
     if (typeof answer === "string") return answer === "foreign" ? undefined : this.#unknown;
-    const position = positionOf(frame)!;
+    const position = framePositionOf(frame)!;
     const key = position.join();
     if (!this.#held.has(key)) {
       // A newer version of a function has new frames for the same sites.

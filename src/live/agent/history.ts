@@ -3,9 +3,9 @@
 import type { Frame } from "../../runtime/stack.js";
 import type { FramePosition, History, UnitId } from "../protocol.js";
 import { items } from "./builtins.js";
-import { type Cause, currentCause, onCauseChange, setCause } from "./causes.js";
-import { causeOfCallback } from "./package-loops.js";
-import { positionOf, rawFrames } from "./traces.js";
+import { type StartupTask, currentTask, onTaskChange, setTask } from "./startup-tasks.js";
+import { taskOfCallback } from "./package-loops.js";
+import { framePositionOf, rawFrames } from "./traces.js";
 
 export const ARMED = -1;
 
@@ -27,7 +27,7 @@ let disarmed: Calls[] = [];
 let era = 0;
 /** By the position of their start. */
 const byStart = new Map<string, Calls>();
-/** Whether no function has been called since the cause changed. */
+/** Whether no function has been called since the task changed. */
 let isFirstCall = false;
 let spy: ((calls: Calls) => void) | undefined;
 
@@ -37,7 +37,7 @@ export function armAll(): void {
   disarmed = [];
 }
 
-onCauseChange(() => {
+onTaskChange(() => {
   isFirstCall = true;
   armAll();
 });
@@ -56,12 +56,12 @@ function startOf(frame: Frame | undefined): string | undefined {
 
 /** From the function that is being entered outwards, without Node's frames. */
 function framesHere(): Frame[] {
-  return rawFrames(FRAMES).filter(positionOf);
+  return rawFrames(FRAMES).filter(framePositionOf);
 }
 
 /** The callers of the function that is being entered. */
 export function callersHere(frames: Frame[] = framesHere()): FramePosition[] {
-  return frames.slice(1).map((frame) => positionOf(frame)!);
+  return frames.slice(1).map((frame) => framePositionOf(frame)!);
 }
 
 /** What is known of one function's calls. */
@@ -73,11 +73,12 @@ export class Calls {
   writes: boolean = false;
   isRegistrar: boolean = false;
   /** Those that called it, of all the parts of start-up. */
-  causes: Cause[] = [];
+  tasks: StartupTask[] = [];
   /** While there are any, every call is seen. */
   watchers: Set<() => void> | undefined = undefined;
   /** For each loop in it that suspends. */
-  loops: Map<number, { running: number; finished: number; cause: Cause | undefined }> | undefined =
+  loops:
+    Map<number, { running: number; finished: number; task: StartupTask | undefined }> | undefined =
     undefined;
   #later: boolean = false;
   /** The registrars that it has led to, each with the name of the function that it called. */
@@ -104,10 +105,10 @@ export class Calls {
   /** For a call while it is armed. `version` is the one that runs with no more ado. */
   note(version: number): void {
     if (isFirstCall) this.#checkCaller();
-    const cause = currentCause();
-    if (!cause) this.#later = true;
-    else if (!this.causes.includes(cause)) this.causes.push(cause);
-    if (this.#era !== era && this.#stacks.length < STACKS && (!cause || cause.isRepeating)) {
+    const task = currentTask();
+    if (!task) this.#later = true;
+    else if (!this.tasks.includes(task)) this.tasks.push(task);
+    if (this.#era !== era && this.#stacks.length < STACKS && (!task || task.isRepeating)) {
       if (this.writes && this.#era < 0) {
         era++;
         armAll();
@@ -121,12 +122,12 @@ export class Calls {
     disarmed.push(this);
   }
 
-  /** Gives the call a cause of its own if it may be a turn of a package's loop. */
+  /** Gives the call a task of its own if it may be a turn of a package's loop. */
   #checkCaller(): void {
-    const around = currentCause();
+    const around = currentTask();
     if (around && !around.isInLoop && !this.#isCalledDirectly) {
-      const cause = causeOfCallback(around);
-      if (cause) setCause(cause);
+      const task = taskOfCallback(around);
+      if (task) setTask(task);
       else this.#isCalledDirectly = true;
     }
     isFirstCall = false;
@@ -138,7 +139,7 @@ export class Calls {
     this.#stacks.push({ positions: callersHere(frames), base });
     if (frames[0]) byStart.set(startOf(frames[0])!, this);
     // What start-up has registered would be taken for what a later call did.
-    if (!this.isRegistrar || this.causes.some(({ isRepeating }) => !isRepeating)) return;
+    if (!this.isRegistrar || this.tasks.some(({ isRepeating }) => !isRepeating)) return;
     let through: string | undefined;
     for (const frame of items(frames)) {
       const caller = byStart.get(startOf(frame)!);
@@ -150,17 +151,18 @@ export class Calls {
   }
 
   /** A function that has run for several messages of one sender is their handler. */
-  #isHandlerOf(cause: Cause): boolean {
-    const messageOf = (each: Cause): Cause | undefined => each.find(({ sender }) => sender);
-    const message = messageOf(cause);
-    const isSibling = (other: Cause | undefined): boolean =>
+  #isHandlerOf(task: StartupTask): boolean {
+    const messageOf = (each: StartupTask): StartupTask | undefined =>
+      each.find(({ sender }) => sender);
+    const message = messageOf(task);
+    const isSibling = (other: StartupTask | undefined): boolean =>
       other !== message && other?.sender === message!.sender;
-    return !!message && this.causes.map(messageOf).some(isSibling);
+    return !!message && this.tasks.map(messageOf).some(isSibling);
   }
 
   get history(): History {
-    const isInLoop = this.causes.some(({ isRepeating }) => isRepeating);
-    const once = this.causes.filter((cause) => !cause.isRepeating && !this.#isHandlerOf(cause));
+    const isInLoop = this.tasks.some(({ isRepeating }) => isRepeating);
+    const once = this.tasks.filter((task) => !task.isRepeating && !this.#isHandlerOf(task));
     let isLooping = false;
     this.loops?.forEach(({ running, finished }, ordinal) => {
       isLooping ||= ordinal >= 0 && running > 0 && finished === 0;
@@ -174,7 +176,7 @@ export class Calls {
       this.#caller.#registrars?.forEach((_, { key, id }) => siblings.push([key, id]));
     return {
       duringStartUp: once.length > 0,
-      later: this.#later || once.length < this.causes.length,
+      later: this.#later || once.length < this.tasks.length,
       isLooping,
       isInLoop,
       callers: this.#callers(),

@@ -5,8 +5,8 @@ import { ChildProcess } from "node:child_process";
 import { subscribe } from "node:diagnostics_channel";
 import { Socket } from "node:net";
 import { items } from "./builtins.js";
-import { Cause, currentCause, withCause } from "./causes.js";
-import { causeOfReply, expectReply, follow, forgetReply, isFollowing } from "./continuations.js";
+import { StartupTask, currentTask, withTask } from "./startup-tasks.js";
+import { taskOfReply, expectReply, follow, forgetReply, isFollowing } from "./continuations.js";
 import { observe, wrap } from "./wrap.js";
 
 /** A reply that fills a TCP segment probably goes on in the next. */
@@ -15,21 +15,21 @@ const SEGMENT_BYTES = 1400;
 const FIRST_MESSAGES = 8;
 
 /** What start-up has opened, with the number of first messages that are still to come from it. */
-const opened = new WeakMap<object, { cause: Cause; left: number }>();
+const opened = new WeakMap<object, { task: StartupTask; left: number }>();
 
 function noteOpened(source: object | null): void {
-  const cause = currentCause();
-  if (source && cause && !cause.isInLoop) opened.set(source, { cause, left: FIRST_MESSAGES });
+  const task = currentTask();
+  if (source && task && !task.isInLoop) opened.set(source, { task, left: FIRST_MESSAGES });
 }
 
 function receive(source: object, deliver: () => unknown): unknown {
   const found = opened.get(source);
   if (!found) return deliver();
   if (--found.left === 0) opened.delete(source);
-  const cause = new Cause(found.cause);
-  cause.sender = found;
+  const task = new StartupTask(found.task);
+  task.sender = found;
   follow();
-  return withCause(cause, deliver);
+  return withTask(task, deliver);
 }
 
 /** For a child process or a worker. What answers a message that was sent later is not start-up's. */
@@ -37,7 +37,7 @@ function followPort(port: object, sender: string): void {
   noteOpened(port);
   if (!opened.has(port)) return;
   wrap(port, "emit", (call, args) => (args[0] === "message" ? receive(port, call) : call()));
-  observe(port, sender, () => currentCause() ?? opened.delete(port));
+  observe(port, sender, () => currentTask() ?? opened.delete(port));
 }
 
 function followChild(child: ChildProcess): void {
@@ -49,20 +49,20 @@ function followChild(child: ChildProcess): void {
 export function followMessages(): void {
   const onWrite = (_: unknown[], self: unknown): void => {
     const socket = self as Socket & { fd?: number };
-    const cause = currentCause();
+    const task = currentTask();
     if (socket.fd === 1 || socket.fd === 2) return;
     opened.delete(socket);
-    if (cause) expectReply(socket, cause);
+    if (task) expectReply(socket, task);
     else if (isFollowing()) forgetReply(socket);
   };
   for (const name of items(["_write", "_writev"])) observe(Socket.prototype, name, onWrite);
   observe(Socket.prototype, "connect", (_, socket) => noteOpened(socket as Socket));
   wrap(Socket.prototype, "push", (call, args, self) => {
     const socket = self as Socket;
-    const cause = causeOfReply(socket);
-    if (!cause) return receive(socket, call);
+    const task = taskOfReply(socket);
+    if (!task) return receive(socket, call);
     if (((args[0] as Buffer | null)?.length ?? 0) < SEGMENT_BYTES) forgetReply(socket);
-    return withCause(cause, call);
+    return withTask(task, call);
   });
   wrap(ChildProcess.prototype, "spawn", (call, _, child) => {
     const result = call();

@@ -1,6 +1,6 @@
 import { runInThisContext } from "node:vm";
 import { frameLocator } from "../../runtime/frames.js";
-import { createLocation, type Home, type SourceLocation } from "../../runtime/location.js";
+import { createLocation, type PackageHome, type SourceLocation } from "../../runtime/location.js";
 import { methodRuntime } from "../../runtime/methods.js";
 import { stackRuntime, unknownFields } from "../../runtime/stack.js";
 import type {
@@ -9,16 +9,16 @@ import type {
   ModuleFacts,
   ModuleState,
   Numbering,
-  Step,
+  PatchStep,
 } from "../protocol.js";
 import { AsyncCall } from "./async-calls.js";
 import { apply, hasOwn, items, keys } from "./builtins.js";
-import { Cause, currentCause, reviewCauses, setCause, START_UP } from "./causes.js";
+import { StartupTask, currentTask, reviewTasks, setTask, START_UP } from "./startup-tasks.js";
 import { follow, isFollowing } from "./continuations.js";
 import { reportFirstRun } from "./first-runs.js";
 import { relocate } from "./frames.js";
 import { ARMED, Calls } from "./history.js";
-import { type Evaluate, Station } from "./stations.js";
+import { type Evaluate, ClassScope } from "./class-scopes.js";
 
 type Callable = (...args: unknown[]) => unknown;
 type Factory = (this: unknown, captured: unknown) => Callable;
@@ -32,10 +32,10 @@ interface Patch extends FunctionPatch {
 /** One run of a loop that suspends. */
 interface Loop {
   stats: { running: number; finished: number };
-  /** The cause of its turns, if start-up began it. */
-  cause: Cause | undefined;
-  /** The cause that is current again when it ends. */
-  outer: Cause | undefined;
+  /** The task of its turns, if start-up began it. */
+  task: StartupTask | undefined;
+  /** The task that is current again when it ends. */
+  outer: StartupTask | undefined;
 }
 
 const AsyncFunction = Object.getPrototypeOf(async () => {}) as object;
@@ -49,7 +49,7 @@ export class LiveModule {
   readonly table: SourceLocation[] = [];
   /** The module-level names that patches have added. */
   readonly added: Record<string, unknown> = Object.create(null);
-  readonly stations: Station[] = [];
+  readonly classScopes: ClassScope[] = [];
   meta: ImportMeta | undefined = undefined;
   state: ModuleState = "waiting";
   readonly #onOpen: () => void;
@@ -59,14 +59,14 @@ export class LiveModule {
   readonly #unrun: (number | undefined)[] = [];
   readonly #writers: Set<number> = new Set();
   readonly #registrars: Set<number> = new Set();
-  /** Each brings a facade's variable up to date. */
+  /** Each brings a proxy module's variable up to date. */
   readonly #mirrors: (() => void)[] = [];
   readonly #addedMirrors: Map<string, ((value: unknown) => void)[]> = new Map();
   /** Patches can come before the module has run. */
   #early: Numbering[] | undefined = [];
-  #home!: Home;
+  #home!: PackageHome;
   #evaluate!: Evaluate;
-  #outerCause: Cause | undefined = undefined;
+  #outerTask: StartupTask | undefined = undefined;
 
   constructor(key: string, onOpen: () => void) {
     this.key = key;
@@ -99,8 +99,10 @@ export class LiveModule {
     return this.#calls[id];
   }
 
-  run({ station, script }: Step): unknown {
-    return (station === undefined ? this.#evaluate : this.stations[station]!.evaluate)(script);
+  run({ classScope, script }: PatchStep): unknown {
+    return (classScope === undefined ? this.#evaluate : this.classScopes[classScope]!.evaluate)(
+      script,
+    );
   }
 
   /** Gives the module a live variable for each export of an object. */
@@ -134,7 +136,7 @@ export class LiveModule {
       // A debugger can bind its breakpoints only in a script that it has heard of.
       if (patch.inPlace)
         runInThisContext(patch.script.slice(patch.script.lastIndexOf("\n//# sourceURL=")));
-      else if (patch.station === undefined || this.stations[patch.station])
+      else if (patch.classScope === undefined || this.classScopes[patch.classScope])
         patch.factory = this.run(patch) as Factory;
     }
     for (const refresh of items(this.#mirrors)) refresh();
@@ -162,20 +164,20 @@ export class LiveModule {
   /** Top-level code is about to run. It counts as start-up, whenever that is. */
   open(): void {
     this.state = this.state === "waiting" ? "running" : "ran twice";
-    this.#outerCause = currentCause();
+    this.#outerTask = currentTask();
     follow();
-    setCause(START_UP);
+    setTask(START_UP);
     this.#onOpen();
   }
 
   close(): void {
     if (this.state === "running") this.state = "ran";
-    setCause(this.#outerCause);
+    setTask(this.#outerTask);
   }
 
-  station(id: number, value: { prototype: object }, evaluate: Evaluate): void {
-    if (this.stations[id]) this.state = "ran twice";
-    this.stations[id] = new Station(value, evaluate);
+  classScope(id: number, value: { prototype: object }, evaluate: Evaluate): void {
+    if (this.classScopes[id]) this.state = "ran twice";
+    this.classScopes[id] = new ClassScope(value, evaluate);
   }
 
   /** Notes a call, and tells whether a shell of this version must hand it to a patch. */
@@ -219,31 +221,31 @@ export class LiveModule {
 
   begin(id: number, ordinal: number): Loop {
     const loops = (this.callsOf(id).loops ??= new Map());
-    if (!loops.has(ordinal)) loops.set(ordinal, { running: 0, finished: 0, cause: undefined });
+    if (!loops.has(ordinal)) loops.set(ordinal, { running: 0, finished: 0, task: undefined });
     const stats = loops.get(ordinal)!;
-    const outer = currentCause();
+    const outer = currentTask();
     stats.running++;
     // A loop inside a turn of another is only a part of that turn.
-    const isOwn = outer && (outer === stats.cause || !outer.isInLoop);
-    const cause = isOwn ? (stats.cause ??= new Cause(outer)) : undefined;
-    if (cause) cause.runs++;
-    return { stats, cause, outer };
+    const isOwn = outer && (outer === stats.task || !outer.isInLoop);
+    const task = isOwn ? (stats.task ??= new StartupTask(outer)) : undefined;
+    if (task) task.runs++;
+    return { stats, task, outer };
   }
 
-  resume<T>({ cause }: Loop, value: T): T {
-    if (cause && isFollowing()) setCause(cause);
+  resume<T>({ task }: Loop, value: T): T {
+    if (task && isFollowing()) setTask(task);
     return value;
   }
 
-  end({ stats, cause, outer }: Loop): void {
+  end({ stats, task, outer }: Loop): void {
     stats.running--;
     stats.finished++;
-    if (!cause) return;
-    if (currentCause() === cause) setCause(outer);
-    if (--cause.runs === 0) reviewCauses();
+    if (!task) return;
+    if (currentTask() === task) setTask(outer);
+    if (--task.runs === 0) reviewTasks();
   }
 
-  // For patches and facades.
+  // For patches and proxy modules.
 
   reshape(target: object, length: number, isAsync: boolean): void {
     Object.defineProperty(target, "length", { value: length });
@@ -261,7 +263,7 @@ export class LiveModule {
     }
   }
 
-  /** Keeps a facade's variable equal to one of the module's. */
+  /** Keeps a proxy module's variable equal to one of the module's. */
   mirror(name: string, isAdded: boolean, set: (value: unknown) => void): void {
     if (!isAdded) {
       this.#mirrors.push(() => set(this.#evaluate(name)));

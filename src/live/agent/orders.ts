@@ -1,16 +1,16 @@
-// Takes srcd's offer of a patch: loads what it imports, testifies, and applies the verdict. From the
-// testimony on nothing else runs, so the program cannot change its story.
+// Takes srcd's proposal of a patch: loads what it imports, reports its calls, and applies the decision. From the
+// call report on nothing else runs, so the program cannot change its story.
 import type { Order } from "../pipes.js";
-import type { Offer, Outcome, Patch, Testimony, UnitId } from "../protocol.js";
+import type { PatchProposal, PatchOutcome, Patch, CallReport, UnitId } from "../protocol.js";
 import { ask, tell } from "./ask.js";
 import { items, keys } from "./builtins.js";
-import { currentCause, START_UP } from "./causes.js";
+import { currentTask, START_UP } from "./startup-tasks.js";
 import { type Calls, spyOnCalls } from "./history.js";
 import type { LiveModule } from "./module.js";
 import { missingField } from "./node-fields.js";
 import { isSameData } from "./same-data.js";
 import { unitOf } from "./sources.js";
-import { examine } from "./suspicions.js";
+import { examine } from "./kept-checks.js";
 
 export interface Patchable {
   moduleOf(key: string): LiveModule;
@@ -18,7 +18,7 @@ export interface Patchable {
   afterPatch(): void;
 }
 
-const DECLINED: Outcome = { is: "declined" };
+const DECLINED: PatchOutcome = { is: "declined" };
 
 export async function obey(order: Order, program: Patchable): Promise<void> {
   if ("signal" in order) {
@@ -27,29 +27,32 @@ export async function obey(order: Order, program: Patchable): Promise<void> {
   } else if ("enquiry" in order) {
     tell("answered", order.enquiry, answer(order.about, program));
   } else {
-    const outcome = "offer" in order ? await take(order.offer, program) : DECLINED;
+    const outcome = "proposal" in order ? await take(order.proposal, program) : DECLINED;
     if (outcome) tell("outcome", outcome);
   }
 }
 
 /** Nothing if the patch was applied, which it reports by itself. */
-async function take(offer: Offer, program: Patchable): Promise<Outcome | undefined> {
+async function take(
+  proposal: PatchProposal,
+  program: Patchable,
+): Promise<PatchOutcome | undefined> {
   const { moduleOf } = program;
-  if (missingField && offer.modules.length > 0)
+  if (missingField && proposal.modules.length > 0)
     return { is: "failed", message: `this version of Node's timers have no ${missingField}` };
   const loaded: Record<string, unknown>[] = [];
   let disturbed: UnitId | undefined;
   let changedVariable: string | undefined;
-  if (offer.imports.length > 0) {
+  if (proposal.imports.length > 0) {
     tell("outcome", { is: "loading" });
     const old = new Set<string>();
     program.modules.forEach(({ state }, key) => state !== "waiting" && old.add(key));
     const environment = { ...process.env };
     spyOnCalls(({ key, id, writes }) => {
-      if (writes && old.has(key) && currentCause() === START_UP) disturbed ??= [key, id];
+      if (writes && old.has(key) && currentTask() === START_UP) disturbed ??= [key, id];
     });
     try {
-      for (const { key, source, isUrl } of items(offer.imports)) {
+      for (const { key, source, isUrl } of items(proposal.imports)) {
         if (!old.has(key)) return { is: "failed", message: "its module has not run" };
         loaded.push(isUrl ? await import(source) : moduleOf(key).run({ script: source }));
       }
@@ -64,9 +67,9 @@ async function take(offer: Offer, program: Patchable): Promise<Outcome | undefin
   }
   let patch: Patch | null;
   try {
-    patch = ask("verdict", { ...testify(offer, program), disturbed, changedVariable });
+    patch = ask("decision", { ...reportCalls(proposal, program), disturbed, changedVariable });
     if (!patch) return DECLINED;
-    offer.imports.forEach(({ key }, index) => moduleOf(key).bind(loaded[index]!));
+    proposal.imports.forEach(({ key }, index) => moduleOf(key).bind(loaded[index]!));
     apply(patch, program);
   } catch (error) {
     return { is: "failed", message: messageOf(error) };
@@ -77,9 +80,9 @@ async function take(offer: Offer, program: Patchable): Promise<Outcome | undefin
   return undefined;
 }
 
-function answer(offer: Offer, program: Patchable): Testimony | null {
+function answer(proposal: PatchProposal, program: Patchable): CallReport | null {
   try {
-    return { ...testify(offer, program), disturbed: undefined, changedVariable: undefined };
+    return { ...reportCalls(proposal, program), disturbed: undefined, changedVariable: undefined };
   } catch {
     return null;
   }
@@ -89,27 +92,29 @@ function messageOf(error: unknown): string {
   return error instanceof Error ? error.message.split("\n")[0]! : String(error);
 }
 
-function testify(
-  offer: Offer,
+function reportCalls(
+  proposal: PatchProposal,
   { moduleOf }: Patchable,
-): Omit<Testimony, "disturbed" | "changedVariable"> {
+): Omit<CallReport, "disturbed" | "changedVariable"> {
   const callsOf = ({ 0: key, 1: id }: UnitId): Calls => moduleOf(key).callsOf(id);
   const mayHaveRun = (member: unknown): boolean => {
     const unit = unitOf(member);
     return !unit || callsOf(unit).history.duringStartUp;
   };
   return {
-    modules: offer.modules.map((key) => moduleOf(key).state),
-    units: offer.units.map((unit) => callsOf(unit).history),
-    classes: offer.classes.map(({ unit: { 0: key, 1: id }, added }) => {
-      const station = moduleOf(key).stations[id];
+    modules: proposal.modules.map((key) => moduleOf(key).state),
+    units: proposal.units.map((unit) => callsOf(unit).history),
+    classes: proposal.classes.map(({ unit: { 0: key, 1: id }, added }) => {
+      const classScope = moduleOf(key).classScopes[id];
       const overriding = added.find(({ 0: name, 1: isStatic }) => {
-        const inherited = station?.inherited(name, isStatic);
-        return inherited?.length === 0 ? station!.isNamedByBase(name) : inherited?.some(mayHaveRun);
+        const inherited = classScope?.inherited(name, isStatic);
+        return inherited?.length === 0
+          ? classScope!.isNamedByBase(name)
+          : inherited?.some(mayHaveRun);
       });
-      return { wasListed: !!station?.wasListed, overridden: overriding?.[0] };
+      return { wasListed: !!classScope?.wasListed, overridden: overriding?.[0] };
     }),
-    written: offer.variables.map(({ key, script }) => {
+    written: proposal.variables.map(({ key, script }) => {
       if (moduleOf(key).state === "waiting") return false;
       const values = moduleOf(key).run({ script }) as unknown[];
       return !isSameData(values[0], values[1]);

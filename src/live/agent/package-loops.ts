@@ -3,22 +3,22 @@
 // called the handler goes on waiting: it has a timer set, or a request that is not answered yet.
 import type { Frame } from "../../runtime/stack.js";
 import { items } from "./builtins.js";
-import { Cause } from "./causes.js";
-import { positionOf, rawFrames } from "./traces.js";
+import { StartupTask } from "./startup-tasks.js";
+import { framePositionOf, rawFrames } from "./traces.js";
 
 const PACKAGE = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/;
 const FRAMES = 20;
 
 /** By file, the waits that it has begun. Each says whether it is still going on. */
 const waits = new Map<string, Set<() => boolean>>();
-/** For each cause that is the turns of a package's loop, the files that call the handler. */
-const filesOf = new WeakMap<Cause, string>();
-/** By the cause that began them, and then by those files. */
-const loops = new WeakMap<Cause, Map<string, Cause>>();
+/** For each task that is the turns of a package's loop, the files that call the handler. */
+const filesOf = new WeakMap<StartupTask, string>();
+/** By the task that began them, and then by those files. */
+const loops = new WeakMap<StartupTask, Map<string, StartupTask>>();
 
 /** Leaves out Node's and the agent's, and the functions that only await. */
 function filesIn(frames: Frame[]): string[] {
-  return frames.flatMap((frame) => (frame.isAsync() ? [] : (positionOf(frame)?.[0] ?? [])));
+  return frames.flatMap((frame) => (frame.isAsync() ? [] : (framePositionOf(frame)?.[0] ?? [])));
 }
 
 /** Those of the first `count` packages, each once. None if the program's own code is among them. */
@@ -53,18 +53,18 @@ export function noteWait(frames: Frame[], kind: "timer" | "reply", isOpen: () =>
   }
 }
 
-/** If a package by itself is calling the function that is being entered, the cause for that call. */
-export function causeOfCallback(parent: Cause): Cause | undefined {
+/** If a package by itself is calling the function that is being entered, the task for that call. */
+export function taskOfCallback(parent: StartupTask): StartupTask | undefined {
   const files = inNearestPackages(filesIn(rawFrames(FRAMES)).slice(1), 1);
   if (files.length === 0) return undefined;
   const key = files.join();
   const around = parent.find((each) => filesOf.get(each) === key);
   if (around) return around;
-  const known = loops.get(parent) ?? new Map<string, Cause>();
+  const known = loops.get(parent) ?? new Map<string, StartupTask>();
   if (!known.has(key)) {
-    const cause = new Cause(parent, () => files.some(isWaiting));
-    filesOf.set(cause, key);
-    loops.set(parent, known.set(key, cause));
+    const task = new StartupTask(parent, () => files.some(isWaiting));
+    filesOf.set(task, key);
+    loops.set(parent, known.set(key, task));
   }
   return known.get(key);
 }

@@ -6,7 +6,7 @@ import { MessageChannel, type MessagePort } from "node:worker_threads";
 import { isPackageScript } from "../../run/hooks.js";
 import { installHooks } from "../../run/install.js";
 import { hasSoundHooks } from "../../run/node-version.js";
-import { type Compiled, LoadError, type Provider } from "../../run/provider.js";
+import { type CompiledModule, LoadError, type Provider } from "../../run/provider.js";
 import type { Served, Target } from "../pipes.js";
 import { type Address, ask, askForCode, connect, isConnected } from "./ask.js";
 import { hasOwn } from "./builtins.js";
@@ -35,7 +35,7 @@ export async function createProvider({ address, port }: ProviderData): Promise<P
 
   const targetOf = (specifier: string, parent: Served | undefined): Target | undefined =>
     parent && hasOwn(parent.targets, specifier) ? parent.targets[specifier] : undefined;
-  const accept = (module: Served, code: Buffer, query: string): Compiled => {
+  const accept = (module: Served, code: Buffer, query: string): CompiledModule => {
     if (!query) served.set(module.file, module);
     if (module.format === "esm") served.set(pathToFileURL(module.file).href + query, module);
     return { format: module.format, code: code.toString() };
@@ -48,7 +48,7 @@ export async function createProvider({ address, port }: ProviderData): Promise<P
       if (!parent || isBuiltin(specifier)) return undefined;
       const known = targetOf(specifier, parent);
       if (known) return known.url;
-      // What is left is an `import()`, which may have to lead to a facade.
+      // What is left is an `import()`, which may have to lead to a proxy module.
       return /^\w+:|.[?#%]/.test(specifier)
         ? undefined
         : ask("resolve", specifier, parent.file, conditions).url;

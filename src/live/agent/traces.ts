@@ -19,7 +19,7 @@ const Tracer: ErrorConstructor = Object.isFrozen(Error)
   : Error;
 const { captureStackTrace } = Tracer;
 
-export function positionOf(frame: Frame): FramePosition | undefined {
+export function framePositionOf(frame: Frame): FramePosition | undefined {
   const name = frame.getScriptNameOrSourceURL();
   if (!name || name.startsWith("node:") || name.startsWith(AGENT_URL)) return undefined;
   return [name, frame.getLineNumber()!, frame.getColumnNumber()!];

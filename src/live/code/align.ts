@@ -1,6 +1,6 @@
 // Finds what became of a unit's children, and of places in its text, after an edit.
-import { changeBetween, growth } from "../../syntax/change.js";
-import { type Child, type Excerpt, holeOffsets } from "./tree.js";
+import { changeBetween, growth } from "../../syntax/text/change.js";
+import { type CodeChild, type OwnText, holeOffsets } from "./tree.js";
 
 function lineAround(text: string, offset: number): { line: string; column: number } {
   const whole = text.slice(
@@ -28,7 +28,7 @@ export function alignOffset(before: string, after: string, offset: number): numb
 }
 
 interface Candidate {
-  child: Child;
+  child: CodeChild;
   own: string;
   offset: number;
   /** Its line in its holder, and where on that line it is. */
@@ -37,8 +37,8 @@ interface Candidate {
 
 /** A holder, and the way to its children's own texts. */
 export interface Side {
-  holder: Excerpt;
-  ownOf(child: Child): string;
+  holder: OwnText;
+  ownOf(child: CodeChild): string;
 }
 
 function candidates({ holder, ownOf }: Side): Candidate[] {
@@ -50,12 +50,12 @@ function candidates({ holder, ownOf }: Side): Candidate[] {
 }
 
 /** For each new child that has one, the old child that it is a version of. */
-export function matchChildren(before: Side, after: Side): Map<Child, Child> {
+export function matchChildren(before: Side, after: Side): Map<CodeChild, CodeChild> {
   const [was, now] = [before.holder, after.holder];
   if (was.own === now.own) {
     return new Map(now.children.map((child, index) => [child, was.children[index]!]));
   }
-  const pairs = new Map<Child, Child>();
+  const pairs = new Map<CodeChild, CodeChild>();
   let old = candidates(before);
   let fresh = candidates(after);
   /** With `evenly`, a key pairs nothing unless both sides have it equally often. */

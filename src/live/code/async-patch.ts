@@ -7,10 +7,10 @@
 //     catch (error) { call.value = error; call.hasThrown = true; }
 //     finally { return call.end(); } }
 import type TS from "typescript";
-import { contains } from "../../syntax/expressions.js";
-import { ts } from "../../syntax/typescript.js";
+import { contains } from "../../syntax/parsing/expressions.js";
+import { ts } from "../../syntax/parsing/typescript.js";
 import { directivesOf } from "./heads.js";
-import { LIVE, type Printer } from "./printer.js";
+import { LIVE, type ScriptPrinter } from "./printer.js";
 
 const CALL = "__srcd_call";
 const CLOSE =
@@ -19,7 +19,7 @@ const CLOSE =
   `finally { return ${CALL}.end(); }`;
 
 export function reportEnd(
-  printer: Printer,
+  printer: ScriptPrinter,
   { body }: TS.FunctionLikeDeclaration,
   id: number,
 ): void {

@@ -1,22 +1,22 @@
 import type TS from "typescript";
 import { TABLE } from "../../loctable/table.js";
-import type { Analysis } from "../../syntax/analysis.js";
-import type { InlineFunction, Reference } from "../../syntax/findings.js";
-import { boundNames, type Scope } from "../../syntax/scope.js";
-import { detach } from "../../syntax/strings.js";
-import { skipTrivia } from "../../syntax/trivia.js";
-import { Kind, ts } from "../../syntax/typescript.js";
+import type { Analysis } from "../../syntax/analysis/analysis.js";
+import type { InlineFunction, Reference } from "../../syntax/analysis/findings.js";
+import { boundNames, type Scope } from "../../syntax/analysis/scope.js";
+import { detach } from "../../syntax/text/strings.js";
+import { skipTrivia } from "../../syntax/text/trivia.js";
+import { Kind, ts } from "../../syntax/parsing/typescript.js";
 import { classUnit, fieldsOf, functionUnit, placeOfMember, type Source } from "./heads.js";
 import { registrationTarget } from "./registrations.js";
-import type { Child, ClassUnit, FunctionUnit, Place, Unit } from "./tree.js";
+import type { CodeChild, CodeClass, CodeFunction, FunctionPlace, CodeUnit } from "./tree.js";
 import { type Write, writeThrough } from "./writes.js";
 
 /** What printing and judging need of the syntax that a tree was built from. */
 export interface Built {
-  functions: Map<FunctionUnit, TS.FunctionLikeDeclaration>;
-  classes: Map<ClassUnit, TS.ClassLikeDeclaration>;
+  functions: Map<CodeFunction, TS.FunctionLikeDeclaration>;
+  classes: Map<CodeClass, TS.ClassLikeDeclaration>;
   /** Each `await`, `yield` and `for await`, with the function that it suspends. */
-  suspensions: { node: TS.Node; unit: FunctionUnit | undefined }[];
+  suspensions: { node: TS.Node; unit: CodeFunction | undefined }[];
   /** Each `import.meta` and private name: what may mean something else in a patch. */
   placed: TS.Node[];
   /** To what is not the writer's own. */
@@ -37,13 +37,13 @@ export class TreeBuilder {
   readonly #references: Reference[];
   /** The first of `#references` that the walk has not met. */
   #next: number = 0;
-  #holder: Unit;
-  #children: Child[] = [];
-  #place: Place;
+  #holder: CodeUnit;
+  #children: CodeChild[] = [];
+  #place: FunctionPlace;
   /** The function being read alone, whose wrapper does not show where it stands. */
-  #old: FunctionUnit | undefined;
+  #old: CodeFunction | undefined;
   /** Outermost first, each with the depth of the scope around it. */
-  readonly #open: { unit: FunctionUnit; depth: number }[] = [];
+  readonly #open: { unit: CodeFunction; depth: number }[] = [];
   /** The index in `#open` of the first function that shares the current `this`. */
   #lexical: number = 0;
 
@@ -51,9 +51,9 @@ export class TreeBuilder {
     text: string,
     shift: number,
     analysis: Analysis,
-    holder: Unit,
-    place: Place,
-    old?: FunctionUnit,
+    holder: CodeUnit,
+    place: FunctionPlace,
+    old?: CodeFunction,
   ) {
     this.#source = { text, shift };
     this.#references = analysis.references.sort((a, b) => a.node.end - b.node.end);
@@ -63,7 +63,7 @@ export class TreeBuilder {
     for (const each of analysis.functions) this.#found.set(each.node, each);
   }
 
-  visitAll(nodes: readonly TS.Node[]): Child[] {
+  visitAll(nodes: readonly TS.Node[]): CodeChild[] {
     nodes.forEach(this.#visit);
     return this.#children;
   }
@@ -81,7 +81,7 @@ export class TreeBuilder {
       case Kind.PrivateIdentifier:
         this.built.placed.push(node);
         for (const { unit } of this.#open) {
-          if (unit.place.inClass && !unit.place.station) unit.needsPlace ??= "a private name";
+          if (unit.place.inClass && !unit.place.classScope) unit.needsPlace ??= "a private name";
         }
         return;
       case Kind.MetaProperty:
@@ -122,11 +122,11 @@ export class TreeBuilder {
     if (node.kind > Kind.LastToken) ts.forEachChild(node, this.#visit);
   };
 
-  get #current(): FunctionUnit | undefined {
+  get #current(): CodeFunction | undefined {
     return this.#open.at(-1)?.unit;
   }
 
-  #sharingThis(): FunctionUnit[] {
+  #sharingThis(): CodeFunction[] {
     return this.#open.slice(this.#lexical).map(({ unit }) => unit);
   }
 
@@ -239,7 +239,7 @@ export class TreeBuilder {
     this.#lexical = lexical;
   }
 
-  #inside(unit: FunctionUnit | ClassUnit, visit: () => void): void {
+  #inside(unit: CodeFunction | CodeClass, visit: () => void): void {
     const holder = this.#holder;
     const children = this.#children;
     const place = this.#place;

@@ -1,18 +1,23 @@
 // What the head of a function or class says of it, and of the place inside it.
 import type TS from "typescript";
-import type { InlineFunction } from "../../syntax/findings.js";
-import { hasModifier, hasPrivateName } from "../../syntax/dialect.js";
-import { contains, dottedPath, isAssignment, withWrappers } from "../../syntax/expressions.js";
-import { boundNames, type Scope } from "../../syntax/scope.js";
-import { skipTrivia } from "../../syntax/trivia.js";
-import { Kind, ts } from "../../syntax/typescript.js";
+import type { InlineFunction } from "../../syntax/analysis/findings.js";
+import { hasModifier, hasPrivateName } from "../../syntax/parsing/dialect.js";
 import {
-  type ClassUnit,
-  type FunctionUnit,
-  type Member,
+  contains,
+  dottedPath,
+  isAssignment,
+  withWrappers,
+} from "../../syntax/parsing/expressions.js";
+import { boundNames, type Scope } from "../../syntax/analysis/scope.js";
+import { skipTrivia } from "../../syntax/text/trivia.js";
+import { Kind, ts } from "../../syntax/parsing/typescript.js";
+import {
+  type CodeClass,
+  type CodeFunction,
+  type ClassMember,
   newIdentity,
-  type Place,
-  type Unit,
+  type FunctionPlace,
+  type CodeUnit,
 } from "./tree.js";
 
 /** Parsed text. `shift` takes an offset in it to one in the file's code. */
@@ -107,9 +112,9 @@ function precedesSuperCall(arrow: TS.Node): boolean {
 export function functionUnit(
   { node: each, around, inner }: InlineFunction,
   { text, shift }: Source,
-  holder: Unit,
-  outer: Place,
-): FunctionUnit {
+  holder: CodeUnit,
+  outer: FunctionPlace,
+): CodeFunction {
   const node = each as TS.FunctionLikeDeclaration;
   const { parameters, parent } = node;
   const optional = parameters.findIndex((each) => each.initializer || each.dotDotDotToken);
@@ -151,7 +156,7 @@ export function functionUnit(
     usesThis: false,
     usesSuper: false,
     needsPlace: undefined,
-    prefersPlace: outer.hidesPrivates || (isDerived && (isConstructor || !outer.station)),
+    prefersPlace: outer.hidesPrivates || (isDerived && (isConstructor || !outer.classScope)),
     // A generator's parameters are bound when it is called, and its first line runs only later.
     isPatchable:
       hasSimpleParameters(node) ||
@@ -180,14 +185,21 @@ export function fieldsOf({ body }: TS.FunctionLikeDeclaration): string[] {
 export function classUnit(
   node: TS.ClassLikeDeclaration,
   source: Source,
-  holder: Unit,
-  outer: Place,
-): ClassUnit {
+  holder: CodeUnit,
+  outer: FunctionPlace,
+): CodeClass {
   const isRepeated = (each: TS.Node): boolean => ts.isIterationStatement(each, false);
   const variable = (node.parent as TS.VariableDeclaration).name;
   const start = startOfOwn(node, source.text) + source.shift;
   const end = node.members.pos + source.shift;
-  const head: Member = { start, end, kind: "head", name: "", isComputed: false, isStatic: false };
+  const head: ClassMember = {
+    start,
+    end,
+    kind: "head",
+    name: "",
+    isComputed: false,
+    isStatic: false,
+  };
   const members = node.members.filter(({ kind }) => kind !== Kind.SemicolonClassElement);
   return {
     form: "class",
@@ -197,19 +209,23 @@ export function classUnit(
     end: node.end + source.shift,
     children: [],
     name: node.name?.text ?? (variable && dottedPath(variable)) ?? "class",
-    isStation: outer.runsOnce && !ts.findAncestor(node, isRepeated),
+    hasClassScope: outer.runsOnce && !ts.findAncestor(node, isRepeated),
     members: [head, ...members.map((member) => memberOf(member, source))],
   };
 }
 
-export function placeOfMember(unit: ClassUnit, member: TS.ClassElement, outer: Place): Place {
+export function placeOfMember(
+  unit: CodeClass,
+  member: TS.ClassElement,
+  outer: FunctionPlace,
+): FunctionPlace {
   const { members } = member.parent as TS.ClassLikeDeclaration;
   const side = isStatic(member) ? "static" : "instance";
   return {
-    station: unit.isStation ? unit : undefined,
-    home: unit.isStation ? side : undefined,
+    classScope: unit.hasClassScope ? unit : undefined,
+    home: unit.hasClassScope ? side : undefined,
     inClass: true,
-    hidesPrivates: !unit.isStation && (outer.hidesPrivates || members.some(hasPrivateName)),
+    hidesPrivates: !unit.hasClassScope && (outer.hidesPrivates || members.some(hasPrivateName)),
     runsOnce: false,
     lacksThis: false,
   };
@@ -221,14 +237,14 @@ function isStatic(member: TS.ClassElement): boolean {
   );
 }
 
-const MEMBER_KINDS: Partial<Record<TS.SyntaxKind, Member["kind"]>> = {
+const MEMBER_KINDS: Partial<Record<TS.SyntaxKind, ClassMember["kind"]>> = {
   [Kind.MethodDeclaration]: "method",
   [Kind.GetAccessor]: "get",
   [Kind.SetAccessor]: "set",
   [Kind.Constructor]: "constructor",
 };
 
-function memberOf(member: TS.ClassElement, { text, shift }: Source): Member {
+function memberOf(member: TS.ClassElement, { text, shift }: Source): ClassMember {
   const { name } = member;
   const isComputed = !!name && ts.isComputedPropertyName(name);
   const written = isComputed ? text.slice(skipTrivia(text, name.pos), name.end) : undefined;

@@ -1,11 +1,11 @@
-import type { Imported } from "../../codegen/module-printer.js";
+import type { PrintedImport } from "../../codegen/linking/module-printer.js";
 import { type PatchScripts, Script } from "./script.js";
-import { forEachChild, type ModuleUnit, type Unit } from "./tree.js";
+import { forEachChild, type CodeModule, type CodeUnit } from "./tree.js";
 import type { Version } from "./version.js";
 
 /** What it takes to patch a file. It needs TypeScript, so a start does without it. */
-export interface Ledger {
-  module: ModuleUnit;
+export interface PatchState {
+  module: CodeModule;
   /** The next id to give. */
   ids: number;
   /** The variables of the loaded script that a patch can assign. */
@@ -14,10 +14,10 @@ export interface Ledger {
   added: Set<string>;
   /** The names that the module no longer has, though the program still has their variables. */
   gone: Set<string>;
-  /** By the id of a station, the private names that patches have added to it. */
+  /** By the id of a class scope, the private names that patches have added to it. */
   privates: Map<number, Set<string>>;
-  /** Every import that the program has a variable for, and the facade that it was bound to. */
-  bound: Map<string, { imported: Imported; epoch: number }>;
+  /** Every import that the program has a variable for, and the proxy module that it was bound to. */
+  bound: Map<string, { imported: PrintedImport; epoch: number }>;
   helpers: Set<string>;
   /** What the program's table holds, as JSON by site id. */
   sites: Map<number, string>;
@@ -29,7 +29,7 @@ export class LiveFile {
   /** The version that Node loaded, and the one that the program now has. */
   readonly loaded: Version;
   version: Version;
-  ledger: Ledger | undefined = undefined;
+  patchState: PatchState | undefined = undefined;
   /** Until a patch is applied, another run of the program can have this object too. */
   isPristine: boolean = true;
   #script: Script | undefined = undefined;
@@ -57,14 +57,14 @@ export class LiveFile {
 
   /** The offset in today's code of a position in the loaded script, or in a patch. */
   locate(patch: number | undefined, line: number, column: number): number | "shell" | undefined {
-    const script = patch === undefined ? this.script : this.ledger?.patches.get(patch);
+    const script = patch === undefined ? this.script : this.patchState?.patches.get(patch);
     return script?.locate(line, column, this.version.code);
   }
 
-  /** It needs the ledger. */
-  unit(id: number): Unit | undefined {
-    let found: Unit | undefined;
-    forEachChild(this.ledger!.module, (child) => {
+  /** It needs the patch state. */
+  unit(id: number): CodeUnit | undefined {
+    let found: CodeUnit | undefined;
+    forEachChild(this.patchState!.module, (child) => {
       if (child.form !== "site" && child.identity.id === id) found = child;
     });
     return found;
@@ -72,7 +72,7 @@ export class LiveFile {
 
   /** The plain code of a function or class. */
   sourceOf(id: number): string | undefined {
-    if (!this.ledger) return this.version.code().slice(...this.loaded.index().texts[id]!);
+    if (!this.patchState) return this.version.code().slice(...this.loaded.index().texts[id]!);
     const unit = this.unit(id);
     const head = unit?.form === "function" ? unit.head : 0;
     return unit && this.version.code().slice(unit.start - head, unit.end);

@@ -1,17 +1,17 @@
 // A loop that awaits or yields may never end. No patch then reaches its function, and its turns are
 // no part of start-up. So such a loop tells the agent when it begins, goes on and ends.
 import type TS from "typescript";
-import { contains } from "../../syntax/expressions.js";
-import { nameOf } from "../../syntax/names.js";
-import { ts } from "../../syntax/typescript.js";
-import { LIVE, type Printer } from "./printer.js";
-import type { FunctionUnit } from "./tree.js";
+import { contains } from "../../syntax/parsing/expressions.js";
+import { nameOf } from "../../syntax/parsing/names.js";
+import { ts } from "../../syntax/parsing/typescript.js";
+import { LIVE, type ScriptPrinter } from "./printer.js";
+import type { CodeFunction } from "./tree.js";
 
 const LOOP = "__srcd_loop";
 
-export function watchLoops(printer: Printer): void {
+export function watchLoops(printer: ScriptPrinter): void {
   const { edits, reading } = printer;
-  const byOwner = new Map<FunctionUnit | undefined, TS.Node[]>();
+  const byOwner = new Map<CodeFunction | undefined, TS.Node[]>();
   for (const { node, unit } of reading.suspensions) {
     if (!printer.holds(node)) continue;
     if (!byOwner.has(unit)) byOwner.set(unit, []);

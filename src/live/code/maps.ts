@@ -3,7 +3,7 @@
 import { pathToFileURL } from "node:url";
 import { decode, encode, type SourceMapSegment } from "@jridgewell/sourcemap-codec";
 import { lineStarts } from "../../loctable/lines.js";
-import { firstIndex } from "../../syntax/search.js";
+import { firstIndex } from "../../syntax/text/search.js";
 import { ADDED_CODE, type Printed } from "./script.js";
 import type { Version } from "./version.js";
 

@@ -1,15 +1,15 @@
 // A whole file as a live program loads it. The result turns on nothing but that file's version, so
 // it can be cached, and its tree can be built again later with the same ids.
-import type { Layout } from "../../codegen/layout.js";
+import type { Layout } from "../../codegen/linking/layout.js";
 import { Rank } from "../../codegen/edits.js";
 import { TABLE } from "../../loctable/table.js";
 import type { LocationFields } from "../../runtime/location.js";
-import { Kind } from "../../syntax/typescript.js";
+import { Kind } from "../../syntax/parsing/typescript.js";
 import { AGENT, type ModuleFacts } from "../protocol.js";
-import { EVALUATOR, LINK, LIVE, Printer, VERSIONS } from "./printer.js";
-import { type ModuleReading, numberAll, readModule } from "./read.js";
+import { EVALUATOR, LINK, LIVE, ScriptPrinter, VERSIONS } from "./printer.js";
+import { type ParsedModule, numberAll, readModule } from "./read.js";
 import { addShells } from "./shells.js";
-import { forEachChild, type FunctionUnit, traitsOf } from "./tree.js";
+import { forEachChild, type CodeFunction, traitsOf } from "./tree.js";
 import type { Loadable, ScriptIndex, VersionParts } from "./version.js";
 
 type Plain = Pick<VersionParts, "home" | "format" | "code" | "details">;
@@ -21,13 +21,13 @@ export interface LiveCode {
 
 /** The tree of a version as it was loaded, and the printer that knows of its shells. */
 export function readLoaded({ home, code, details }: Plain): {
-  reading: ModuleReading;
-  printer: Printer;
+  reading: ParsedModule;
+  printer: ScriptPrinter;
   ids: number;
 } {
   const reading = readModule(code(), details().layout);
   const ids = numberAll(reading.module);
-  const printer = new Printer(reading, reading.module);
+  const printer = new ScriptPrinter(reading, reading.module);
   addShells(printer, home.key, reading.module);
   return { reading, printer, ids };
 }
@@ -62,11 +62,11 @@ export function printModule(version: Plain): LiveCode {
 }
 
 function numberingOf(
-  { module }: ModuleReading,
+  { module }: ParsedModule,
   locations: LocationFields[],
 ): Pick<ModuleFacts, "sites" | "writers" | "registrars"> {
   const sites: ModuleFacts["sites"] = [];
-  const functions: FunctionUnit[] = [];
+  const functions: CodeFunction[] = [];
   forEachChild(module, (child) => {
     if (child.form === "site") sites.push([child.id, locations[child.index]!]);
     else if (child.form === "function") functions.push(child);
@@ -74,7 +74,7 @@ function numberingOf(
   return { sites, ...traitsOf(functions) };
 }
 
-function textsOf({ module }: ModuleReading): ScriptIndex["texts"] {
+function textsOf({ module }: ParsedModule): ScriptIndex["texts"] {
   const texts: ScriptIndex["texts"] = [[0, 0]];
   forEachChild(module, (child) => {
     texts.push([child.start - (child.form === "function" ? child.head : 0), child.end]);
@@ -82,7 +82,7 @@ function textsOf({ module }: ModuleReading): ScriptIndex["texts"] {
   return texts;
 }
 
-function bareImports({ references }: ModuleReading, { imports }: Layout): string[] {
+function bareImports({ references }: ParsedModule, { imports }: Layout): string[] {
   const used = new Set<string>();
   for (const { node, declaration } of references) {
     if (!declaration && node.parent.kind !== Kind.PropertyAccessExpression) used.add(node.text);

@@ -7,28 +7,28 @@
 import { pathToFileURL } from "node:url";
 import type TS from "typescript";
 import { Rank } from "../../codegen/edits.js";
-import type { Span } from "../../codegen/layout.js";
-import { isCalled } from "../../codegen/references.js";
-import { isAssigned } from "../../syntax/expressions.js";
-import { nameOf } from "../../syntax/names.js";
-import type { Scope } from "../../syntax/scope.js";
-import { ts } from "../../syntax/typescript.js";
-import { type FunctionPatch, PATCH_SUFFIX, type Step } from "../protocol.js";
+import type { Span } from "../../codegen/linking/layout.js";
+import { isCalled } from "../../codegen/rewriting/references.js";
+import { isAssigned } from "../../syntax/parsing/expressions.js";
+import { nameOf } from "../../syntax/parsing/names.js";
+import type { Scope } from "../../syntax/analysis/scope.js";
+import { ts } from "../../syntax/parsing/typescript.js";
+import { type FunctionPatch, PATCH_SUFFIX, type PatchStep } from "../protocol.js";
 import { reportEnd } from "./async-patch.js";
-import type { Ledger, LiveFile } from "./live-file.js";
-import { CAPTURED, LIVE, Printer } from "./printer.js";
-import type { Reading } from "./read.js";
+import type { PatchState, LiveFile } from "./live-file.js";
+import { CAPTURED, LIVE, ScriptPrinter } from "./printer.js";
+import type { ParsedCode } from "./read.js";
 import { type Printed, Script } from "./script.js";
 import { addShells } from "./shells.js";
 import {
-  type ClassUnit,
-  excerptOf,
-  type FunctionUnit,
-  type Member,
+  type CodeClass,
+  ownTextOf,
+  type CodeFunction,
+  type ClassMember,
   outwardFrom,
   type Section,
   type Statement,
-  type Unit,
+  type CodeUnit,
 } from "./tree.js";
 import type { Version } from "./version.js";
 
@@ -41,34 +41,34 @@ export interface Debugging {
 
 const quote = JSON.stringify;
 
-export function stationOf(id: number): string {
-  return `${LIVE}.stations[${id}]`;
+export function classScopeOf(id: number): string {
+  return `${LIVE}.classScopes[${id}]`;
 }
 
-/** For a file whose ledger and version are already the new ones. */
+/** For a file whose patch state and version are already the new ones. */
 export class PatchPrinter {
   readonly #file: LiveFile;
-  readonly #ledger: Ledger;
-  readonly #reading: Reading;
+  readonly #patchState: PatchState;
+  readonly #reading: ParsedCode;
   readonly #debugging: Debugging;
 
-  constructor(file: LiveFile, reading: Reading, debugging: Debugging) {
+  constructor(file: LiveFile, reading: ParsedCode, debugging: Debugging) {
     this.#file = file;
-    this.#ledger = file.ledger!;
+    this.#patchState = file.patchState!;
     this.#reading = reading;
     this.#debugging = debugging;
   }
 
-  function(unit: FunctionUnit): FunctionPatch {
+  function(unit: CodeFunction): FunctionPatch {
     const { id, version, inPlace } = unit.identity;
-    const { station, home } = unit.place;
+    const { classScope, home } = unit.place;
     const node = this.#reading.functions.get(unit)!;
     const outer = new Set<Scope>();
     for (let scope: Scope | undefined = unit.scope; scope; scope = scope.parent) outer.add(scope);
-    const printer = this.#start(unit, station, outer);
+    const printer = this.#start(unit, classScope, outer);
     const async = unit.isAsync ? "async " : "";
     const mirrors = this.#debugging.isOn ? mirrorsOf(unit) : "";
-    const proto = unit.usesSuper && !inPlace ? this.#proto(station!, home === "static") : "";
+    const proto = unit.usesSuper && !inPlace ? this.#proto(classScope!, home === "static") : "";
     let [prefix, suffix] = [
       `({ ${proto}patch(${CAPTURED}) { ${mirrors}return ${async}`,
       "; } }).patch",
@@ -89,12 +89,12 @@ export class PatchPrinter {
     if (unit.isAsync && !unit.isGenerator) reportEnd(printer, node, id);
     if (isInStrictCode(unit)) prefix = `"use strict"; ${prefix}`;
     const script = this.#finish(String(id), printer.print(prefix, suffix), unit, unit);
-    return { id, version, inPlace, script, station: station?.identity.id };
+    return { id, version, inPlace, script, classScope: classScope?.identity.id };
   }
 
   /** Runs a top-level statement, and puts what it declares where the rest of the module looks. */
-  declaration(statement: Statement): Step {
-    const { module, added } = this.#ledger;
+  declaration(statement: Statement): PatchStep {
+    const { module, added } = this.#patchState;
     const { variables, declares } = statement;
     const section = this.#section(module, statement);
     const printer = this.#start(section, undefined, new Set(), variables);
@@ -105,19 +105,19 @@ export class PatchPrinter {
     return { script: this.#finish(declares.join(), printed, module, section) };
   }
 
-  member(unit: ClassUnit, member: Member): Step {
+  member(unit: CodeClass, member: ClassMember): PatchStep {
     const { id } = unit.identity;
     const section = this.#section(unit, member);
     const printer = this.#start(section, unit, new Set());
-    const prefix = `${stationOf(id)}.add(${member.isStatic}, { ${this.#proto(unit, member.isStatic)}`;
+    const prefix = `${classScopeOf(id)}.add(${member.isStatic}, { ${this.#proto(unit, member.isStatic)}`;
     const subject = [id, member.isStatic, member.kind, member.name].join();
     return {
-      station: id,
+      classScope: id,
       script: this.#finish(subject, printer.print(prefix, " });"), unit, section),
     };
   }
 
-  #nameOf(unit: FunctionUnit): string {
+  #nameOf(unit: CodeFunction): string {
     const node = this.#reading.functions.get(unit)!;
     // A function that was read alone has lost its head, and only a debugger shows the name.
     if (this.#reading.shift === 0) return nameOf(node)?.split(".").at(-1) ?? "";
@@ -125,24 +125,24 @@ export class PatchPrinter {
     return /[\p{ID_Continue}$#]*(?<!\bfunction)(?=\s*$)/u.exec(head)?.[0] ?? "";
   }
 
-  #proto(station: ClassUnit, isStatic: boolean): string {
-    return `__proto__: ${stationOf(station.identity.id)}.base(${isStatic}), `;
+  #proto(classScope: CodeClass, isStatic: boolean): string {
+    return `__proto__: ${classScopeOf(classScope.identity.id)}.base(${isStatic}), `;
   }
 
-  #section(holder: Unit, span: Span): Section {
-    return excerptOf(this.#file.version.code(), holder, span);
+  #section(holder: CodeUnit, span: Span): Section {
+    return ownTextOf(this.#file.version.code(), holder, span);
   }
 
   /** `own` are module-level names that the section declares for itself. */
   #start(
     section: Section,
-    station: ClassUnit | undefined,
+    classScope: CodeClass | undefined,
     outer: Set<Scope>,
     own: string[] = [],
-  ): Printer {
-    const printer = new Printer(this.#reading, section);
+  ): ScriptPrinter {
+    const printer = new ScriptPrinter(this.#reading, section);
     const { edits } = printer;
-    const { added, privates } = this.#ledger;
+    const { added, privates } = this.#patchState;
     for (const { node, declaration } of this.#reading.references) {
       const isCaptured = declaration && outer.has(declaration.scope);
       const isAdded = !declaration && added.has(node.text) && !own.includes(node.text);
@@ -156,38 +156,38 @@ export class PatchPrinter {
         key + (isCalled(node) && !isAssigned(node) ? `(0, ${access})` : access),
       );
     }
-    const id = station?.identity.id;
+    const id = classScope?.identity.id;
     for (const node of this.#reading.placed) {
       if (!printer.holds(node)) continue;
       if (!ts.isPrivateIdentifier(node)) edits.replaceNode(node, `${LIVE}.meta`);
       else if (privates.get(id!)?.has(node.text)) {
-        replacePrivate(printer, node, `${stationOf(id!)}.key(${quote(node.text)})`);
+        replacePrivate(printer, node, `${classScopeOf(id!)}.key(${quote(node.text)})`);
       }
     }
     addShells(printer, this.#file.key, section, outer);
     return printer;
   }
 
-  #finish(subject: string, printed: Printed, holder: Unit, section: Section): string {
+  #finish(subject: string, printed: Printed, holder: CodeUnit, section: Section): string {
     const { key, version } = this.#file;
     const script = new Script(printed).attach(version.code(), holder, section);
     // V8 ignores a name that has a quotation mark.
     const url = pathToFileURL(this.#file.path).href.replaceAll("'", "%27");
-    const name = `${url}.${key}-${this.#ledger.patches.add(subject, script)}${PATCH_SUFFIX}`;
+    const name = `${url}.${key}-${this.#patchState.patches.add(subject, script)}${PATCH_SUFFIX}`;
     const map = this.#debugging.mapUrl(`${key} ${subject}`, printed, version);
     return `${printed.text}\n//# sourceURL=${name}\n//# sourceMappingURL=${map}`;
   }
 }
 
 /** Whatever the module is, which a patch learns from where it is evaluated. */
-function isInStrictCode({ holder }: FunctionUnit): boolean {
+function isInStrictCode({ holder }: CodeFunction): boolean {
   return [...outwardFrom(holder)].some(
     (each) => each.form === "class" || (each.form === "function" && each.saysUseStrict),
   );
 }
 
 /** A class cannot gain a private name, so a symbol stands in for it. */
-function replacePrivate({ edits }: Printer, node: TS.PrivateIdentifier, key: string): void {
+function replacePrivate({ edits }: ScriptPrinter, node: TS.PrivateIdentifier, key: string): void {
   const { parent } = node;
   if (!ts.isPropertyAccessExpression(parent)) {
     return edits.replaceNode(node, ts.isBinaryExpression(parent) ? key : `[${key}]`);
@@ -196,7 +196,7 @@ function replacePrivate({ edits }: Printer, node: TS.PrivateIdentifier, key: str
 }
 
 /** Gives each captured variable a twin that a debugger can show, and keeps that current. */
-function mirrorsOf({ captures }: FunctionUnit): string {
+function mirrorsOf({ captures }: CodeFunction): string {
   if (captures.size === 0) return "";
   const names = [...captures];
   const accessors = names.map(

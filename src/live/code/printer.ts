@@ -1,6 +1,6 @@
-import type { Span } from "../../codegen/layout.js";
+import type { Span } from "../../codegen/linking/layout.js";
 import { Edits, Rank } from "../../codegen/edits.js";
-import type { Reading } from "./read.js";
+import type { ParsedCode } from "./read.js";
 import { ADDED_CODE, type Printed } from "./script.js";
 
 /** The names that live code adds to a module. */
@@ -21,15 +21,15 @@ interface Wrap extends Span {
 const HIDDEN = 1;
 
 /** Copies a range of what was read, with edits, and notes where each piece came from. */
-export class Printer {
+export class ScriptPrinter {
   /** Offsets in these are the reading's. */
   readonly edits: Edits;
-  readonly reading: Reading;
+  readonly reading: ParsedCode;
   readonly #range: Span;
   readonly #wraps: Wrap[] = [];
 
   /** `range` is in the file's code. */
-  constructor(reading: Reading, { start, end }: Span) {
+  constructor(reading: ParsedCode, { start, end }: Span) {
     this.reading = reading;
     this.edits = new Edits(reading.text);
     this.#range = { start: start - reading.shift, end: end - reading.shift };

@@ -1,34 +1,34 @@
 // Parses compiled code, with the compiler's own parser and analysis of scopes. The compiler's layout
 // says which statements are the source's; the rest is the linker's, and is never looked at.
 import type TS from "typescript";
-import type { Layout } from "../../codegen/layout.js";
-import { Analysis } from "../../syntax/analysis.js";
-import type { Reference } from "../../syntax/findings.js";
-import type { Dialect } from "../../syntax/dialect.js";
-import { parse } from "../../syntax/parse.js";
-import { Scope } from "../../syntax/scope.js";
-import { ts } from "../../syntax/typescript.js";
+import type { Layout } from "../../codegen/linking/layout.js";
+import { Analysis } from "../../syntax/analysis/analysis.js";
+import type { Reference } from "../../syntax/analysis/findings.js";
+import type { Dialect } from "../../syntax/parsing/dialect.js";
+import { parse } from "../../syntax/parsing/parse.js";
+import { Scope } from "../../syntax/analysis/scope.js";
+import { ts } from "../../syntax/parsing/typescript.js";
 import { type Built, TreeBuilder } from "./builder.js";
 import { type Effects, TopLevelCode } from "./statements.js";
 import {
-  adopt,
+  assignId,
   forEachChild,
-  type FunctionUnit,
-  type ModuleUnit,
+  type CodeFunction,
+  type CodeModule,
   newIdentity,
-  type Place,
+  type FunctionPlace,
 } from "./tree.js";
 
 /** Parsed code. It is kept only until a save has been dealt with. */
-export interface Reading extends Built {
+export interface ParsedCode extends Built {
   text: string;
   /** Added to an offset in `text`, gives the one in the file's code. */
   shift: number;
   references: Reference[];
 }
 
-export interface ModuleReading extends Reading {
-  module: ModuleUnit;
+export interface ParsedModule extends ParsedCode {
+  module: CodeModule;
   /** The statements that come from the source. */
   nodes: TS.Statement[];
   effects: Effects;
@@ -45,8 +45,8 @@ const JAVASCRIPT: Dialect = {
   metadata: false,
 };
 
-const TOP: Place = {
-  station: undefined,
+const TOP: FunctionPlace = {
+  classScope: undefined,
   home: undefined,
   inClass: false,
   hidesPrivates: false,
@@ -58,7 +58,7 @@ export function parseCode(code: string): TS.SourceFile {
   return parse(code, JAVASCRIPT).file;
 }
 
-export function readModule(code: string, layout: Layout): ModuleReading {
+export function readModule(code: string, layout: Layout): ParsedModule {
   const file = parseCode(code);
   let next = 0;
   const groups = layout.statements.map(({ start, end }) => {
@@ -69,7 +69,7 @@ export function readModule(code: string, layout: Layout): ModuleReading {
   });
   const nodes = groups.flat();
   const analysis = analyse(file, nodes, new Scope(undefined, "module"));
-  const module: ModuleUnit = {
+  const module: CodeModule = {
     form: "module",
     identity: newIdentity(),
     start: 0,
@@ -88,19 +88,19 @@ export function readModule(code: string, layout: Layout): ModuleReading {
 }
 
 /** Numbers a module that has no older version. The result is one more than the highest id. */
-export function numberAll(module: ModuleUnit): number {
+export function numberAll(module: CodeModule): number {
   let ids = 1;
   Object.assign(module.identity, { id: 0, current: module });
-  forEachChild(module, (child) => adopt(child, ids++));
+  forEachChild(module, (child) => assignId(child, ids++));
   return ids;
 }
 
 /** Reads the function that now lies between `old.start` and `end`, if that is still one function. */
 export function readFunction(
   code: string,
-  old: FunctionUnit,
+  old: CodeFunction,
   end: number,
-): { unit: FunctionUnit; reading: Reading } | undefined {
+): { unit: CodeFunction; reading: ParsedCode } | undefined {
   const head = `${old.isAsync ? "async " : ""}${old.isGenerator ? "*" : ""}`;
   const [prefix, suffix] = old.isArrow ? [`(${head}`, ")"] : [`({${head}m`, "})"];
   const { file, problem } = parse(prefix + code.slice(old.start, end) + suffix, JAVASCRIPT);

@@ -1,8 +1,8 @@
 // Tells the code that hands a function to something which may keep it: `socket.on("a", f)`,
 // `setInterval(() => …)` or `socket.onmessage = () => …`. Whether it did keep it, only the heap shows.
 import type TS from "typescript";
-import { contains, isAssignment, unwrap, withWrappers } from "../../syntax/expressions.js";
-import { Kind, ts } from "../../syntax/typescript.js";
+import { contains, isAssignment, unwrap, withWrappers } from "../../syntax/parsing/expressions.js";
+import { Kind, ts } from "../../syntax/parsing/typescript.js";
 
 /** The methods that are known to keep a function. */
 const KEEPING =

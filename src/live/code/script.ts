@@ -1,8 +1,8 @@
 // A script that the program runs, and the way from a position in it to today's code.
 import { lineStarts } from "../../loctable/lines.js";
-import { firstIndex } from "../../syntax/search.js";
+import { firstIndex } from "../../syntax/text/search.js";
 import { alignOffset } from "./align.js";
-import { codeOffset, excerptOf, type Identity, type Section, type Unit } from "./tree.js";
+import { codeOffset, ownTextOf, type Identity, type Section, type CodeUnit } from "./tree.js";
 
 /** In the place of an offset, for a piece of a script that only srcd has any use for. */
 export const ADDED_CODE: number = -1;
@@ -36,10 +36,10 @@ export class Script {
   }
 
   /** Ties the script to the units that it was printed from, so that it follows their edits. */
-  attach(code: string, holder: Unit, range: Section = holder): this {
+  attach(code: string, holder: CodeUnit, range: Section = holder): this {
     const chunks: Chunk[] = (this.#chunks = []);
-    const add = (unit: Unit, { start: from, end }: Section): void => {
-      const { own } = excerptOf(code, unit);
+    const add = (unit: CodeUnit, { start: from, end }: Section): void => {
+      const { own } = ownTextOf(code, unit);
       const { identity } = unit;
       let [start, ownOffset] = [unit.start, 0];
       for (const child of unit.children) {
@@ -67,7 +67,7 @@ export class Script {
     const chunk = chunks[firstIndex(chunks.length, (index) => chunks[index]!.start > offset) - 1];
     const unit = chunk?.identity.current;
     if (!unit) return undefined;
-    const { own } = excerptOf(code(), unit);
+    const { own } = ownTextOf(code(), unit);
     const ownOffset = alignOffset(chunk.own, own, chunk.ownOffset + offset - chunk.start);
     return ownOffset === undefined ? undefined : codeOffset(unit, ownOffset);
   }

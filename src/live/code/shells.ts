@@ -11,18 +11,18 @@
 //
 // A patch must reach the variables of the closure that it stands in for. A direct `eval` in every
 // shell would do that, but it slowed zod's parser by 30 to 40%. So a shell passes accessors for what
-// it captures, and only one that no module or station can speak for evaluates its patches in place.
+// it captures, and only one that no module or class scope can speak for evaluates its patches in place.
 import type TS from "typescript";
 import { Rank } from "../../codegen/edits.js";
 import { TABLE } from "../../loctable/table.js";
-import { unwrap } from "../../syntax/expressions.js";
-import type { Scope } from "../../syntax/scope.js";
-import { Kind, ts } from "../../syntax/typescript.js";
+import { unwrap } from "../../syntax/parsing/expressions.js";
+import type { Scope } from "../../syntax/analysis/scope.js";
+import { Kind, ts } from "../../syntax/parsing/typescript.js";
 import { MARK } from "../protocol.js";
 import { canMoveParameters, directivesOf, hasParentheses, hasSimpleParameters } from "./heads.js";
 import { watchLoops } from "./loops.js";
-import { CAPTURED, EVALUATOR, LINK, LIVE, type Printer, VERSIONS } from "./printer.js";
-import { type ClassUnit, forEachChild, type FunctionUnit, type Section } from "./tree.js";
+import { CAPTURED, EVALUATOR, LINK, LIVE, type ScriptPrinter, VERSIONS } from "./printer.js";
+import { type CodeClass, forEachChild, type CodeFunction, type Section } from "./tree.js";
 
 const REST = "...__srcd_rest";
 
@@ -31,7 +31,7 @@ const REST = "...__srcd_rest";
  * section itself gets through `CAPTURED`.
  */
 export function addShells(
-  printer: Printer,
+  printer: ScriptPrinter,
   key: string,
   section: Section,
   outer?: Set<Scope>,
@@ -39,22 +39,27 @@ export function addShells(
   const { shift } = printer.reading;
   forEachChild(section, (child) => {
     if (child.form === "function") addShell(printer, key, child, outer);
-    else if (child.form === "class") addStation(printer, key, child);
+    else if (child.form === "class") addClassScope(printer, key, child);
     else printer.edits.replace(child.start - shift, child.end - shift, `${TABLE}[${child.id}]`);
   });
   watchLoops(printer);
 }
 
-function addStation(printer: Printer, key: string, unit: ClassUnit): void {
+function addClassScope(printer: ScriptPrinter, key: string, unit: CodeClass): void {
   const { id } = unit.identity;
   const { classes, shift } = printer.reading;
   printer.edits.insert(unit.start - shift + "class".length, Rank.End, `${MARK}${key}:${id}*/`);
-  if (!unit.isStation) return;
+  if (!unit.hasClassScope) return;
   const { pos } = classes.get(unit)!.members;
-  printer.hide(pos, pos, ` static { ${LIVE}.station(${id}, this, ${EVALUATOR}); }`);
+  printer.hide(pos, pos, ` static { ${LIVE}.classScope(${id}, this, ${EVALUATOR}); }`);
 }
 
-function addShell(printer: Printer, key: string, unit: FunctionUnit, outer?: Set<Scope>): void {
+function addShell(
+  printer: ScriptPrinter,
+  key: string,
+  unit: CodeFunction,
+  outer?: Set<Scope>,
+): void {
   const { edits } = printer;
   const node = printer.reading.functions.get(unit)!;
   const { parameters } = node;
@@ -103,12 +108,16 @@ function addShell(printer: Printer, key: string, unit: FunctionUnit, outer?: Set
 }
 
 /** An arrow has no `arguments`. One that a patch could give more parameters takes them all. */
-function isNamedAtTop(node: TS.Node, { holder }: FunctionUnit): boolean {
+function isNamedAtTop(node: TS.Node, { holder }: CodeFunction): boolean {
   return holder.form === "module" && node.parent.kind === Kind.VariableDeclaration;
 }
 
 /** Defaults and patterns move below the first line, so that only the latest version's ever run. */
-function moveParameter(printer: Printer, parameter: TS.ParameterDeclaration, given: string): void {
+function moveParameter(
+  printer: ScriptPrinter,
+  parameter: TS.ParameterDeclaration,
+  given: string,
+): void {
   const { edits } = printer;
   const { name, initializer, dotDotDotToken } = parameter;
   if (dotDotDotToken) edits.replaceNode(dotDotDotToken, "");
@@ -123,7 +132,7 @@ function moveParameter(printer: Printer, parameter: TS.ParameterDeclaration, giv
 }
 
 function firstLine(
-  unit: FunctionUnit,
+  unit: CodeFunction,
   node: TS.Node,
   parameters: string[],
   outer?: Set<Scope>,
@@ -167,7 +176,7 @@ function argumentsOf(parameters: string[]): string {
 }
 
 /** A patch can count only on what every shell of its function provides. */
-function noteShell(unit: FunctionUnit, arity: number): void {
+function noteShell(unit: CodeFunction, arity: number): void {
   const { identity, captures, isArrow, isAsync, isGenerator, isPatchable } = unit;
   const passesThis = !isArrow || unit.usesThis || identity.inPlace;
   const earlier = identity.shells;

@@ -1,14 +1,14 @@
 // Tells the top-level statements that only declare from those that do something. What is in doubt
 // does something: the price of that is a restart.
 import type TS from "typescript";
-import type { LaidStatement, Layout } from "../../codegen/layout.js";
-import { boundIdentifiers } from "../../syntax/declare.js";
-import { hasModifier } from "../../syntax/dialect.js";
-import { contains, dottedPath, isAssignment, unwrap } from "../../syntax/expressions.js";
-import { skipTrivia } from "../../syntax/trivia.js";
-import { Kind, ts } from "../../syntax/typescript.js";
+import type { LaidStatement, Layout } from "../../codegen/linking/layout.js";
+import { boundIdentifiers } from "../../syntax/analysis/declare.js";
+import { hasModifier } from "../../syntax/parsing/dialect.js";
+import { contains, dottedPath, isAssignment, unwrap } from "../../syntax/parsing/expressions.js";
+import { skipTrivia } from "../../syntax/text/trivia.js";
+import { Kind, ts } from "../../syntax/parsing/typescript.js";
 import { startOfOwn } from "./heads.js";
-import { type ModuleUnit, type Statement, unitAt } from "./tree.js";
+import { type CodeModule, type Statement, unitAt } from "./tree.js";
 import type { Write } from "./writes.js";
 
 /** What loading a module does: nothing, calls that make its own values, or more than that. */
@@ -38,7 +38,7 @@ export class TopLevelCode {
     layout: Layout,
     groups: TS.Statement[][],
     writes: Write[],
-    module: ModuleUnit,
+    module: CodeModule,
   ) {
     this.#code = code;
     for (const { declares } of layout.statements)

@@ -1,26 +1,26 @@
 // A file's compiled code as a tree of units: functions and classes inside one another. As in the
 // compiler's tree, a unit's own text has a hole where each child is. Offsets are into that code.
-import type { LaidStatement, Span } from "../../codegen/layout.js";
-import type { Scope } from "../../syntax/scope.js";
-import { firstIndex } from "../../syntax/search.js";
-import { detach } from "../../syntax/strings.js";
+import type { LaidStatement, Span } from "../../codegen/linking/layout.js";
+import type { Scope } from "../../syntax/analysis/scope.js";
+import { firstIndex } from "../../syntax/text/search.js";
+import { detach } from "../../syntax/text/strings.js";
 
-export type Unit = ModuleUnit | FunctionUnit | ClassUnit;
-export type Child = FunctionUnit | ClassUnit | Site;
+export type CodeUnit = CodeModule | CodeFunction | CodeClass;
+export type CodeChild = CodeFunction | CodeClass | CodeSite;
 
 /** A unit, or a statement or member of one. */
 export interface Section extends Span {
-  children: Child[];
+  children: CodeChild[];
 }
 
 /** `__srcd[index]`. The index changes as sites come and go, and the id does not. */
-export interface Site extends Span {
+export interface CodeSite extends Span {
   form: "site";
   index: number;
   id: number;
 }
 
-export interface ModuleUnit extends Section {
+export interface CodeModule extends Section {
   form: "module";
   identity: Identity;
   statements: Statement[];
@@ -42,12 +42,12 @@ export interface Statement extends LaidStatement {
 }
 
 /** Where a function stands, as far as that decides how its patches are evaluated. */
-export interface Place {
+export interface FunctionPlace {
   /** The class whose scope they are evaluated in, if not the module's. */
-  station: ClassUnit | undefined;
-  /** Which side of the station `super` means. */
+  classScope: CodeClass | undefined;
+  /** Which side of the class scope `super` means. */
   home: "static" | "instance" | undefined;
-  /** Whether it is in any class, and whether in one that has private names and is no station. */
+  /** Whether it is in any class, and whether in one that has private names and is no class scope. */
   inClass: boolean;
   hidesPrivates: boolean;
   /** Whether code here runs once: at the top level, or in a function that is called on the spot. */
@@ -57,10 +57,10 @@ export interface Place {
 }
 
 /** A function, from its parameters on. Its name and modifiers are its holder's text. */
-export interface FunctionUnit extends Section {
+export interface CodeFunction extends Section {
   form: "function";
   identity: Identity;
-  holder: Unit;
+  holder: CodeUnit;
   /** How far before `start` its `toString()` begins. */
   head: number;
   isArrow: boolean;
@@ -69,7 +69,7 @@ export interface FunctionUnit extends Section {
   /** For a constructor, the properties of `this` that it starts with. */
   fields: string[] | undefined;
   /** The place of its body. */
-  place: Place;
+  place: FunctionPlace;
   /** The scope around it, and that of its body. */
   scope: Scope;
   inner: Scope;
@@ -99,18 +99,18 @@ export interface FunctionUnit extends Section {
   isRegistrar: boolean;
 }
 
-export interface ClassUnit extends Section {
+export interface CodeClass extends Section {
   form: "class";
   identity: Identity;
-  holder: Unit;
+  holder: CodeUnit;
   name: string;
-  /** A class that is defined once is a *station*: code can be evaluated in its scope later. */
-  isStation: boolean;
-  members: Member[];
+  /** A class that is defined once is a *class scope*: code can be evaluated in its scope later. */
+  hasClassScope: boolean;
+  members: ClassMember[];
 }
 
 /** The first of a class is its `head`, up to the brace. A static block counts as a field. */
-export interface Member extends Span {
+export interface ClassMember extends Span {
   kind: "head" | "method" | "get" | "set" | "constructor" | "field";
   /** The text of its key, if that is computed. */
   name: string;
@@ -126,7 +126,7 @@ export interface Identity {
   id: number;
   version: number;
   /** Absent once the unit is removed. */
-  current: Unit | undefined;
+  current: CodeUnit | undefined;
   /** Whether its patches are evaluated inside its shells. */
   inPlace: boolean;
   /** What every shell so far can do for a patch. Absent before the first. */
@@ -134,7 +134,7 @@ export interface Identity {
 }
 
 export interface Shells extends Pick<
-  FunctionUnit,
+  CodeFunction,
   "isArrow" | "isAsync" | "isGenerator" | "isPatchable" | "arity"
 > {
   captures: Set<string>;
@@ -149,14 +149,14 @@ export function newIdentity(): Identity {
 }
 
 /** Gives an id to a child that has no older version. */
-export function adopt(child: Child, id: number): void {
+export function assignId(child: CodeChild, id: number): void {
   if (child.form === "site") return void (child.id = id);
   const inPlace = child.form === "function" && (child.prefersPlace || !!child.needsPlace);
   child.identity = { id, version: 0, current: child, inPlace, shells: undefined };
 }
 
 /** What the agent needs to know of functions, as lists of ids. */
-export function traitsOf(units: FunctionUnit[]): { writers: number[]; registrars: number[] } {
+export function traitsOf(units: CodeFunction[]): { writers: number[]; registrars: number[] } {
   const idsOf = (trait: "writes" | "isRegistrar"): number[] =>
     units.filter((unit) => unit[trait]).map(({ identity }) => identity.id);
   return { writers: idsOf("writes"), registrars: idsOf("isRegistrar") };
@@ -166,11 +166,11 @@ export function traitsOf(units: FunctionUnit[]): { writers: number[]; registrars
 const HOLES = { site: "\u0001", function: "\u0002", class: "\u0003" } as const;
 
 /** A section with its own text, which stays as it is when the tree changes. */
-export interface Excerpt extends Section {
+export interface OwnText extends Section {
   own: string;
 }
 
-export function excerptOf(code: string, holder: Section, { start, end }: Span = holder): Excerpt {
+export function ownTextOf(code: string, holder: Section, { start, end }: Span = holder): OwnText {
   const children = holder.children.slice(firstFrom(holder, start), firstFrom(holder, end));
   let own = "";
   let position = start;
@@ -205,7 +205,7 @@ export function codeOffset(section: Section, ownOffset: number): number {
   return offset;
 }
 
-export function forEachChild(section: Section, visit: (child: Child) => void): void {
+export function forEachChild(section: Section, visit: (child: CodeChild) => void): void {
   for (const child of section.children) {
     visit(child);
     if (child.form !== "site") forEachChild(child, visit);
@@ -213,25 +213,25 @@ export function forEachChild(section: Section, visit: (child: Child) => void): v
 }
 
 /** The innermost unit around an offset. */
-export function unitAt(unit: Unit, offset: number): Unit {
+export function unitAt(unit: CodeUnit, offset: number): CodeUnit {
   const child = unit.children[firstFrom(unit, offset + 1) - 1];
   return child && child.form !== "site" && offset < child.end ? unitAt(child, offset) : unit;
 }
 
 /** `unit`, then each unit around it. */
-export function* outwardFrom(unit: Unit): Generator<Unit> {
+export function* outwardFrom(unit: CodeUnit): Generator<CodeUnit> {
   for (; unit.form !== "module"; unit = unit.holder) yield unit;
   yield unit;
 }
 
 /** Puts a function in the place of its older version, and shifts what follows it. */
-export function splice(old: FunctionUnit, fresh: FunctionUnit): void {
+export function replaceFunction(old: CodeFunction, fresh: CodeFunction): void {
   const grown = fresh.end - old.end;
   const shift = (span: Span): void => {
     if (span.start >= old.end) span.start += grown;
     if (span.end >= old.end) span.end += grown;
   };
-  const move = (each: Unit | Site): void => {
+  const move = (each: CodeUnit | CodeSite): void => {
     if (each === old || each.end < old.end) return;
     shift(each);
     if (each.form === "class") each.members.forEach(shift);

@@ -1,10 +1,10 @@
-import type { Layout } from "../../codegen/layout.js";
+import type { Layout } from "../../codegen/linking/layout.js";
 import type { Surface } from "../../compiler/surface.js";
 import { lineStarts } from "../../loctable/lines.js";
 import type { Format } from "../../project/project.js";
 import { type CompiledMap, frameLocator, type Locate } from "../../runtime/frames.js";
 import type { LocationFields } from "../../runtime/location.js";
-import { firstIndex } from "../../syntax/search.js";
+import { firstIndex } from "../../syntax/text/search.js";
 import type { Effects } from "./statements.js";
 
 /** A value that is worked out, or decoded from the cache, when it is first wanted. */
@@ -16,7 +16,7 @@ export function lazy<T>(make: () => T): Lazy<T> {
 }
 
 /** Where a file is. Its `key` is a hash of its path, by which live code names it. */
-export interface Home {
+export interface FileHome {
   path: string;
   key: string;
   /** The name and folder of its package. */
@@ -40,7 +40,7 @@ export interface ScriptIndex {
 }
 
 export interface VersionParts {
-  home: Home;
+  home: FileHome;
   format: Format;
   /** The text that was compiled. */
   source: string;

@@ -1,6 +1,6 @@
 import type TS from "typescript";
-import { isAssigned } from "../../syntax/expressions.js";
-import { Kind, ts } from "../../syntax/typescript.js";
+import { isAssigned } from "../../syntax/parsing/expressions.js";
+import { Kind, ts } from "../../syntax/parsing/typescript.js";
 
 /** The methods by which collections and caches are changed. */
 const MUTATORS = new Set(

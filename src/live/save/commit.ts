@@ -1,16 +1,16 @@
-// Takes a revision into a file's ledger, and prints what the program needs in order to follow.
+// Takes a revision into a file's patch state, and prints what the program needs in order to follow.
 import { LIVE } from "../code/printer.js";
-import type { Ledger, LiveFile } from "../code/live-file.js";
-import { type Debugging, PatchPrinter, stationOf } from "../code/print-patch.js";
+import type { PatchState, LiveFile } from "../code/live-file.js";
+import { type Debugging, PatchPrinter, classScopeOf } from "../code/print-patch.js";
 import {
-  type ClassUnit,
+  type CodeClass,
   forEachChild,
-  type FunctionUnit,
-  splice,
+  type CodeFunction,
+  replaceFunction,
   traitsOf,
-  type Unit,
+  type CodeUnit,
 } from "../code/tree.js";
-import type { FilePatch, Numbering, Step } from "../protocol.js";
+import type { FilePatch, Numbering, PatchStep } from "../protocol.js";
 import { isMethod, type MemberChanges } from "./compare-class.js";
 import { isReshaped } from "./declarations.js";
 import { exportsScript } from "./exports.js";
@@ -18,14 +18,14 @@ import type { ModuleRevision, Revision } from "./revision.js";
 
 const quote = JSON.stringify;
 
-/** `epoch` is the number of the latest facade. */
+/** `epoch` is the number of the latest proxy module. */
 export function commit(
   revision: Revision,
   epoch: number,
   debugging: Debugging,
 ): Omit<FilePatch, "newCode"> {
   const { file, version } = revision;
-  const ledger = file.ledger!;
+  const patchState = file.patchState!;
   file.isPristine = false;
   if (revision.extent === "none") {
     file.version = version;
@@ -33,14 +33,14 @@ export function commit(
   }
   const { comparison } = revision;
   const root = revision.extent === "body" ? revision.unit : revision.reading.module;
-  if (revision.extent === "body") splice(revision.old, revision.unit);
-  else record(ledger, revision, epoch);
+  if (revision.extent === "body") replaceFunction(revision.old, revision.unit);
+  else record(patchState, revision, epoch);
   const exports =
     revision.extent === "module" && version.format === "cjs" ? exportsScript(revision) : undefined;
   file.version = version;
 
-  const functionUnits: FunctionUnit[] = [];
-  const succeed = (unit: Unit): void => {
+  const functionUnits: CodeFunction[] = [];
+  const succeed = (unit: CodeUnit): void => {
     unit.identity.current = unit;
     if (unit.form === "function") functionUnits.push(unit);
   };
@@ -56,26 +56,26 @@ export function commit(
   return { key: file.key, functions, steps, ...numbering(file, functionUnits) };
 }
 
-function record(ledger: Ledger, revision: ModuleRevision, epoch: number): void {
-  ledger.module = revision.reading.module;
-  ledger.added = revision.added;
-  ledger.gone = revision.gone;
+function record(patchState: PatchState, revision: ModuleRevision, epoch: number): void {
+  patchState.module = revision.reading.module;
+  patchState.added = revision.added;
+  patchState.gone = revision.gone;
   for (const { statement } of revision.declared)
-    statement.declares.forEach((name) => ledger.bound.delete(name));
-  for (const imported of revision.binds) ledger.bound.set(imported.local, { imported, epoch });
+    statement.declares.forEach((name) => patchState.bound.delete(name));
+  for (const imported of revision.binds) patchState.bound.set(imported.local, { imported, epoch });
   for (const [{ identity }, { added }] of revision.comparison.members) {
     const names = added.map(({ name }) => name).filter((name) => name.startsWith("#"));
-    ledger.privates.set(
+    patchState.privates.set(
       identity.id,
-      new Set([...(ledger.privates.get(identity.id) ?? []), ...names]),
+      new Set([...(patchState.privates.get(identity.id) ?? []), ...names]),
     );
   }
 }
 
-function stepsOf(revision: ModuleRevision, printer: PatchPrinter): Step[] {
+function stepsOf(revision: ModuleRevision, printer: PatchPrinter): PatchStep[] {
   const { file, version, declared, comparison } = revision;
-  const { helpers } = file.ledger!;
-  const steps: Step[] = [];
+  const { helpers } = file.patchState!;
+  const steps: PatchStep[] = [];
   for (const [name, code] of Object.entries(version.details().layout.helpers)) {
     if (!helpers.has(name))
       steps.push({ script: `${LIVE}.added.${name} = (() => { ${code} return ${name}; })();` });
@@ -85,7 +85,7 @@ function stepsOf(revision: ModuleRevision, printer: PatchPrinter): Step[] {
   // Function declarations are hoisted.
   statements.sort((a, b) => Number(b.kind === "function") - Number(a.kind === "function"));
   for (const statement of statements) steps.push(printer.declaration(statement));
-  const isRedone = (unit: Unit): boolean =>
+  const isRedone = (unit: CodeUnit): boolean =>
     statements.some(({ start, end }) => start <= unit.start && unit.end <= end);
   for (const [unit, changes] of comparison.members)
     if (!isRedone(unit)) steps.push(...memberSteps(unit, changes, printer));
@@ -98,20 +98,20 @@ function stepsOf(revision: ModuleRevision, printer: PatchPrinter): Step[] {
 }
 
 function memberSteps(
-  unit: ClassUnit,
+  unit: CodeClass,
   { added, removed }: MemberChanges,
   printer: PatchPrinter,
-): Step[] {
+): PatchStep[] {
   const { id } = unit.identity;
   const removals = removed.map(
     ({ isStatic, name, kind }) =>
-      `${stationOf(id)}.remove(${isStatic}, ${quote(name)}, ${quote(kind)});`,
+      `${classScopeOf(id)}.remove(${isStatic}, ${quote(name)}, ${quote(kind)});`,
   );
   const orders = [false, true].map((side) => {
     const names = unit.members
       .filter((each) => isMethod(each) && each.isStatic === side)
       .map(({ name }) => name);
-    return `${stationOf(id)}.order(${side}, ${quote(names)});`;
+    return `${classScopeOf(id)}.order(${side}, ${quote(names)});`;
   });
   return [
     { script: removals.join(" ") },
@@ -121,13 +121,13 @@ function memberSteps(
 }
 
 /** An expression for the function object, where there is one that a patch can reach. */
-function objectOf(unit: FunctionUnit, { reading, added }: ModuleRevision): string | undefined {
+function objectOf(unit: CodeFunction, { reading, added }: ModuleRevision): string | undefined {
   const { holder } = unit;
   if (holder.form === "class") {
     const { kind, name, isStatic, isComputed } = holder.members.find(({ end }) => end >= unit.end)!;
-    if (!holder.isStation || kind === "field" || isComputed || name.startsWith("#"))
+    if (!holder.hasClassScope || kind === "field" || isComputed || name.startsWith("#"))
       return undefined;
-    return `${stationOf(holder.identity.id)}.member(${isStatic}, ${quote(name)}, ${quote(kind)})`;
+    return `${classScopeOf(holder.identity.id)}.member(${isStatic}, ${quote(name)}, ${quote(kind)})`;
   }
   const { isFunction, variables } = reading.module.statements.find(({ end }) => end >= unit.end)!;
   if (holder.form !== "module" || !isFunction) return undefined;
@@ -135,20 +135,20 @@ function objectOf(unit: FunctionUnit, { reading, added }: ModuleRevision): strin
 }
 
 /** The table entries that the program does not have yet. */
-function numbering(file: LiveFile, units: FunctionUnit[]): Numbering {
-  const ledger = file.ledger!;
+function numbering(file: LiveFile, units: CodeFunction[]): Numbering {
+  const patchState = file.patchState!;
   const { locations } = file.version.details();
   const sites: Numbering["sites"] = [];
   const now = new Map<number, string>();
   if (locations.length > 0) {
-    forEachChild(ledger.module, (child) => {
+    forEachChild(patchState.module, (child) => {
       if (child.form !== "site") return;
       const fields = locations[child.index]!;
       now.set(child.id, quote(fields));
-      if (now.get(child.id) !== ledger.sites.get(child.id)) sites.push([child.id, fields]);
+      if (now.get(child.id) !== patchState.sites.get(child.id)) sites.push([child.id, fields]);
     });
   }
-  for (const id of ledger.sites.keys()) if (!now.has(id)) sites.push([id, null]);
-  ledger.sites = now;
-  return { ids: ledger.ids, sites, ...traitsOf(units) };
+  for (const id of patchState.sites.keys()) if (!now.has(id)) sites.push([id, null]);
+  patchState.sites = now;
+  return { ids: patchState.ids, sites, ...traitsOf(units) };
 }

@@ -1,35 +1,35 @@
 import {
-  type Child,
-  type ClassUnit,
-  type Excerpt,
-  excerptOf,
-  type FunctionUnit,
-  type Member,
+  type CodeChild,
+  type CodeClass,
+  type OwnText,
+  ownTextOf,
+  type CodeFunction,
+  type ClassMember,
 } from "../code/tree.js";
 import type { Version } from "../code/version.js";
-import type { Obstacle, Remark } from "./refusal.js";
+import type { Obstacle, Remark } from "./restart-needed.js";
 
-/** What a patch does to the list of a station's members. A replaced one is in both lists. */
+/** What a patch does to the list of a class scope's members. A replaced one is in both lists. */
 export interface MemberChanges {
-  added: Member[];
-  removed: Member[];
+  added: ClassMember[];
+  removed: ClassMember[];
 }
 
 /** What comparing members needs of the comparison around it. */
 export interface Comparing {
   readonly old: Version;
   readonly version: Version;
-  readonly members: Map<ClassUnit, MemberChanges>;
+  readonly members: Map<CodeClass, MemberChanges>;
   remark(message: string, offset: number): Remark;
-  function(before: FunctionUnit, after: FunctionUnit, isReachable: boolean): Obstacle;
-  children(was: Excerpt, now: Excerpt): Obstacle;
-  adopt(child: Child): void;
-  retire(child: Child): void;
+  function(before: CodeFunction, after: CodeFunction, isReachable: boolean): Obstacle;
+  children(was: OwnText, now: OwnText): Obstacle;
+  adopt(child: CodeChild): void;
+  retire(child: CodeChild): void;
 }
 
-type Listed = Member & Excerpt & { member: Member; key: string };
+type Listed = ClassMember & OwnText & { member: ClassMember; key: string };
 
-const WORDS: Record<Member["kind"], string> = {
+const WORDS: Record<ClassMember["kind"], string> = {
   head: "head",
   method: "method",
   get: "getter",
@@ -38,7 +38,7 @@ const WORDS: Record<Member["kind"], string> = {
   field: "field",
 };
 
-export function describeMember({ kind, name }: Member): string {
+export function describeMember({ kind, name }: ClassMember): string {
   return name
     ? `${WORDS[kind]} \`${name}\``
     : kind === "field"
@@ -46,35 +46,35 @@ export function describeMember({ kind, name }: Member): string {
       : `the ${WORDS[kind]}`;
 }
 
-export function isMethod({ kind }: Member): boolean {
+export function isMethod({ kind }: ClassMember): boolean {
   return kind === "method" || kind === "get" || kind === "set";
 }
 
 /** Each member has a key of its own, by which it is found in another version. */
-function listOf(unit: ClassUnit, code: string): Listed[] {
+function listOf(unit: CodeClass, code: string): Listed[] {
   const counts = new Map<string, number>();
   return unit.members.map((member) => {
     const key = [member.isStatic, member.kind, member.name].join();
     counts.set(key, (counts.get(key) ?? 0) + 1);
-    return { ...member, ...excerptOf(code, unit, member), member, key: key + counts.get(key) };
+    return { ...member, ...ownTextOf(code, unit, member), member, key: key + counts.get(key) };
   });
 }
 
 /** Methods and accessors may come, go and move. All else makes a class's instances what they are. */
 export function compareMembers(
   comparing: Comparing,
-  before: ClassUnit,
-  after: ClassUnit,
+  before: CodeClass,
+  after: CodeClass,
 ): Obstacle {
   const old = listOf(before, comparing.old.code());
   const fresh = listOf(after, comparing.version.code());
   const unmatched = new Map(old.map((each) => [each.key, each]));
   const changes: MemberChanges = { added: [], removed: [] };
   let obstacle: Obstacle;
-  const object = (member: Member, what: string, offset: number): void => {
+  const object = (member: ClassMember, what: string, offset: number): void => {
     obstacle ??= comparing.remark(`${describeMember(member)} ${what} \`${after.name}\``, offset);
   };
-  const canChange = (member: Member): boolean => after.isStation && isMethod(member);
+  const canChange = (member: ClassMember): boolean => after.hasClassScope && isMethod(member);
 
   for (const now of fresh) {
     const was = unmatched.get(now.key);
@@ -89,9 +89,9 @@ export function compareMembers(
       if (was.own !== now.own) object(now, "changed in", now.start);
       obstacle ??= inner;
     } else {
-      const [from, to] = [was.children[0] as FunctionUnit, now.children[0] as FunctionUnit];
+      const [from, to] = [was.children[0] as CodeFunction, now.children[0] as CodeFunction];
       const isNamed = !now.isComputed && !now.name.startsWith("#");
-      const inner = comparing.function(from, to, after.isStation && isNamed);
+      const inner = comparing.function(from, to, after.hasClassScope && isNamed);
       if (!inner) continue;
       if (!canChange(now) || !isNamed) obstacle ??= inner;
       changes.added.push(now.member);
@@ -115,7 +115,7 @@ export function compareMembers(
   }
   const isSameList = changes.added.length === 0 && order(old, true) === order(fresh, true);
   if (obstacle || isSameList) return obstacle;
-  if (!after.isStation)
+  if (!after.hasClassScope)
     return comparing.remark(`the methods of \`${after.name}\` changed places`, after.start);
   comparing.members.set(after, changes);
   return undefined;

@@ -1,30 +1,30 @@
 // Top-level statements that do something must stay as they were, in the same order. Those that only
 // declare are known by their names, and may come, go, move and change.
-import { changeBetween } from "../../syntax/change.js";
+import { changeBetween } from "../../syntax/text/change.js";
 import {
-  type ClassUnit,
+  type CodeClass,
   codeOffset,
-  type Excerpt,
-  excerptOf,
-  type FunctionUnit,
-  type Member,
-  type ModuleUnit,
+  type OwnText,
+  ownTextOf,
+  type CodeFunction,
+  type ClassMember,
+  type CodeModule,
   type Statement,
 } from "../code/tree.js";
 import type { Comparison } from "./compare.js";
 import { describeMember } from "./compare-class.js";
-import { type Obstacle, Refusal, refuse, type Remark } from "./refusal.js";
+import { type Obstacle, RestartNeeded, needRestart, type Remark } from "./restart-needed.js";
 
 /** A statement that a patch must run. */
-export interface Declaration {
+export interface ChangedDeclaration {
   statement: Statement;
   /** What changed, if the program has an older one. */
   change: Remark | undefined;
 }
 
-type Listed = Excerpt & { statement: Statement; key: string | undefined; place: number };
+type Listed = OwnText & { statement: Statement; key: string | undefined; place: number };
 
-function listOf(module: ModuleUnit, code: string): Listed[] {
+function listOf(module: CodeModule, code: string): Listed[] {
   const counts = new Map<string, number>();
   for (const { declares } of module.statements) {
     for (const name of declares) counts.set(name, (counts.get(name) ?? 0) + 1);
@@ -36,7 +36,7 @@ function listOf(module: ModuleUnit, code: string): Listed[] {
       isInert && declares.length > 0 && declares.every((name) => counts.get(name) === 1);
     const key = isKeyed ? declares.join() : undefined;
     return {
-      ...excerptOf(code, module, statement),
+      ...ownTextOf(code, module, statement),
       statement,
       key,
       place: isKeyed ? place : place++,
@@ -44,19 +44,19 @@ function listOf(module: ModuleUnit, code: string): Listed[] {
   });
 }
 
-/** @throws {Refusal} */
+/** @throws {RestartNeeded} */
 export function compareStatements(
   comparison: Comparison,
-  before: ModuleUnit,
-  after: ModuleUnit,
-): Declaration[] {
+  before: CodeModule,
+  after: CodeModule,
+): ChangedDeclaration[] {
   after.identity = before.identity;
   const old = listOf(before, comparison.old.code());
   const fresh = listOf(after, comparison.version.code());
   compareActions(comparison, old, fresh);
 
   const unmatched = new Map(old.flatMap((each) => (each.key ? [[each.key, each] as const] : [])));
-  const declared: Declaration[] = [];
+  const declared: ChangedDeclaration[] = [];
   for (const now of fresh) {
     if (now.key === undefined) continue;
     const { statement } = now;
@@ -73,7 +73,9 @@ export function compareStatements(
     const isNameless =
       comparison.version.format === "esm" && statement.variables.length < statement.declares.length;
     if (isNameless || (earlier && (earlier.isMutable || statement.isMutable))) {
-      throw new Refusal(remark ?? comparison.remark("a default export was added", statement.start));
+      throw new RestartNeeded(
+        remark ?? comparison.remark("a default export was added", statement.start),
+      );
     }
     declared.push({ statement, change: remark });
   }
@@ -87,7 +89,7 @@ function subjectOf({ declares: [name] }: Statement): string {
   return name === undefined ? "top-level code" : `\`${name}\``;
 }
 
-function firstDifference(was: Excerpt, now: Excerpt): number {
+function firstDifference(was: OwnText, now: OwnText): number {
   return codeOffset(now, changeBetween(was.own, now.own).start);
 }
 
@@ -98,11 +100,11 @@ function compareDeclarations(comparison: Comparison, was: Listed, now: Listed): 
     comparison.remark(`${subjectOf(statement)} changed`, offset);
   // The program's variable may be one that can be assigned, where a fresh start's could not.
   if (statement.isMutable !== was.statement.isMutable)
-    refuse(changed(now.start).message, version, now.start);
+    needRestart(changed(now.start).message, version, now.start);
   if (statement.isFunction && was.statement.isFunction) {
     return comparison.function(
-      was.children[0] as FunctionUnit,
-      now.children[0] as FunctionUnit,
+      was.children[0] as CodeFunction,
+      now.children[0] as CodeFunction,
       true,
     );
   }
@@ -123,7 +125,7 @@ function compareDeclarations(comparison: Comparison, was: Listed, now: Listed): 
   const reads =
     statement.kind === "variables" && comparison.freeIn(now).some((name) => name !== "exports");
   if (was.place !== now.place && reads)
-    refuse(`${subjectOf(statement)} was moved`, version, now.start);
+    needRestart(`${subjectOf(statement)} was moved`, version, now.start);
   return inner;
 }
 
@@ -138,21 +140,25 @@ function compareActions(comparison: Comparison, all: Listed[], allFresh: Listed[
     const [was, now] = [old[index], fresh[index]];
     if (was && was.own === now?.own) {
       const obstacle = comparison.children(was, now);
-      if (obstacle) throw new Refusal(obstacle);
+      if (obstacle) throw new RestartNeeded(obstacle);
     } else if (
       was &&
       (!now || (old.length > fresh.length && old.slice(index).some(({ own }) => own === now.own)))
     ) {
       const heir = declaring(allFresh, was);
       const offset = (heir ?? now)?.start ?? version.code().length;
-      refuse(`${subjectOf(was.statement)} ${heir ? "changed" : "was removed"}`, version, offset);
+      needRestart(
+        `${subjectOf(was.statement)} ${heir ? "changed" : "was removed"}`,
+        version,
+        offset,
+      );
     } else {
       const isAdded =
         !was ||
         (fresh.length > old.length && fresh.slice(index).some(({ own }) => own === was.own));
       const earlier = declaring(all, now!) ?? (isAdded ? undefined : was);
-      if (!earlier) refuse(`${subjectOf(now!.statement)} was added`, version, now!.start);
-      throw new Refusal(describeChange(comparison, earlier, now!));
+      if (!earlier) needRestart(`${subjectOf(now!.statement)} was added`, version, now!.start);
+      throw new RestartNeeded(describeChange(comparison, earlier, now!));
     }
   }
 }
@@ -164,11 +170,11 @@ function describeChange(comparison: Comparison, was: Listed, now: Listed): Remar
   if (!now.statement.isDecorated && !was.statement.isDecorated)
     return comparison.remark(`${subject} changed`, offset);
   const obstacle = comparison.children(was, now);
-  const unit = now.children.find((child) => child.form === "class") as ClassUnit;
+  const unit = now.children.find((child) => child.form === "class") as CodeClass;
   const { added = [], removed = [] } = comparison.members.get(unit) ?? {};
   if (obstacle) return obstacle;
   // A decorator's code names its member. One that has none could have been patched.
-  const decorated = (members: Member[], { own }: Listed): Member | undefined =>
+  const decorated = (members: ClassMember[], { own }: Listed): ClassMember | undefined =>
     members.find(({ name }) => own.includes(JSON.stringify(name)));
   const [gained, lost] = [decorated(added, now), decorated(removed, was)];
   if (gained)

@@ -1,35 +1,35 @@
 // Carries identities over from a file's old units to its new ones, and collects what differs. It
 // changes nothing that the running program's record depends on, so a plan can be dropped.
 import { matchChildren, type Side } from "../code/align.js";
-import type { Reading } from "../code/read.js";
+import type { ParsedCode } from "../code/read.js";
 import {
-  adopt,
-  type Child,
-  type ClassUnit,
-  type Excerpt,
-  excerptOf,
+  assignId,
+  type CodeChild,
+  type CodeClass,
+  type OwnText,
+  ownTextOf,
   forEachChild,
-  type FunctionUnit,
-  type Unit,
+  type CodeFunction,
+  type CodeUnit,
 } from "../code/tree.js";
 import type { Version } from "../code/version.js";
 import { compareMembers, type Comparing, type MemberChanges } from "./compare-class.js";
-import { nameOf, type Obstacle, type Remark } from "./refusal.js";
+import { describeFunction, type Obstacle, type Remark } from "./restart-needed.js";
 
 export class Comparison implements Comparing {
   /** The functions to patch, each with its last version. */
-  readonly patched: Map<FunctionUnit, FunctionUnit> = new Map();
+  readonly patched: Map<CodeFunction, CodeFunction> = new Map();
   /** Those of them whose own text differs. */
-  readonly edited: Set<FunctionUnit> = new Set();
+  readonly edited: Set<CodeFunction> = new Set();
   /** Old units that have no successor. */
-  readonly retired: (FunctionUnit | ClassUnit)[] = [];
-  readonly members: Map<ClassUnit, MemberChanges> = new Map();
+  readonly retired: (CodeFunction | CodeClass)[] = [];
+  readonly members: Map<CodeClass, MemberChanges> = new Map();
   readonly old: Version;
   readonly version: Version;
-  readonly reading: Reading;
+  readonly reading: ParsedCode;
   readonly #nextId: () => number;
 
-  constructor(old: Version, version: Version, reading: Reading, nextId: () => number) {
+  constructor(old: Version, version: Version, reading: ParsedCode, nextId: () => number) {
     this.old = old;
     this.version = version;
     this.reading = reading;
@@ -41,9 +41,9 @@ export class Comparison implements Comparing {
   }
 
   /** `isReachable`: a patch can get at the function object, and so can change its `length`. */
-  function(before: FunctionUnit, after: FunctionUnit, isReachable: boolean): Obstacle {
-    const was = excerptOf(this.old.code(), before);
-    const now = excerptOf(this.version.code(), after);
+  function(before: CodeFunction, after: CodeFunction, isReachable: boolean): Obstacle {
+    const was = ownTextOf(this.old.code(), before);
+    const now = ownTextOf(this.version.code(), after);
     after.identity = before.identity;
     const inner = this.children(was, now);
     const isEdited = was.own !== now.own || kindOf(before) !== kindOf(after);
@@ -59,8 +59,8 @@ export class Comparison implements Comparing {
   }
 
   /** Sends a function again though its text is the same, since a name in it now means more. */
-  resend(unit: FunctionUnit): boolean {
-    const old = unit.identity.current as FunctionUnit;
+  resend(unit: CodeFunction): boolean {
+    const old = unit.identity.current as CodeFunction;
     // One that has no shells yet is printed as a part of something else.
     if (!unit.identity.shells || this.patched.has(unit)) return true;
     if (this.#obstacle(old, unit, false)) return false;
@@ -68,10 +68,10 @@ export class Comparison implements Comparing {
     return true;
   }
 
-  children(was: Excerpt, now: Excerpt): Obstacle {
-    const side = (holder: Excerpt, code: string): Side => ({
+  children(was: OwnText, now: OwnText): Obstacle {
+    const side = (holder: OwnText, code: string): Side => ({
       holder,
-      ownOf: (child) => (child.form === "site" ? "" : excerptOf(code, child).own),
+      ownOf: (child) => (child.form === "site" ? "" : ownTextOf(code, child).own),
     });
     const pairs = matchChildren(side(was, this.old.code()), side(now, this.version.code()));
     let obstacle: Obstacle;
@@ -86,31 +86,31 @@ export class Comparison implements Comparing {
   }
 
   /** Gives ids to code that has no older version. */
-  adopt(child: Child): void {
-    adopt(child, this.#nextId());
-    if (child.form !== "site") forEachChild(child, (each) => adopt(each, this.#nextId()));
+  adopt(child: CodeChild): void {
+    assignId(child, this.#nextId());
+    if (child.form !== "site") forEachChild(child, (each) => assignId(each, this.#nextId()));
   }
 
-  retire(child: Child): void {
+  retire(child: CodeChild): void {
     if (child.form === "site") return;
     this.retired.push(child);
     for (const each of child.children) this.retire(each);
   }
 
   /** Parts two versions of a unit. What is inside them stays matched. */
-  renew(before: FunctionUnit | ClassUnit, after: FunctionUnit | ClassUnit): void {
+  renew(before: CodeFunction | CodeClass, after: CodeFunction | CodeClass): void {
     this.retired.push(before);
-    adopt(after, this.#nextId());
+    assignId(after, this.#nextId());
   }
 
-  #child(old: Child, child: Child): Obstacle {
-    if (child.form === "function") return this.function(old as FunctionUnit, child, false);
-    if (child.form === "class") return this.#class(old as ClassUnit, child);
+  #child(old: CodeChild, child: CodeChild): Obstacle {
+    if (child.form === "function") return this.function(old as CodeFunction, child, false);
+    if (child.form === "class") return this.#class(old as CodeClass, child);
     child.id = (old as typeof child).id;
     return undefined;
   }
 
-  #class(before: ClassUnit, after: ClassUnit): Obstacle {
+  #class(before: CodeClass, after: CodeClass): Obstacle {
     after.identity = before.identity;
     const obstacle = compareMembers(this, before, after);
     if (obstacle) this.renew(before, after);
@@ -118,10 +118,11 @@ export class Comparison implements Comparing {
   }
 
   /** Why the shells that the program may hold could not run this version. */
-  #obstacle(before: FunctionUnit, after: FunctionUnit, isReachable: boolean): string | undefined {
+  #obstacle(before: CodeFunction, after: CodeFunction, isReachable: boolean): string | undefined {
     const { inPlace } = after.identity;
     const shells = after.identity.shells!;
-    const about = (what: string): string => what.replace("%", () => nameOf(after, this.version));
+    const about = (what: string): string =>
+      what.replace("%", () => describeFunction(after, this.version));
     if (!shells.isPatchable)
       return about("% changed, and its old parameters would be bound first,");
     if (after.isGenerator && !after.isPatchable) return about("the parameters of % changed");
@@ -146,7 +147,7 @@ export class Comparison implements Comparing {
   }
 
   /** The module-level and global names in a unit. */
-  freeIn({ start, end }: Pick<Unit, "start" | "end">): string[] {
+  freeIn({ start, end }: Pick<CodeUnit, "start" | "end">): string[] {
     const { references, shift } = this.reading;
     return references
       .filter(
@@ -157,6 +158,6 @@ export class Comparison implements Comparing {
   }
 }
 
-function kindOf({ isArrow, isAsync, isGenerator }: FunctionUnit): string {
+function kindOf({ isArrow, isAsync, isGenerator }: CodeFunction): string {
   return [isArrow, isAsync, isGenerator].join();
 }

@@ -1,7 +1,7 @@
 // Reads the values that a declaration's compiled text spells out.
 import type TS from "typescript";
-import { dottedPath, isAssignment, unwrap } from "../../syntax/expressions.js";
-import { Kind, ts } from "../../syntax/typescript.js";
+import { dottedPath, isAssignment, unwrap } from "../../syntax/parsing/expressions.js";
+import { Kind, ts } from "../../syntax/parsing/typescript.js";
 import { parseCode } from "../code/read.js";
 
 /**

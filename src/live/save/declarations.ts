@@ -1,20 +1,20 @@
 // What must hold of the rest of the program for a declaration or a member to come, go or change.
 import type TS from "typescript";
-import { dottedPath, isAssigned, isAssignment } from "../../syntax/expressions.js";
-import { Kind, ts } from "../../syntax/typescript.js";
+import { dottedPath, isAssigned, isAssignment } from "../../syntax/parsing/expressions.js";
+import { Kind, ts } from "../../syntax/parsing/typescript.js";
 import {
-  type ClassUnit,
-  type FunctionUnit,
-  type Member,
+  type CodeClass,
+  type CodeFunction,
+  type ClassMember,
   type Statement,
   unitAt,
 } from "../code/tree.js";
 import { pathFrom } from "../code/writes.js";
 import { describeMember } from "./compare-class.js";
-import type { Condition, Draft } from "./draft.js";
+import type { Condition, PlanDraft } from "./plan-draft.js";
 import { exportKey } from "./graph.js";
 import { type Mention, mentionsOf, mentionsOfVariable, probesOf } from "./mentions.js";
-import { nameOf, Refusal, refuse, type Remark } from "./refusal.js";
+import { describeFunction, RestartNeeded, needRestart, type Remark } from "./restart-needed.js";
 import type { ModuleRevision } from "./revision.js";
 
 /** Frameworks look for methods with such names at start-up, where srcd cannot see them do it. */
@@ -27,12 +27,12 @@ const LITERALS = [
   Kind.ShorthandPropertyAssignment,
 ];
 
-/** @throws {Refusal} */
-export function checkDeclarations(draft: Draft, revision: ModuleRevision): void {
+/** @throws {RestartNeeded} */
+export function checkDeclarations(draft: PlanDraft, revision: ModuleRevision): void {
   const { comparison, declared, gone, version, file } = revision;
   for (const name of gone) {
     const [use] = mentionsOfVariable(revision, name);
-    if (use) refuse(`\`${name}\` was removed, and is still used`, version, use.offset);
+    if (use) needRestart(`\`${name}\` was removed, and is still used`, version, use.offset);
   }
   for (const { statement, change } of declared) {
     const remark =
@@ -40,7 +40,7 @@ export function checkDeclarations(draft: Draft, revision: ModuleRevision): void 
     checkInputs(draft, revision, statement, remark);
     if (change) checkChanged(draft, revision, statement, change);
     const isNew = (name: string): boolean =>
-      !change || (revision.added.has(name) && !file.ledger!.added.has(name));
+      !change || (revision.added.has(name) && !file.patchState!.added.has(name));
     for (const name of statement.variables.filter(isNew))
       redirect(mentionsOfVariable(revision, name), remark);
   }
@@ -51,7 +51,7 @@ export function checkDeclarations(draft: Draft, revision: ModuleRevision): void 
     checkMembers(draft, revision, unit, changes.added, changes.removed);
 }
 
-export function isReshaped(unit: FunctionUnit, old: FunctionUnit): boolean {
+export function isReshaped(unit: CodeFunction, old: CodeFunction): boolean {
   return unit.length !== old.length || unit.isAsync !== old.isAsync;
 }
 
@@ -65,13 +65,13 @@ export function redirect(mentions: Mention[], remark: Remark): void {
   for (const mention of mentions) {
     const { unit, revision } = mention;
     if (unit.form === "function" ? !revision.comparison.resend(unit) : !isRedone(mention))
-      throw new Refusal(remark);
+      throw new RestartNeeded(remark);
   }
 }
 
 /** Requires that none of this code has run. Top-level code has, and a field's value may have been. */
 export function requireUnread(
-  draft: Draft,
+  draft: PlanDraft,
   mentions: Mention[],
   remark: Remark,
   when: Condition["when"] = "during start-up",
@@ -80,12 +80,17 @@ export function requireUnread(
     const { unit, revision } = mention;
     if (unit.form === "function")
       draft.conditions.push({ file: revision.file, unit, when, remark });
-    else if (!isRedone(mention)) throw new Refusal(remark);
+    else if (!isRedone(mention)) throw new RestartNeeded(remark);
   }
 }
 
 /** Of a module's own variables, in any file, but for where they are declared. */
-function mentionsOfOwn(draft: Draft, path: string, locals: string[], remark: Remark): Mention[] {
+function mentionsOfOwn(
+  draft: PlanDraft,
+  path: string,
+  locals: string[],
+  remark: Remark,
+): Mention[] {
   const exports = draft.after.layoutOf(path).exports.filter(({ local }) => locals.includes(local!));
   const names = exports.map(({ name }) => name);
   const isDeclaration = ({ revision, statement, unit, node }: Mention): boolean =>
@@ -99,7 +104,7 @@ function mentionsOfOwn(draft: Draft, path: string, locals: string[], remark: Rem
 
 /** A declaration that runs late must not read what the program has changed since it started. */
 function checkInputs(
-  draft: Draft,
+  draft: PlanDraft,
   revision: ModuleRevision,
   statement: Statement,
   remark: Remark,
@@ -122,12 +127,12 @@ function checkInputs(
       .statements.some(({ kind, declares }) => kind === "variables" && declares.includes(local));
     if (!isVariable || (path === file.path && statement.declares.includes(local))) continue;
     if (mentionsOfOwn(draft, path, [local], stale).some(({ isWrite }) => isWrite))
-      throw new Refusal(stale);
+      throw new RestartNeeded(stale);
   }
 }
 
 function checkChanged(
-  draft: Draft,
+  draft: PlanDraft,
   revision: ModuleRevision,
   statement: Statement,
   change: Remark,
@@ -140,7 +145,7 @@ function checkChanged(
   const mentions = mentionsOfOwn(draft, revision.file.path, statement.declares, remark);
   const field = mentions.find((each) => each.unit.form === "class" && !isRedone(each))?.unit;
   if (field?.form === "class" && !isClass) {
-    throw new Refusal({
+    throw new RestartNeeded({
       ...change,
       message: `${change.message}, and a field of \`${field.name}\` reads it,`,
     });
@@ -164,17 +169,17 @@ function checkChanged(
 
 /** A framework that is handed a function may go by its `length`, and so may `bind`. */
 function checkReshaped(
-  draft: Draft,
+  draft: PlanDraft,
   revision: ModuleRevision,
-  unit: FunctionUnit,
-  old: FunctionUnit,
+  unit: CodeFunction,
+  old: CodeFunction,
 ): void {
   const { comparison, version, reading } = revision;
   const isLength = unit.length !== old.length;
-  const name = nameOf(unit, version);
+  const name = describeFunction(unit, version);
   const what = isLength ? `the number of parameters of ${name} changed` : `${name} became async`;
   const remark = comparison.remark(`${what}, and start-up took hold of it,`, unit.start);
-  const holds = ({ start, end }: Statement | Member): boolean =>
+  const holds = ({ start, end }: Statement | ClassMember): boolean =>
     start <= unit.start && unit.end <= end;
   if (unit.holder.form === "class") {
     const member = unit.holder.members.find(holds)!;
@@ -208,20 +213,20 @@ function storeOf({ parent }: TS.Node): string | undefined {
 }
 
 function checkMembers(
-  draft: Draft,
+  draft: PlanDraft,
   revision: ModuleRevision,
-  unit: ClassUnit,
-  added: Member[],
-  removed: Member[],
+  unit: CodeClass,
+  added: ClassMember[],
+  removed: ClassMember[],
 ): void {
   const { comparison, reading } = revision;
   const { isDecorated } = reading.module.statements.find(({ end }) => end >= unit.end)!;
-  const twinOf = (member: Member, others: Member[]): Member | undefined =>
+  const twinOf = (member: ClassMember, others: ClassMember[]): ClassMember | undefined =>
     others.find(
       ({ name, isStatic, kind }) =>
         name === member.name && isStatic === member.isStatic && kind === member.kind,
     );
-  const remarkOn = (member: Member): Remark => {
+  const remarkOn = (member: ClassMember): Remark => {
     const isAdded = added.includes(member);
     const verb = twinOf(member, isAdded ? removed : added)
       ? "was replaced in"
@@ -239,7 +244,8 @@ function checkMembers(
   for (const member of members) {
     const remark = remarkOn(member);
     const mayBeHooked = twinOf(member, added) && twinOf(member, removed);
-    if (isDecorated && (mayBeHooked || LIFECYCLE_HOOK.test(member.name))) throw new Refusal(remark);
+    if (isDecorated && (mayBeHooked || LIFECYCLE_HOOK.test(member.name)))
+      throw new RestartNeeded(remark);
     const message = `${remark.message}, and start-up looked for that name,`;
     requireUnread(draft, probesOf(draft, member.name), { ...remark, message });
   }

@@ -1,24 +1,24 @@
 // What a change to a module's exports needs. CommonJS exports are an object, which a patch can add
-// to. An ES module's are fixed, so it gets a *facade*: a new module with today's exports, to which
+// to. An ES module's are fixed, so it gets a *proxy module*: a new module with today's exports, to which
 // every later import of it leads.
-import type { Exported } from "../../codegen/module-printer.js";
+import type { PrintedExport } from "../../codegen/linking/module-printer.js";
 import { LIVE } from "../code/printer.js";
 import { AGENT, REAL_MODULE } from "../protocol.js";
 import { redirect, requireUnread } from "./declarations.js";
-import type { Draft } from "./draft.js";
+import type { PlanDraft } from "./plan-draft.js";
 import { mentionsOf } from "./mentions.js";
-import { Refusal, type Remark } from "./refusal.js";
+import { RestartNeeded, type Remark } from "./restart-needed.js";
 import type { ModuleRevision } from "./revision.js";
 
 const quote = JSON.stringify;
 
-/** @throws {Refusal} */
-export function checkExports(draft: Draft, revision: ModuleRevision): void {
+/** @throws {RestartNeeded} */
+export function checkExports(draft: PlanDraft, revision: ModuleRevision): void {
   const { before, after } = draft;
   const { file, version, comparison, reading } = revision;
   const { path } = file;
   const [was, now] = [before.layoutOf(path), after.layoutOf(path)];
-  const own = (exports: Exported[], stars: string[]): string =>
+  const own = (exports: PrintedExport[], stars: string[]): string =>
     quote([exports.map((each) => quote(each)).sort(), stars]);
   if (own(before.exportsOf(path), was.stars) === own(after.exportsOf(path), now.stars)) return;
 
@@ -37,7 +37,7 @@ export function checkExports(draft: Draft, revision: ModuleRevision): void {
       statementOf(name!)?.start ?? Math.max(version.code().indexOf(name ?? "export"), 0),
     );
   if (was.stars.some((star) => !now.stars.includes(star)))
-    throw new Refusal(remarkOn(lost[0], "was removed"));
+    throw new RestartNeeded(remarkOn(lost[0], "was removed"));
 
   const isEsm = version.format === "esm";
   const exposing = after.exposing(path, [...added, ...lost, "*"], draft.reachable).files;
@@ -47,18 +47,18 @@ export function checkExports(draft: Draft, revision: ModuleRevision): void {
     const uses = mentionsOf(draft, path, { locals: [], names: [name] }, remark);
     const isPassedOn = after.exposing(path, [name], draft.reachable).files.size > 1;
     if (isPassedOn || uses.some(({ isWhole }) => !isWhole) || (!isEsm && isForwarded))
-      throw new Refusal(remark);
+      throw new RestartNeeded(remark);
   }
   for (const name of added) {
     const statement = statementOf(name);
-    // A facade cannot follow the assignments to a variable of the loaded script.
+    // A proxy module cannot follow the assignments to a variable of the loaded script.
     const isUnfollowed =
       isEsm &&
       statement?.isMutable &&
       !statement.variables.every((each) => revision.added.has(each));
     const exported = now.exports.find((each) => each.name === name);
     if (isUnfollowed || (exported && !exported.local && !exported.from))
-      throw new Refusal(remarkOn(name, "was added"));
+      throw new RestartNeeded(remarkOn(name, "was added"));
   }
 
   const remark =
@@ -82,14 +82,14 @@ export function checkExports(draft: Draft, revision: ModuleRevision): void {
     added.some((name) => after.versionOf(each)!.code().includes(name));
   // A module that loads before the patch applies would run without them.
   if ([...draft.reachable].some((each) => isLoadedNow(each) && needsThem(each)))
-    throw new Refusal(remark);
+    throw new RestartNeeded(remark);
   requireUnread(draft, mentions, seen);
   const loaded = [...exposing].filter((each) => !isLoadedNow(each));
   if (loaded.some((each) => after.versionOf(each)!.format !== version.format))
-    throw new Refusal(remark);
+    throw new RestartNeeded(remark);
   if (isEsm) {
     redirect(mentions, seen);
-    for (const each of loaded) draft.facades.set(each, 0);
+    for (const each of loaded) draft.proxyModules.set(each, 0);
     return;
   }
   for (const each of loaded) {
@@ -101,13 +101,13 @@ export function checkExports(draft: Draft, revision: ModuleRevision): void {
   }
 }
 
-/** Makes the facades that `checkExports` asked for, once it is known which names patches hold. */
-export function inventFacades(draft: Draft): void {
-  for (const path of draft.facades.keys()) {
+/** Makes the proxy modules that `checkExports` asked for, once it is known which names patches hold. */
+export function inventProxyModules(draft: PlanDraft): void {
+  for (const path of draft.proxyModules.keys()) {
     const file = draft.run.files.get(path)!;
     const revision = draft.revisions.get(file);
     const added =
-      revision?.extent === "module" ? revision.added : (file.ledger?.added ?? new Set());
+      revision?.extent === "module" ? revision.added : (file.patchState?.added ?? new Set());
     const original = file.loaded.details().layout.exports;
     const { imports, stars } = draft.after.layoutOf(path);
     const lines = draft.after.exportsOf(path).map(({ name, local, from }, index) => {
@@ -131,7 +131,7 @@ export function inventFacades(draft: Draft): void {
       ...stars.map((star) => `export * from ${quote(star)};`),
     ];
     const specifiers = draft.after.versionOf(path)!.loads.map(({ specifier }) => specifier);
-    draft.facades.set(path, draft.run.invent(path, source.join("\n"), specifiers).number);
+    draft.proxyModules.set(path, draft.run.invent(path, source.join("\n"), specifiers).number);
   }
 }
 
@@ -148,7 +148,7 @@ export function exportsScript({
   const redeclared = declared.flatMap(({ statement }) => statement.declares);
   const valueOf = (local: string): string => (added.has(local) ? `${LIVE}.added.${local}` : local);
   const isVariable = (local: string): boolean =>
-    file.ledger!.module.statements.every(
+    file.patchState!.module.statements.every(
       (each) => !each.declares.includes(local) || each.variables.includes(local),
     );
   const lines = old

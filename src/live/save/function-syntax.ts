@@ -1,12 +1,12 @@
 import type TS from "typescript";
 import type { LiveFile } from "../code/live-file.js";
-import { readFunction, type Reading } from "../code/read.js";
-import type { FunctionUnit } from "../code/tree.js";
+import { readFunction, type ParsedCode } from "../code/read.js";
+import type { CodeFunction } from "../code/tree.js";
 import type { UnitId } from "../protocol.js";
 
 export interface Located {
   file: LiveFile;
-  unit: FunctionUnit;
+  unit: CodeFunction;
 }
 
 export const idOf = ({ file, unit }: Located): UnitId => [file.key, unit.identity.id];
@@ -14,10 +14,10 @@ export const idOf = ({ file, unit }: Located): UnitId => [file.key, unit.identit
 /** One function, parsed again: the tree of units keeps no syntax. */
 export interface FunctionSyntax {
   node: TS.FunctionLikeDeclaration;
-  reading: Reading;
+  reading: ParsedCode;
 }
 
-export function syntaxOf(unit: FunctionUnit, code: string): FunctionSyntax | undefined {
+export function syntaxOf(unit: CodeFunction, code: string): FunctionSyntax | undefined {
   const found = readFunction(code, unit, unit.end);
   return found && { node: found.reading.functions.get(found.unit)!, reading: found.reading };
 }

@@ -1,15 +1,15 @@
-import type { Layout } from "../../codegen/layout.js";
-import type { Exported } from "../../codegen/module-printer.js";
+import type { Layout } from "../../codegen/linking/layout.js";
+import type { PrintedExport } from "../../codegen/linking/module-printer.js";
 import type { Version } from "../code/version.js";
 
 /** What a name stands for: a module's variable, a whole module, or something that srcd cannot see. */
-export type Origin =
+export type NameOrigin =
   { file: string; local: string | undefined } | { namespace: string } | "foreign";
 
 /** Where a dotted path leads. */
 export interface Route {
   /** Absent for a name that is not exported. */
-  origin: Origin | undefined;
+  origin: NameOrigin | undefined;
   /** The names that were left over there. */
   rest: string[];
   /** Each export that was looked for on the way, as `exportKey` gives it. */
@@ -18,7 +18,7 @@ export interface Route {
 
 export const exportKey = (file: string, name: string): string => `${file}\0${name}`;
 
-export interface Modules {
+export interface GraphModules {
   /** Nothing for a file that srcd does not compile, or that has an error. */
   versionOf(path: string): Version | undefined;
   resolve(specifier: string, importer: Version): string | undefined;
@@ -26,9 +26,9 @@ export interface Modules {
 
 /** A program's modules, by what their layouts say that they import and export. */
 export class Graph {
-  readonly #modules: Modules;
+  readonly #modules: GraphModules;
 
-  constructor(modules: Modules) {
+  constructor(modules: GraphModules) {
     this.#modules = modules;
   }
 
@@ -63,7 +63,7 @@ export class Graph {
   }
 
   /** An export of what the module imported is given as the re-export that it amounts to. */
-  exportsOf(path: string): Exported[] {
+  exportsOf(path: string): PrintedExport[] {
     return this.layoutOf(path).exports.map((each) => {
       const from = this.#sourceOf(path, each, new Set());
       return from ? { ...each, from: { specifier: from.specifier, name: from.name } } : each;
@@ -71,7 +71,11 @@ export class Graph {
   }
 
   /** A copy is as good as a re-export only where it is of a whole module, which cannot change. */
-  #sourceOf(path: string, { from, local, copies }: Exported, trail: Set<string>): Exported["from"] {
+  #sourceOf(
+    path: string,
+    { from, local, copies }: PrintedExport,
+    trail: Set<string>,
+  ): PrintedExport["from"] {
     const source =
       from ?? this.layoutOf(path).imports.find((each) => each.local === (local ?? copies));
     if (!source || copies === undefined) return source;
@@ -96,7 +100,7 @@ export class Graph {
     const trail = new Set<string>();
     const imported = this.layoutOf(path).imports.find(({ local }) => local === root);
     const isOwnExport = root === "exports" && this.versionOf(path)!.format === "cjs";
-    let origin: Origin | undefined = isOwnExport
+    let origin: NameOrigin | undefined = isOwnExport
       ? { namespace: path }
       : { file: path, local: root };
     if (imported) origin = this.#from(path, imported, trail);
@@ -106,7 +110,7 @@ export class Graph {
     return { origin, rest: members, trail };
   }
 
-  originOf(path: string, name: string, trail: Set<string> = new Set()): Origin | undefined {
+  originOf(path: string, name: string, trail: Set<string> = new Set()): NameOrigin | undefined {
     if (trail.has(exportKey(path, name))) return undefined;
     trail.add(exportKey(path, name));
     const { exports, stars } = this.layoutOf(path);
@@ -125,7 +129,7 @@ export class Graph {
     importer: string,
     from: { specifier: string; name: string },
     trail: Set<string>,
-  ): Origin | undefined {
+  ): NameOrigin | undefined {
     const target = this.targetOf(importer, from.specifier);
     if (target === undefined) return "foreign";
     return from.name === "*" ? { namespace: target } : this.originOf(target, from.name, trail);

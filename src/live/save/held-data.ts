@@ -1,9 +1,9 @@
 // A patch never changes what a value that the program holds means, and never drops state. Where a
 // changed, renamed or moved declaration could do either, the program must not have used it yet.
-import { wordsIn } from "../../syntax/expressions.js";
+import { wordsIn } from "../../syntax/parsing/expressions.js";
 import type { LiveFile } from "../code/live-file.js";
 import { LIVE } from "../code/printer.js";
-import type { ClassUnit, Member, Statement } from "../code/tree.js";
+import type { CodeClass, ClassMember, Statement } from "../code/tree.js";
 import { describeMember } from "./compare-class.js";
 import {
   changedPaths,
@@ -12,10 +12,10 @@ import {
   type Values,
   variableValues,
 } from "./constants.js";
-import type { Draft } from "./draft.js";
-import type { Graph, Origin } from "./graph.js";
-import { importOffset, Refusal, type Remark } from "./refusal.js";
-import { type BodyRevision, ledgerOf, type ModuleRevision } from "./revision.js";
+import type { PlanDraft } from "./plan-draft.js";
+import type { Graph, NameOrigin } from "./graph.js";
+import { importOffset, RestartNeeded, type Remark } from "./restart-needed.js";
+import { type BodyRevision, patchStateOf, type ModuleRevision } from "./revision.js";
 import { requireUnused, type Use, usesIn, usesOf } from "./users.js";
 
 const quote = JSON.stringify;
@@ -32,10 +32,10 @@ function because(remark: Remark, why: string): Remark {
   return { ...remark, message: `${remark.message.replace(/,$/, "")}, and ${why},` };
 }
 
-/** @throws {Refusal} */
-export function checkHeldData(draft: Draft, revision: ModuleRevision): void {
+/** @throws {RestartNeeded} */
+export function checkHeldData(draft: PlanDraft, revision: ModuleRevision): void {
   const { file, declared, comparison } = revision;
-  const { statements } = file.ledger!.module;
+  const { statements } = file.patchState!.module;
   for (const { statement, change } of declared) {
     const old = statements.find(({ declares }) =>
       declares.some((name) => statement.declares.includes(name)),
@@ -65,9 +65,9 @@ export function checkHeldData(draft: Draft, revision: ModuleRevision): void {
   }
 }
 
-/** An enum inside a function is made anew by each call. @throws {Refusal} */
+/** An enum inside a function is made anew by each call. @throws {RestartNeeded} */
 export function checkLocalEnums(
-  draft: Draft,
+  draft: PlanDraft,
   { file, comparison }: BodyRevision | ModuleRevision,
 ): void {
   const [was, now] = [comparison.old.code(), comparison.version.code()];
@@ -88,7 +88,11 @@ function heldValue(remark: Remark, what: string): Remark {
 }
 
 /** What is only removed takes its data with it. */
-function mayHaveSuccessor(draft: Draft, { file, version }: ModuleRevision, name: string): boolean {
+function mayHaveSuccessor(
+  draft: PlanDraft,
+  { file, version }: ModuleRevision,
+  name: string,
+): boolean {
   const imports = (graph: Graph): string[] => [...importedBy(graph, file.path).keys()];
   const old = imports(draft.before);
   return (
@@ -102,9 +106,9 @@ function mayHaveSuccessor(draft: Draft, { file, version }: ModuleRevision, name:
 }
 
 /** By exported name, where each thing that a module takes from others is declared. */
-function importedBy(graph: Graph, path: string): Map<string, Origin | undefined> {
+function importedBy(graph: Graph, path: string): Map<string, NameOrigin | undefined> {
   const code = graph.versionOf(path)!.code();
-  const origins = new Map<string, Origin | undefined>();
+  const origins = new Map<string, NameOrigin | undefined>();
   for (const { local, name } of graph.layoutOf(path).imports) {
     if (name !== "*") {
       origins.set(name === "default" ? local : name, graph.follow(path, [local]).origin);
@@ -121,7 +125,7 @@ function importedBy(graph: Graph, path: string): Map<string, Origin | undefined>
 }
 
 /** An import that gives way to another declaration: the first was copied, to be moved or renamed. */
-function checkRedirected(draft: Draft, revision: ModuleRevision, own: Set<string>): void {
+function checkRedirected(draft: PlanDraft, revision: ModuleRevision, own: Set<string>): void {
   const { file, version, comparison } = revision;
   const fresh = importedBy(draft.after, file.path);
   for (const [name, origin] of importedBy(draft.before, file.path)) {
@@ -131,7 +135,7 @@ function checkRedirected(draft: Draft, revision: ModuleRevision, own: Set<string
     const home = draft.run.files.get(origin.file);
     const old =
       home &&
-      ledgerOf(home).module.statements.find(({ declares }) => declares.includes(origin.local!));
+      patchStateOf(home).module.statements.find(({ declares }) => declares.includes(origin.local!));
     const offset = importOffset(version, version.loads.at(-1)?.specifier ?? "");
     const remark = comparison.remark(
       `\`${name}\` ${isDropped ? "is no longer imported" : "now comes from another module"}`,
@@ -149,7 +153,7 @@ function checkRedirected(draft: Draft, revision: ModuleRevision, own: Set<string
 
 /** `text` is the statement that takes the old one's place, if it is known. */
 function checkReplaced(
-  draft: Draft,
+  draft: PlanDraft,
   file: LiveFile,
   old: Statement,
   text: string | undefined,
@@ -182,7 +186,7 @@ function checkReplaced(
 
 /** A constant is used as an enum is if the program compares with it, or if its values change places. */
 function checkTags(
-  draft: Draft,
+  draft: PlanDraft,
   uses: Use[],
   name: string,
   before: Values,
@@ -207,13 +211,13 @@ function checkTags(
 
 /** The agent evaluates the old declaration again, which has no effects, and compares the two values. */
 function requireUnwritten(
-  draft: Draft,
+  draft: PlanDraft,
   file: LiveFile,
   { start, end, variables }: Statement,
   name: string,
   remark: Remark,
 ): void {
-  const { added } = file.ledger!;
+  const { added } = file.patchState!;
   const text = file.version.code().slice(start, end).replaceAll("import.meta", `${LIVE}.meta`);
   const value = variables.includes(name) ? name : `exports[${quote(name)}]`;
   const given = [...new Set(wordsIn(text))].filter(
@@ -229,7 +233,12 @@ function requireUnwritten(
 }
 
 /** A new member can change what was already done with an instance, or be hidden by its data. */
-function checkAdded(draft: Draft, revision: ModuleRevision, unit: ClassUnit, member: Member): void {
+function checkAdded(
+  draft: PlanDraft,
+  revision: ModuleRevision,
+  unit: CodeClass,
+  member: ClassMember,
+): void {
   const { file, comparison, reading } = revision;
   const { name, kind } = member;
   const remark = comparison.remark(
@@ -258,8 +267,10 @@ function checkAdded(draft: Draft, revision: ModuleRevision, unit: ClassUnit, mem
   const isHook = STREAM_HOOK.test(name);
   if (!isHook && !OPTIONAL_METHOD.test(name)) return;
   const { declares } = reading.module.statements.find(({ end }) => end >= unit.end)!;
-  const old = file.ledger!.module.statements.find((each) => each.declares.includes(declares[0]!));
+  const old = file.patchState!.module.statements.find((each) =>
+    each.declares.includes(declares[0]!),
+  );
   const why = because(remark, "the class has been used without it");
-  if (!old) throw new Refusal(why);
+  if (!old) throw new RestartNeeded(why);
   requireUnused(draft, usesOf(draft, file, old, why), why, isHook ? "ever" : "during start-up");
 }

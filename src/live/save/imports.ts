@@ -1,8 +1,8 @@
 // What a change to a module's imports needs. A module may be loaded late, or left loaded, only
 // where start-up would have been no different for it.
 import { isBuiltin } from "node:module";
-import type { Layout } from "../../codegen/layout.js";
-import type { Imported } from "../../codegen/module-printer.js";
+import type { Layout } from "../../codegen/linking/layout.js";
+import type { PrintedImport } from "../../codegen/linking/module-printer.js";
 import { isJson } from "../../project/inputs.js";
 import { absolute, ancestors, folderOf } from "../../project/paths.js";
 import { type Problem, problemAt } from "../../project/problems.js";
@@ -10,10 +10,10 @@ import { parseObject, readText } from "../../runtime/node.js";
 import type { LiveFile } from "../code/live-file.js";
 import type { Version } from "../code/version.js";
 import { redirect } from "./declarations.js";
-import { type Draft, Unready } from "./draft.js";
+import { type PlanDraft, SaveHasErrors } from "./plan-draft.js";
 import type { Graph } from "./graph.js";
 import { mentionsOfVariable } from "./mentions.js";
-import { importOffset, refuse } from "./refusal.js";
+import { importOffset, needRestart } from "./restart-needed.js";
 import type { ModuleRevision } from "./revision.js";
 
 const quote = JSON.stringify;
@@ -39,13 +39,13 @@ function specifiersOf({ loads }: Pick<Layout, "loads">): string[] {
   return [...new Set(loads.map(({ specifier }) => specifier))];
 }
 
-/** @throws {Refusal | Unready} */
-export function checkLoads(draft: Draft, { file, version }: ModuleRevision): void {
+/** @throws {Refusal | SaveHasErrors} */
+export function checkLoads(draft: PlanDraft, { file, version }: ModuleRevision): void {
   const [was, now] = [file.version, version];
   const about = (what: string, specifier: string): never =>
-    refuse(`the import of ${quote(specifier)} ${what}`, now, importOffset(now, specifier));
+    needRestart(`the import of ${quote(specifier)} ${what}`, now, importOffset(now, specifier));
   const others = (each: Version): string => each.details().layout.others.join("");
-  if (others(was) !== others(now)) refuse("an `import … =` changed", now, 0);
+  if (others(was) !== others(now)) needRestart("an `import … =` changed", now, 0);
   const [old, fresh] = [specifiersOf(was), specifiersOf(now)];
   if (old.join("\0") === fresh.join("\0")) return;
 
@@ -54,7 +54,7 @@ export function checkLoads(draft: Draft, { file, version }: ModuleRevision): voi
     if (isForEffect) about("was added for its effects", specifier);
     const target = draft.after.fileOf(file.path, specifier);
     if (target === undefined && specifier.startsWith(".")) {
-      throw new Unready([importProblem(now, specifier, `Cannot find ${quote(specifier)}.`)]);
+      throw new SaveHasErrors([importProblem(now, specifier, `Cannot find ${quote(specifier)}.`)]);
     }
   }
   for (const { specifier, isForEffect } of was.loads) {
@@ -135,22 +135,25 @@ function isFreeOfEffects(specifier: string, importer: string): boolean {
 }
 
 /** Whether a variable holds a module object that lacks exports which patches have added since. */
-export function isBehind(draft: Draft, file: LiveFile, local: string): boolean {
-  const { facades } = draft.run;
-  const bound = file.ledger?.bound.get(local);
-  if (!bound || facades.size + draft.facades.size === 0) return false;
+export function isBehind(draft: PlanDraft, file: LiveFile, local: string): boolean {
+  const { proxyModules } = draft.run;
+  const bound = file.patchState?.bound.get(local);
+  if (!bound || proxyModules.size + draft.proxyModules.size === 0) return false;
   const { origin } = draft.after.follow(file.path, [local]);
   if (typeof origin !== "object" || !("namespace" in origin)) return false;
-  return (draft.facades.get(origin.namespace) ?? facades.get(origin.namespace) ?? 0) > bound.epoch;
+  return (
+    (draft.proxyModules.get(origin.namespace) ?? proxyModules.get(origin.namespace) ?? 0) >
+    bound.epoch
+  );
 }
 
 /** Works out the variables that a module lacks, and how the program is to load them. */
-export function bindImports(draft: Draft, revision: ModuleRevision): void {
+export function bindImports(draft: PlanDraft, revision: ModuleRevision): void {
   const { file, version, comparison, binds } = revision;
   const { layout } = version.details();
   for (const imported of layout.imports) {
     const { local, specifier } = imported;
-    const isNew = quote(file.ledger!.bound.get(local)?.imported) !== quote(imported);
+    const isNew = quote(file.patchState!.bound.get(local)?.imported) !== quote(imported);
     if (!isNew && !isBehind(draft, file, local)) continue;
     binds.push(imported);
     revision.added.add(local);
@@ -161,7 +164,7 @@ export function bindImports(draft: Draft, revision: ModuleRevision): void {
     if (isNew) redirect(mentionsOfVariable(revision, local), remark);
   }
   for (const helper of Object.keys(layout.helpers))
-    if (!file.ledger!.helpers.has(helper)) revision.added.add(helper);
+    if (!file.patchState!.helpers.has(helper)) revision.added.add(helper);
 
   const old = specifiersOf(file.version);
   const specifiers = specifiersOf(version).filter(
@@ -178,7 +181,7 @@ export function bindImports(draft: Draft, revision: ModuleRevision): void {
 }
 
 /** A module beside the importer, so that Node resolves, checks and binds these as it would there. */
-function reexports(specifier: string, wanted: Imported[]): string {
+function reexports(specifier: string, wanted: PrintedImport[]): string {
   const lines = wanted.map(({ name, local, attributes }) => {
     const clause = name === "*" ? `* as ${local}` : `{ ${quote(name)} as ${local} }`;
     return `export ${clause} from ${quote(specifier)}${attributes};`;
@@ -186,7 +189,7 @@ function reexports(specifier: string, wanted: Imported[]): string {
   return lines.join("\n") || `import ${quote(specifier)};`;
 }
 
-function requires(specifier: string, wanted: Imported[], { helpers }: Layout): string {
+function requires(specifier: string, wanted: PrintedImport[], { helpers }: Layout): string {
   const values = wanted.map(({ local, value }) => `${local}: ${value}`).join(", ");
   return `(() => { ${Object.values(helpers).join("")} require(${quote(specifier)}); return { ${values} }; })()`;
 }

@@ -1,21 +1,21 @@
 // Works out what a save's old code may have left in use, and what the agent must see to be sure of
-// it. It needs the ledgers as they are after the patch.
-import type { Span } from "../../codegen/layout.js";
-import { changeBetween } from "../../syntax/change.js";
+// it. It needs the patch states as they are after the patch.
+import type { Span } from "../../codegen/linking/layout.js";
+import { changeBetween } from "../../syntax/text/change.js";
 import type { LiveFile } from "../code/live-file.js";
-import { codeOffset, excerptOf, type FunctionUnit } from "../code/tree.js";
+import { codeOffset, ownTextOf, type CodeFunction } from "../code/tree.js";
 import type { Version } from "../code/version.js";
-import type { History, Notice, Suspicion, UnitId } from "../protocol.js";
+import type { History, KeptNotice, KeptCheck, UnitId } from "../protocol.js";
 import type { Comparison } from "./compare.js";
-import type { Reader, Run } from "./draft.js";
+import type { Reader, RunCode } from "./plan-draft.js";
 import { idOf, type Located } from "./function-syntax.js";
-import { callersOn, Keepers } from "./keepers.js";
-import { nameOf, placeOf } from "./refusal.js";
+import { callersOn, CachingCallers } from "./caching-callers.js";
+import { describeFunction, placeOf } from "./restart-needed.js";
 import { affectedBy, type Registrations, registrationsIn } from "./registered.js";
-import { ledgerOf } from "./revision.js";
+import { patchStateOf } from "./revision.js";
 
 /** Makes a notice about one function from the end of its sentence. */
-type Say = (what: string) => Notice;
+type Say = (what: string) => KeptNotice;
 
 type Registered = Registrations & { file: LiveFile };
 
@@ -23,13 +23,13 @@ const RAN_AT_START = "also ran during start-up, and what it did then stays done"
 
 export class Leftovers {
   /** What is known to be kept. */
-  readonly notices: Notice[] = [];
-  readonly suspicions: Suspicion[] = [];
-  readonly #run: Run;
+  readonly notices: KeptNotice[] = [];
+  readonly keptChecks: KeptCheck[] = [];
+  readonly #run: RunCode;
   readonly #historyOf: (located: Located) => History;
-  readonly #keepers: Keepers = new Keepers();
+  readonly #cachingCallers: CachingCallers = new CachingCallers();
 
-  constructor(run: Run, historyOf: (located: Located) => History) {
+  constructor(run: RunCode, historyOf: (located: Located) => History) {
     this.#run = run;
     this.#historyOf = historyOf;
   }
@@ -41,7 +41,7 @@ export class Leftovers {
     if (!later) return;
     if (duringStartUp) return void this.notices.push(say(RAN_AT_START));
     if (isInLoop)
-      this.suspicions.push({ when: "loop ends", unit: idOf(located), notice: say(RAN_AT_START) });
+      this.keptChecks.push({ when: "loop ends", unit: idOf(located), notice: say(RAN_AT_START) });
     if (!comparison.edited.has(unit)) return this.#suspectCallers(located, say);
 
     const what = "has stored what its old code made, and does not make it again";
@@ -53,12 +53,12 @@ export class Leftovers {
   addRetired(located: Located, old: Version): void {
     const what = "was removed or replaced, and the program still calls the old one";
     const notice = this.#about(located.unit, old)(what);
-    this.suspicions.push({ when: "called", unit: idOf(located), notice });
+    this.keptChecks.push({ when: "called", unit: idOf(located), notice });
   }
 
   addReader({ file, unit, offset, name }: Reader): void {
     // A file that was only looked into keeps the units that it had.
-    const located = { file, unit: unit.identity.current as FunctionUnit };
+    const located = { file, unit: unit.identity.current as CodeFunction };
     if (!this.#historyOf(located).later) return;
     const say = this.#about(located.unit, file.version);
     this.#suspectStore(located, { start: offset, end: offset }, () =>
@@ -94,9 +94,9 @@ export class Leftovers {
     this.#suspectRegistered(located, found, () => say(what));
   }
 
-  #about(unit: FunctionUnit, version: Version): Say {
+  #about(unit: CodeFunction, version: Version): Say {
     return (what) => {
-      const name = nameOf(unit, version);
+      const name = describeFunction(unit, version);
       const reason = `${name} at ${placeOf({ version, offset: unit.start }, this.#run.name)} ${what}`;
       return {
         file: version.home.path,
@@ -111,27 +111,29 @@ export class Leftovers {
     return this.#historyOf(located).registrars.map(({ through }) => through);
   }
 
-  #suspectStore(located: Located, span: Span, notice: () => Notice): void {
-    const store = this.#keepers.storeOf(located, span);
+  #suspectStore(located: Located, span: Span, notice: () => KeptNotice): void {
+    const store = this.#cachingCallers.storeOf(located, span);
     if (store)
-      this.suspicions.push({ when: "stored", unit: idOf(located), store, notice: notice() });
+      this.keptChecks.push({ when: "stored", unit: idOf(located), store, notice: notice() });
   }
 
   /** A caller may have stored the function's result, or have given it to something it registered. */
   #suspectCallers(located: Located, say: Say): void {
     const stacks = this.#historyOf(located).callers.map((stack) => callersOn(stack, this.#run));
-    const notCalled = ({ file, unit }: Located, how: string): Notice =>
-      say(`was not called again: ${nameOf(unit, file.version)} ${how} what it made before`);
-    for (const keeper of this.#keepers.of(located, stacks)) {
-      this.suspicions.push({
+    const notCalled = ({ file, unit }: Located, how: string): KeptNotice =>
+      say(
+        `was not called again: ${describeFunction(unit, file.version)} ${how} what it made before`,
+      );
+    for (const cachingCaller of this.#cachingCallers.of(located, stacks)) {
+      this.keptChecks.push({
         when: "passed over",
         unit: idOf(located),
-        keeper: idOf(keeper),
-        store: keeper.store,
-        suspends: [keeper.unit, ...keeper.unit.children].some(
+        cachingCaller: idOf(cachingCaller),
+        store: cachingCaller.store,
+        suspends: [cachingCaller.unit, ...cachingCaller.unit.children].some(
           (each) => each.form === "function" && each.isAsync,
         ),
-        notice: notCalled(keeper, "still uses"),
+        notice: notCalled(cachingCaller, "still uses"),
       });
     }
     const seen = new Set<string>();
@@ -162,17 +164,17 @@ export class Leftovers {
 
   #registrationsOf([key, id]: UnitId): Registered[] {
     const file = [...this.#run.files.values()].find((each) => each.key === key)!;
-    ledgerOf(file);
+    patchStateOf(file);
     const unit = file.unit(id);
     const all = unit?.form === "function" ? registrationsIn(unit, file.version.code()) : [];
     return all.map((each) => ({ file, ...each }));
   }
 
-  #suspectRegistered(subject: Located, all: Registered[], notice: () => Notice): void {
+  #suspectRegistered(subject: Located, all: Registered[], notice: () => KeptNotice): void {
     const closures = all.flatMap(({ file, closures }) => closures.map((id) => `${file.key},${id}`));
     const named = all.flatMap((each) => each.named);
     if (closures.length + named.length === 0) return;
-    this.suspicions.push({
+    this.keptChecks.push({
       when: "registered",
       unit: idOf(subject),
       closures,
@@ -193,10 +195,10 @@ function givenAt({ file, unit }: Located, offset: number, callees?: string[]): R
 }
 
 /** The range of a function's code that holds every difference in its own text. */
-function editIn(unit: FunctionUnit, { old, version, patched }: Comparison): Span {
+function editIn(unit: CodeFunction, { old, version, patched }: Comparison): Span {
   const { start, text } = changeBetween(
-    excerptOf(old.code(), patched.get(unit)!).own,
-    excerptOf(version.code(), unit).own,
+    ownTextOf(old.code(), patched.get(unit)!).own,
+    ownTextOf(version.code(), unit).own,
   );
   return { start: codeOffset(unit, start), end: codeOffset(unit, start + text.length) };
 }

@@ -1,7 +1,7 @@
 import type TS from "typescript";
-import { contains, isAssignment, isReference } from "../../syntax/expressions.js";
-import { boundNames } from "../../syntax/scope.js";
-import { Kind, ts } from "../../syntax/typescript.js";
+import { contains, isAssignment, isReference } from "../../syntax/parsing/expressions.js";
+import { boundNames } from "../../syntax/analysis/scope.js";
+import { Kind, ts } from "../../syntax/parsing/typescript.js";
 import { pathFrom } from "../code/writes.js";
 
 /** What each of a function's parameters and variables is given, by name. */
@@ -28,12 +28,13 @@ export function localsOf(fn: TS.FunctionLikeDeclaration): Map<string, TS.Node[]>
 export function sourcesOf(nodes: TS.Node[], locals: Map<string, TS.Node[]>): TS.Node[] {
   const sources = new Set(nodes);
   for (const each of sources)
-    for (const [name] of pathsIn(each)) locals.get(name!)?.forEach((value) => sources.add(value));
+    for (const [name] of pathsUsedIn(each))
+      locals.get(name!)?.forEach((value) => sources.add(value));
   return [...sources];
 }
 
 /** Each variable or `this` in a node, with the members that are taken from it by dots. */
-export function pathsIn(node: TS.Node): string[][] {
+export function pathsUsedIn(node: TS.Node): string[][] {
   const paths: string[][] = [];
   const note = (each: TS.Node): boolean => {
     // The analysis of scopes gives no parent to a name that cannot be a variable.

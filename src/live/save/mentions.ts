@@ -1,13 +1,13 @@
 // Finds the code that names something, in any file of the program.
 import type TS from "typescript";
-import { isCalled } from "../../codegen/references.js";
-import { contains } from "../../syntax/expressions.js";
-import { Kind, ts } from "../../syntax/typescript.js";
-import { type Statement, type Unit, unitAt } from "../code/tree.js";
+import { isCalled } from "../../codegen/rewriting/references.js";
+import { contains } from "../../syntax/parsing/expressions.js";
+import { Kind, ts } from "../../syntax/parsing/typescript.js";
+import { type Statement, type CodeUnit, unitAt } from "../code/tree.js";
 import { pathFrom, writeThrough } from "../code/writes.js";
-import type { Draft } from "./draft.js";
+import type { PlanDraft } from "./plan-draft.js";
 import { exportKey } from "./graph.js";
-import { Refusal, type Remark } from "./refusal.js";
+import { RestartNeeded, type Remark } from "./restart-needed.js";
 import type { ModuleRevision } from "./revision.js";
 
 export interface Mention {
@@ -16,7 +16,7 @@ export interface Mention {
   node: TS.Node;
   offset: number;
   /** The innermost unit around it, and the top-level statement. */
-  unit: Unit;
+  unit: CodeUnit;
   statement: Statement;
   /** The members that are then taken from the thing. */
   rest: string[];
@@ -64,10 +64,10 @@ export function mentionsOfVariable(revision: ModuleRevision, name: string): Ment
  * Of a file's own `locals`, and of its exports with these `names`, under whatever names they have
  * elsewhere.
  *
- * @throws {Refusal} with `remark`, if code that srcd cannot read may have them.
+ * @throws {RestartNeeded} with `remark`, if code that srcd cannot read may have them.
  */
 export function mentionsOf(
-  draft: Draft,
+  draft: PlanDraft,
   path: string,
   { locals, names }: { locals: string[]; names: string[] },
   remark: Remark,
@@ -76,7 +76,7 @@ export function mentionsOf(
   const exposing = graph.exposing(path, names, names.length > 0 ? draft.reachable : new Set());
   const keys = names.map((name) => exportKey(path, name));
   const { format } = graph.versionOf(path)!;
-  if ([...exposing.files].some((each) => run.opened.has(each))) throw new Refusal(remark);
+  if ([...exposing.files].some((each) => run.opened.has(each))) throw new RestartNeeded(remark);
 
   const mentions: Mention[] = [];
   for (const each of names.length > 0 ? new Set([path, ...draft.reachable]) : [path]) {
@@ -85,7 +85,7 @@ export function mentionsOf(
     const imports = graph
       .layoutOf(each)
       .imports.filter(({ specifier }) => exposing.files.has(graph.fileOf(each, specifier)!));
-    if (imports.length > 0 && version.format !== format) throw new Refusal(remark);
+    if (imports.length > 0 && version.format !== format) throw new RestartNeeded(remark);
     const mayMention =
       imports.length > 0 &&
       ([...exposing.names].some((name) => name === "default" || version.code().includes(name)) ||
@@ -129,7 +129,7 @@ function withoutComma(node: TS.Node): TS.Node {
 }
 
 /** Where a member of this name, of any object, is taken or looked for and not simply called. */
-export function probesOf(draft: Draft, name: string): Mention[] {
+export function probesOf(draft: PlanDraft, name: string): Mention[] {
   const mentions: Mention[] = [];
   const pattern = new RegExp(`[."'{,]\\s*${name.replaceAll("$", "\\$")}(?![\\w$(])`);
   for (const file of draft.run.files.values()) {

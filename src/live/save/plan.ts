@@ -1,36 +1,40 @@
-// Turns a save into what the code alone says of it: a plan to offer the program, a reason to
+// Turns a save into what the code alone says of it: a plan to proposal the program, a reason to
 // restart, or errors to show.
-import { changeBetween } from "../../syntax/change.js";
+import { changeBetween } from "../../syntax/text/change.js";
 import type { LiveFile } from "../code/live-file.js";
-import { forEachChild, type FunctionUnit } from "../code/tree.js";
+import { forEachChild, type CodeFunction } from "../code/tree.js";
 import type { Version } from "../code/version.js";
 import { checkDeclarations } from "./declarations.js";
-import { Draft, type Run } from "./draft.js";
-import { checkExports, inventFacades } from "./exports.js";
+import { PlanDraft, type RunCode } from "./plan-draft.js";
+import { checkExports, inventProxyModules } from "./exports.js";
 import { checkHeldData, checkLocalEnums } from "./held-data.js";
 import { bindImports, checkLoads, isBehind } from "./imports.js";
-import { nameOf, refuse } from "./refusal.js";
+import { describeFunction, needRestart } from "./restart-needed.js";
 import {
   type BodyRevision,
-  ledgerOf,
+  patchStateOf,
   type ModuleRevision,
   reviseBody,
   reviseModule,
 } from "./revision.js";
-import { Verdict } from "./verdict.js";
+import { PatchDecider } from "./decider.js";
 
-export { ledgerOf };
-export { placeOf, Refusal } from "./refusal.js";
-export { Unready } from "./draft.js";
+export { patchStateOf };
+export { placeOf, RestartNeeded as Refusal } from "./restart-needed.js";
+export { SaveHasErrors as Unready } from "./plan-draft.js";
 export { importProblem } from "./imports.js";
 
 /** @throws {Refusal | Unready} */
-export function planFor(edited: Map<LiveFile, Version>, run: Run, isDebugged: boolean): Verdict {
-  const draft = new Draft(run, edited);
+export function planFor(
+  edited: Map<LiveFile, Version>,
+  run: RunCode,
+  isDebugged: boolean,
+): PatchDecider {
+  const draft = new PlanDraft(run, edited);
   for (const [file, version] of edited) {
     checkMarks(file.version, version);
     const isStale = (): boolean =>
-      [...ledgerOf(file).bound.keys()].some((local) => isBehind(draft, file, local));
+      [...patchStateOf(file).bound.keys()].some((local) => isBehind(draft, file, local));
     const revision = isDebugged || isStale() ? undefined : reviseBody(file, version);
     draft.revisions.set(file, revision ?? reviseModule(file, version));
   }
@@ -41,7 +45,7 @@ export function planFor(edited: Map<LiveFile, Version>, run: Run, isDebugged: bo
     for (const revision of revisions) checkDeclarations(draft, revision);
     for (const revision of revisions) checkExports(draft, revision);
     for (const revision of revisions) checkHeldData(draft, revision);
-    inventFacades(draft);
+    inventProxyModules(draft);
     for (const revision of wholeOf(draft)) {
       if (edited.has(revision.file) || revision.comparison.patched.size > 0)
         bindImports(draft, revision);
@@ -55,7 +59,7 @@ export function planFor(edited: Map<LiveFile, Version>, run: Run, isDebugged: bo
     for (const [unit, old] of comparison.patched) {
       const field = unit.fields?.find((name) => !old.fields!.includes(name));
       if (field === undefined) continue;
-      const message = `field \`${field}\` was added by ${nameOf(unit, version)}, which has made objects without it,`;
+      const message = `field \`${field}\` was added by ${describeFunction(unit, version)}, which has made objects without it,`;
       draft.conditions.push({
         file,
         unit,
@@ -64,7 +68,11 @@ export function planFor(edited: Map<LiveFile, Version>, run: Run, isDebugged: bo
       });
     }
   }
-  return new Verdict(draft, edited, new Set(isDebugged ? wholeOf(draft).flatMap(resendMoved) : []));
+  return new PatchDecider(
+    draft,
+    edited,
+    new Set(isDebugged ? wholeOf(draft).flatMap(resendMoved) : []),
+  );
 }
 
 /** An object that exists keeps the mark which says where its method takes a location. */
@@ -72,24 +80,32 @@ function checkMarks(old: Version, version: Version): void {
   const lost = old.methods.find((was) => !version.methods.some((now) => now.join() === was.join()));
   if (!lost) return;
   const { start } = changeBetween(old.code(), version.code());
-  refuse(`the parameters of method \`${lost[0]}\` that take a location changed`, version, start);
+  needRestart(
+    `the parameters of method \`${lost[0]}\` that take a location changed`,
+    version,
+    start,
+  );
 }
 
 /** A patch is evaluated elsewhere, so `eval` in it would not find the variables that it names. */
 function checkEval({ comparison, version }: BodyRevision | ModuleRevision): void {
   for (const unit of comparison.reading.functions.keys()) {
     if (unit.usesEval && (comparison.patched.has(unit) || !unit.identity.shells))
-      refuse(`${nameOf(unit, version)} calls \`eval\`, and changed`, version, unit.start);
+      needRestart(
+        `${describeFunction(unit, version)} calls \`eval\`, and changed`,
+        version,
+        unit.start,
+      );
   }
 }
 
-function wholeOf({ revisions }: Draft): ModuleRevision[] {
+function wholeOf({ revisions }: PlanDraft): ModuleRevision[] {
   return [...revisions.values()].filter((revision) => revision.extent === "module");
 }
 
 /** A script's map cannot change, so for a debugger a function that has moved needs a new script. */
-function resendMoved({ file, version, comparison, reading }: ModuleRevision): FunctionUnit[] {
-  const resent: FunctionUnit[] = [];
+function resendMoved({ file, version, comparison, reading }: ModuleRevision): CodeFunction[] {
+  const resent: CodeFunction[] = [];
   if (file.version === version) return resent;
   const { start } = changeBetween(file.version.source, version.source);
   const line = version.source.slice(0, start).split("\n").length;

@@ -4,10 +4,10 @@
 //
 // the listener depends on the first two statements, and an edit to the third leaves nothing behind.
 import type TS from "typescript";
-import type { Span } from "../../codegen/layout.js";
-import { contains, isAssignment } from "../../syntax/expressions.js";
-import { detach } from "../../syntax/strings.js";
-import { ts } from "../../syntax/typescript.js";
+import type { Span } from "../../codegen/linking/layout.js";
+import { contains, isAssignment } from "../../syntax/parsing/expressions.js";
+import { detach } from "../../syntax/text/strings.js";
+import { ts } from "../../syntax/parsing/typescript.js";
 import {
   calledName,
   isCall,
@@ -17,10 +17,10 @@ import {
   registrationTarget,
   rootOf,
 } from "../code/registrations.js";
-import { forEachChild, type FunctionUnit } from "../code/tree.js";
+import { forEachChild, type CodeFunction } from "../code/tree.js";
 import type { NamedListener } from "../protocol.js";
 import { type FunctionSyntax, syntaxOf } from "./function-syntax.js";
-import { localsOf, pathsIn, sourcesOf } from "./locals.js";
+import { localsOf, pathsUsedIn, sourcesOf } from "./locals.js";
 
 /** All that a function registers through one variable. */
 export interface Registrations {
@@ -44,7 +44,7 @@ const isSeparate = (node: TS.Node): boolean => ts.isFunctionLike(node) && !isCal
 
 /** `callees` are the functions which were seen to register something on an argument of theirs. */
 export function registrationsIn(
-  unit: FunctionUnit,
+  unit: CodeFunction,
   code: string,
   callees: string[] = [],
 ): Registrations[] {
@@ -142,7 +142,7 @@ function decidingNodes(
       node.arguments?.some((each) => ts.isIdentifier(each) && each.text === target),
   );
   const sources = sourcesOf([...nodes, ...passing], locals);
-  const used = new Set(sources.flatMap(pathsIn).map(([name]) => name!));
+  const used = new Set(sources.flatMap(pathsUsedIn).map(([name]) => name!));
   const changes = statements.filter((node) => {
     const root = rootOf(isAssignment(node) ? node.left : node);
     return used.has(root) && !!locals.get(root)?.length;

@@ -1,12 +1,12 @@
 // Finds the parts of a function that run once and are then passed over: `cached ??= make()`, a
 // look-up that returns early, or a flag. What those parts made stays as the old code made it.
 import type TS from "typescript";
-import type { Span } from "../../codegen/layout.js";
-import { contains, isAssignment, unwrap } from "../../syntax/expressions.js";
-import { Kind, ts } from "../../syntax/typescript.js";
-import type { Reading } from "../code/read.js";
+import type { Span } from "../../codegen/linking/layout.js";
+import { contains, isAssignment, unwrap } from "../../syntax/parsing/expressions.js";
+import { Kind, ts } from "../../syntax/parsing/typescript.js";
+import type { ParsedCode } from "../code/read.js";
 import { overlaps, pathFrom, type Write } from "../code/writes.js";
-import { localsOf, pathsIn, sourcesOf } from "./locals.js";
+import { localsOf, pathsUsedIn, sourcesOf } from "./locals.js";
 
 export interface Remembered extends Span {
   /** Where the result goes, or what the test reads: `cache` or `this.items`. */
@@ -34,7 +34,7 @@ const isIn = ({ start, end }: Span, node: TS.Node): boolean => start <= node.pos
 /** Offsets are those of the parsed text. */
 export function rememberedIn(
   fn: TS.FunctionLikeDeclaration,
-  { writes, references }: Reading,
+  { writes, references }: ParsedCode,
 ): Remembered[] {
   const locals = localsOf(fn);
   const { guards, branches } = guardsIn(fn);
@@ -53,7 +53,7 @@ export function rememberedIn(
       ({ test, controls }) =>
         isIn(controls, node) &&
         sourcesOf([test], locals)
-          .flatMap(pathsIn)
+          .flatMap(pathsUsedIn)
           .some((each) => overlaps(each, path)),
     );
     // A flag that the function clears again only keeps two calls from overlapping.
@@ -71,7 +71,7 @@ export function rememberedIn(
   }
   for (const { expression, thenStatement } of branches) {
     if (!isAbsence(expression)) continue;
-    for (const path of pathsIn(expression).filter(([name]) => !locals.has(name!))) {
+    for (const path of pathsUsedIn(expression).filter(([name]) => !locals.has(name!))) {
       const store = { path, isKeyed: false, isCaptured: isCaptured(path), isStored: false };
       found.push({ ...spanOf(thenStatement), ...store });
     }

@@ -1,13 +1,13 @@
-import type { Imported } from "../../codegen/module-printer.js";
-import { changeBetween, growth } from "../../syntax/change.js";
-import type { Ledger, LiveFile } from "../code/live-file.js";
+import type { PrintedImport } from "../../codegen/linking/module-printer.js";
+import { changeBetween, growth } from "../../syntax/text/change.js";
+import type { PatchState, LiveFile } from "../code/live-file.js";
 import { readLoaded } from "../code/print-module.js";
-import { type ModuleReading, readFunction, readModule } from "../code/read.js";
+import { type ParsedModule, readFunction, readModule } from "../code/read.js";
 import { PatchScripts } from "../code/script.js";
-import { forEachChild, type FunctionUnit, outwardFrom, unitAt } from "../code/tree.js";
+import { forEachChild, type CodeFunction, outwardFrom, unitAt } from "../code/tree.js";
 import type { Version } from "../code/version.js";
 import { Comparison } from "./compare.js";
-import { compareStatements, type Declaration } from "./compare-module.js";
+import { compareStatements, type ChangedDeclaration } from "./compare-module.js";
 
 /** A new version of a file, compared with the one that the program has. */
 export type Revision = Move | BodyRevision | ModuleRevision;
@@ -26,25 +26,25 @@ export interface Move extends Revised {
 export interface BodyRevision extends Revised {
   extent: "body";
   comparison: Comparison;
-  old: FunctionUnit;
-  unit: FunctionUnit;
+  old: CodeFunction;
+  unit: CodeFunction;
 }
 
 export interface ModuleRevision extends Revised {
   extent: "module";
   comparison: Comparison;
-  reading: ModuleReading;
-  declared: Declaration[];
+  reading: ParsedModule;
+  declared: ChangedDeclaration[];
   /** The imports that the program must be given a variable for. */
-  binds: Imported[];
-  /** The ledger's, as they will be. */
+  binds: PrintedImport[];
+  /** The patch state's, as they will be. */
   added: Set<string>;
   gone: Set<string>;
 }
 
 /** Builds a loaded file's tree, if that has not been done. */
-export function ledgerOf(file: LiveFile): Ledger {
-  if (file.ledger) return file.ledger;
+export function patchStateOf(file: LiveFile): PatchState {
+  if (file.patchState) return file.patchState;
   const { loaded } = file;
   const { reading, ids } = readLoaded(loaded);
   const { module } = reading;
@@ -55,7 +55,7 @@ export function ledgerOf(file: LiveFile): Ledger {
   });
   file.script.attach(loaded.code(), module);
   const assignable = module.statements.filter(({ isInert, isMutable }) => isInert && !isMutable);
-  return (file.ledger = {
+  return (file.patchState = {
     module,
     ids,
     assignable: new Set(assignable.flatMap(({ variables }) => variables)),
@@ -71,30 +71,30 @@ export function ledgerOf(file: LiveFile): Ledger {
 
 /** Reads as little as it can. Nothing means that the whole module must be read. */
 export function reviseBody(file: LiveFile, version: Version): Move | BodyRevision | undefined {
-  const ledger = ledgerOf(file);
+  const patchState = patchStateOf(file);
   const code = version.code();
   if (code === file.version.code()) return { extent: "none", file, version };
   const change = changeBetween(file.version.code(), code);
-  for (const old of outwardFrom(unitAt(ledger.module, change.start))) {
+  for (const old of outwardFrom(unitAt(patchState.module, change.start))) {
     if (old.form !== "function" || old.start >= change.start || old.end < change.end) continue;
     const end = old.end + growth(change);
     const endsThere = code[end - 1] === "}" || /[;,)\]}]/.test(code[end]!);
     const found = endsThere && !old.place.runsOnce && readFunction(code, old, end);
     if (!found) continue;
     const { unit, reading } = found;
-    const comparison = new Comparison(file.version, version, reading, () => ledger.ids++);
+    const comparison = new Comparison(file.version, version, reading, () => patchState.ids++);
     const assignsConstant = reading.writes.some(
-      ({ path, isRebinding }) => isRebinding && isConstant(ledger, path[0]!),
+      ({ path, isRebinding }) => isRebinding && isConstant(patchState, path[0]!),
     );
     const usesGone =
-      ledger.gone.size > 0 && comparison.freeIn(unit).some((name) => ledger.gone.has(name));
+      patchState.gone.size > 0 && comparison.freeIn(unit).some((name) => patchState.gone.has(name));
     if (assignsConstant || usesGone || comparison.function(old, unit, false)) return undefined;
     return { extent: "body", file, version, comparison, old, unit };
   }
   return undefined;
 }
 
-function isConstant({ module, bound }: Ledger, name: string): boolean {
+function isConstant({ module, bound }: PatchState, name: string): boolean {
   return (
     bound.has(name) ||
     module.statements.some((each) => !each.isMutable && each.variables.includes(name))
@@ -103,15 +103,15 @@ function isConstant({ module, bound }: Ledger, name: string): boolean {
 
 /** @throws {Refusal} */
 export function reviseModule(file: LiveFile, version: Version): ModuleRevision {
-  const ledger = ledgerOf(file);
+  const patchState = patchStateOf(file);
   const reading = readModule(version.code(), version.details().layout);
-  const comparison = new Comparison(file.version, version, reading, () => ledger.ids++);
-  const declared = compareStatements(comparison, ledger.module, reading.module);
-  const added = new Set(ledger.added);
+  const comparison = new Comparison(file.version, version, reading, () => patchState.ids++);
+  const declared = compareStatements(comparison, patchState.module, reading.module);
+  const added = new Set(patchState.added);
   for (const { statement } of declared) {
-    for (const name of statement.variables) if (!ledger.assignable.has(name)) added.add(name);
+    for (const name of statement.variables) if (!patchState.assignable.has(name)) added.add(name);
   }
-  const gone = new Set([...ledger.gone, ...namesIn(file.version)]);
+  const gone = new Set([...patchState.gone, ...namesIn(file.version)]);
   for (const name of namesIn(version)) gone.delete(name);
   return { extent: "module", file, version, comparison, reading, declared, binds: [], added, gone };
 }

@@ -1,15 +1,15 @@
 // Finds the code that uses a declaration in the program as it runs now, before a save. That code is
 // no longer parsed, so this goes by words, and finds too much rather than too little.
 import type { LiveFile } from "../code/live-file.js";
-import { excerptOf, forEachChild, type FunctionUnit, type Statement } from "../code/tree.js";
-import type { Condition, Draft } from "./draft.js";
-import { Refusal, type Remark } from "./refusal.js";
-import { ledgerOf } from "./revision.js";
+import { ownTextOf, forEachChild, type CodeFunction, type Statement } from "../code/tree.js";
+import type { Condition, PlanDraft } from "./plan-draft.js";
+import { RestartNeeded, type Remark } from "./restart-needed.js";
+import { patchStateOf } from "./revision.js";
 
 export interface Use {
   file: LiveFile;
   /** Absent for top-level code and the fields of a class. */
-  unit: FunctionUnit | undefined;
+  unit: CodeFunction | undefined;
   /** The members that are taken from it by dots, as in `.a.b`. */
   members: string;
   /** Some of the text on each side of the name and those members. */
@@ -19,8 +19,13 @@ export interface Use {
 
 const CONTEXT = 40;
 
-/** @throws {Refusal} with `remark`, if code that srcd cannot read may use it. */
-export function usesOf(draft: Draft, home: LiveFile, statement: Statement, remark: Remark): Use[] {
+/** @throws {RestartNeeded} with `remark`, if code that srcd cannot read may use it. */
+export function usesOf(
+  draft: PlanDraft,
+  home: LiveFile,
+  statement: Statement,
+  remark: Remark,
+): Use[] {
   const { before: graph, run } = draft;
   const exported = graph
     .layoutOf(home.path)
@@ -28,7 +33,7 @@ export function usesOf(draft: Draft, home: LiveFile, statement: Statement, remar
     .map(({ name }) => name);
   const loaded = new Set(exported.length > 0 ? run.files.keys() : [home.path]);
   const exposing = graph.exposing(home.path, exported, loaded);
-  if ([...exposing.files].some((each) => run.opened.has(each))) throw new Refusal(remark);
+  if ([...exposing.files].some((each) => run.opened.has(each))) throw new RestartNeeded(remark);
 
   const uses: Use[] = [];
   for (const path of loaded) {
@@ -49,13 +54,13 @@ export function usesOf(draft: Draft, home: LiveFile, statement: Statement, remar
 /** `own` is the declaration, whose own text counts only where it makes an instance. */
 export function usesIn(file: LiveFile, words: string[], own?: Statement): Use[] {
   const code = file.version.code();
-  const { module } = ledgerOf(file);
+  const { module } = patchStateOf(file);
   const names = words.map((word) =>
     word.replace(/[^\w]/gu, (sign) => `\\u{${sign.codePointAt(0)!.toString(16)}}`),
   );
   const pattern = new RegExp(`(?<![\\w$])(?:${names.join("|")})(?![\\w$])((?:\\.[\\w$]+)*)`, "gu");
   const uses: Use[] = [];
-  const search = (text: string, unit: FunctionUnit | undefined, isOwn: boolean): void => {
+  const search = (text: string, unit: CodeFunction | undefined, isOwn: boolean): void => {
     for (const { 0: whole, 1: members = "", index } of text.matchAll(pattern)) {
       // In CommonJS the name is a member of `exports`, or of an import.
       const before = text.slice(Math.max(index - CONTEXT, 0), index).replace(/(?:[\w$]+\.)+$/, "");
@@ -66,11 +71,11 @@ export function usesIn(file: LiveFile, words: string[], own?: Statement): Use[] 
   for (const statement of module.statements) {
     const isOwn = statement === own;
     if (isOwn && own.kind === "enum") continue;
-    const section = excerptOf(code, module, statement);
+    const section = ownTextOf(code, module, statement);
     search(section.own, undefined, isOwn);
     forEachChild(section, (child) => {
-      if (child.form === "function") search(excerptOf(code, child).own, child, false);
-      else if (child.form === "class") search(excerptOf(code, child).own, undefined, isOwn);
+      if (child.form === "function") search(ownTextOf(code, child).own, child, false);
+      else if (child.form === "class") search(ownTextOf(code, child).own, undefined, isOwn);
     });
   }
   return uses;
@@ -78,13 +83,13 @@ export function usesIn(file: LiveFile, words: string[], own?: Statement): Use[] 
 
 /** Requires that none of this code has run. Top-level code has, and a field's value may have. */
 export function requireUnused(
-  draft: Draft,
+  draft: PlanDraft,
   uses: Use[],
   remark: Remark,
   when: Condition["when"],
 ): void {
   for (const { file, unit } of uses) {
-    if (!unit) throw new Refusal(remark);
+    if (!unit) throw new RestartNeeded(remark);
     draft.conditions.push({ file, unit, when, remark });
   }
 }

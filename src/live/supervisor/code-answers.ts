@@ -12,7 +12,7 @@ export function answersAbout(loaded: LoadedCode): CodeQuestions {
       positions.some((position) => {
         const { file, offset } = loaded.frameAt(position) ?? {};
         if (file?.key !== key || typeof offset !== "number") return false;
-        return [...outwardFrom(unitAt(file.ledger!.module, offset))].some(
+        return [...outwardFrom(unitAt(file.patchState!.module, offset))].some(
           ({ identity }) => identity.id === id,
         );
       }),

@@ -6,8 +6,8 @@ import type { Tree } from "../../daemon/notifier.js";
 import { type Files, kindOf } from "../../project/files.js";
 import { absolute, folderOf, isWithin, realPath, relative } from "../../project/paths.js";
 import type { Program } from "../../run/child.js";
-import type { Reading } from "../pipes.js";
-import type { Instance } from "./instance.js";
+import type { FileAccess } from "../pipes.js";
+import type { ProgramRun } from "./program-run.js";
 import { Listings, walk } from "./listings.js";
 
 /** A larger file is data, and not a setting or a template. The watcher would keep its text. */
@@ -99,7 +99,7 @@ export class Dependencies {
     this.#written.add(absolute(path));
   }
 
-  noteReading(how: Reading, given: string): void {
+  noteReading(how: FileAccess, given: string): void {
     const path = absolute(given);
     const isInProject =
       this.#homes.some((home) => isWithin(home, path)) || /\/\.env[^/]*$/.test(path);
@@ -125,7 +125,7 @@ export class Dependencies {
   }
 
   /** Looks at the folders that start-up listed, for an entry that has come or gone. */
-  changedEntry({ code, main }: Instance): { path: string; isNew: boolean } | undefined {
+  changedEntry({ code, main }: ProgramRun): { path: string; isNew: boolean } | undefined {
     return this.#listings.changedEntry({
       entries: [...main.loaded.entries],
       used: () => [...code.flatMap(({ byPath }) => [...byPath]), ...this.#read],

@@ -2,10 +2,10 @@
 // is only asked what it has done so far: it is sent none of the new code, and loads nothing.
 import type { Forecast } from "../../control/protocol.js";
 import type { Files } from "../../project/files.js";
-import { changeBetween } from "../../syntax/change.js";
-import { type Attempt, foresee } from "./patching.js";
+import { changeBetween } from "../../syntax/text/change.js";
+import { type PatchAttempt, foresee } from "./patching.js";
 import type { PendingSaves } from "./pending-saves.js";
-import { formatChange, reasonFor, type RunState } from "./reasons.js";
+import { formatChange, reasonFor, type RunState } from "./restart-reasons.js";
 import type { LiveSources } from "./sources.js";
 
 export interface ForecastState extends RunState {
@@ -15,7 +15,7 @@ export interface ForecastState extends RunState {
   sources: LiveSources;
   watched: Files;
   /** The parts of an attempt to patch that do not depend on the save. */
-  tools(): Omit<Attempt, "members" | "saved" | "onPause">;
+  tools(): Omit<PatchAttempt, "threads" | "saved" | "onPause">;
 }
 
 const NO_RESTART: Forecast = { isSettled: false };
@@ -46,7 +46,7 @@ export async function forecast(
 
   const saved = new Map(pending.versions);
   for (const version of versions) saved.set(version.home.path, version);
-  const failure = await foresee({ ...state.tools(), members: instance.members, saved });
+  const failure = await foresee({ ...state.tools(), threads: instance.threads, saved });
   if (!failure || !("restart" in failure)) return NO_RESTART;
   // The reason may name a place in another file, or in code that the edit removes.
   const { version, offset = 0 } = failure.remark ?? {};

@@ -1,5 +1,5 @@
 /** Work that makes a later save or restart quicker, most useful first. */
-const KINDS = ["crew", "resolutions", "spare", "cache", "tree", "rehearsal", "map"] as const;
+const KINDS = ["pool", "resolutions", "standby", "cache", "tree", "warmUp", "map"] as const;
 
 /** After the program's last question or the last save. More of either tend to follow closely. */
 const QUIET_MS = 100;

@@ -1,5 +1,5 @@
 import { isatty, type ReadStream } from "node:tty";
-import { statusOf } from "./family.js";
+import { statusOf } from "./process-tree.js";
 
 /** Listens for `rs` at a terminal, for as long as the program does not read there itself. */
 export class Keyboard {

@@ -3,7 +3,7 @@ import { readdirSync } from "node:fs";
 import { basename } from "node:path";
 import { kindOf } from "../../project/files.js";
 import { folderOf, isWithin, relative } from "../../project/paths.js";
-import type { Reading } from "../pipes.js";
+import type { FileAccess } from "../pipes.js";
 
 /** What editors and systems leave in a folder for a while, and what no program means to load. */
 const NOISE =
@@ -38,7 +38,7 @@ export class Listings {
     this.#listings.clear();
   }
 
-  add(folder: string, how: Reading): void {
+  add(folder: string, how: FileAccess): void {
     const known = this.#listings.get(folder);
     const isDeep = how.kind === "walked" || !!known?.isDeep;
     const byPackage = how.byPackage && (known?.byPackage ?? true);

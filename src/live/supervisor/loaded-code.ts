@@ -16,11 +16,11 @@ import {
   WithCode,
 } from "../pipes.js";
 import { type FramePosition, PATCH_SUFFIX, REAL_MODULE } from "../protocol.js";
-import type { Run } from "../save/draft.js";
+import type { RunCode } from "../save/plan-draft.js";
 import type { LiveSources } from "./sources.js";
 
 /** What one run of a program shares with the others. */
-export interface Surroundings {
+export interface SharedSources {
   sources: LiveSources;
   watched: Files;
   name(path: string): string;
@@ -35,13 +35,13 @@ const INVENTED = "?srcd=";
 const pristine = new WeakMap<Version, LiveFile>();
 
 /** All that one thread of a program has loaded. */
-export class LoadedCode implements Run {
+export class LoadedCode implements RunCode {
   readonly files: Map<string, LiveFile> = new Map();
   readonly opened: Set<string> = new Set();
   readonly entries: Set<string> = new Set();
   /** The modules that were asked for by their whole paths, as a loader of folders does. */
   readonly byPath: Set<string> = new Set();
-  readonly facades: Map<string, number> = new Map();
+  readonly proxyModules: Map<string, number> = new Map();
   /** The files that Node loads by itself, such as JSON and plain JavaScript. */
   readonly uncompiled: Set<string> = new Set();
   /** Node may remember that these did not load, for as long as the program runs. */
@@ -50,8 +50,8 @@ export class LoadedCode implements Run {
   readonly problems: Problem[] = [];
   /** A file that Node asked for again, when patches had already changed its code. */
   reloaded: string | undefined = undefined;
-  readonly name: Run["name"];
-  readonly #around: Surroundings;
+  readonly name: RunCode["name"];
+  readonly #around: SharedSources;
   readonly #sources: LiveSources;
   readonly #isMain: boolean;
   readonly #versionInUse: (path: string) => Version | undefined;
@@ -65,12 +65,12 @@ export class LoadedCode implements Run {
     string,
     { args: Parameters<Questions["resolve"]>; file: string | undefined }
   > = new Map();
-  /** Static imports by importer, with those that only an offer has brought. */
+  /** Static imports by importer, with those that only a proposal has brought. */
   readonly #static: Map<string, Set<string>> = new Map();
 
   /** `versionInUse` gives the version that another thread of the same run has. */
   constructor(
-    around: Surroundings,
+    around: SharedSources,
     isMain: boolean,
     versionInUse: (path: string) => Version | undefined,
   ) {
@@ -94,11 +94,11 @@ export class LoadedCode implements Run {
       this.opened.add(file);
     // `require` loads JSON with no hook.
     if (file.endsWith(".json")) this.#follow(file);
-    const facade = this.facades.get(file);
+    const proxyModule = this.proxyModules.get(file);
     const isOurs = /\.[cm]?tsx?$/.test(file) || this.files.has(file);
     return {
       file,
-      url: isOurs ? this.#urlOf(file) + (facade ? INVENTED + facade : "") : undefined,
+      url: isOurs ? this.#urlOf(file) + (proxyModule ? INVENTED + proxyModule : "") : undefined,
     };
   }
 
@@ -222,7 +222,7 @@ export class LoadedCode implements Run {
     return this.#byKey.get(key);
   }
 
-  frameAt([script, line, column]: FramePosition): ReturnType<Run["frameAt"]> {
+  frameAt([script, line, column]: FramePosition): ReturnType<RunCode["frameAt"]> {
     const [key, patch] = script.endsWith(PATCH_SUFFIX) ? script.split(".").at(-2)!.split("-") : [];
     const path = (): string =>
       absolute(script.startsWith("file:") ? fileURLToPath(script) : script);

@@ -6,7 +6,7 @@ import {
   type HeldPackage,
   type PackageLoad,
   packageName,
-  packageOf,
+  packageFolderOf,
   type StartUpLoads,
 } from "../preloading.js";
 
@@ -47,7 +47,7 @@ export class PackagePlans {
 
   /** Differs whenever a waiting process would load something else. */
   get summary(): string {
-    const isWanted = (id: string): boolean => !this.#held.has(packageOf(id) ?? "");
+    const isWanted = (id: string): boolean => !this.#held.has(packageFolderOf(id) ?? "");
     const summarise = (role: Role): unknown => {
       const { loads, forks } = this.of(role);
       const roots = loads.filter(({ id, isInner }) => !isInner && isWanted(id));

@@ -1,12 +1,12 @@
-import type { CodeReports, Notice, UnitId } from "../protocol.js";
-import type { Ruling } from "../save/verdict.js";
+import type { CodeReports, KeptNotice, UnitId } from "../protocol.js";
+import type { Decision } from "../save/decider.js";
 
 /** Paths are absolute. */
 export interface PatchListener {
   patched(file: string, functions: string[]): void;
   /** The new code of these patched functions has run for the first time. */
   ran(file: string, functions: string[]): void;
-  kept(notice: Notice): void;
+  kept(notice: KeptNotice): void;
 }
 
 /** A function that a patch gave new code. */
@@ -22,7 +22,7 @@ const TURN_MS = 500;
 /** The patches that one thread of a program has applied, and what it has reported about them since. */
 export class PatchLog {
   readonly reports: CodeReports;
-  readonly kept: Notice[] = [];
+  readonly kept: KeptNotice[] = [];
   readonly #listener: PatchListener;
   /** The number of the last patch that was added. */
   #latest: number = 0;
@@ -49,20 +49,20 @@ export class PatchLog {
   }
 
   /** Call it once the program has applied a patch, and before the next is planned. */
-  add(ruling: Ruling): void {
-    const patch = ruling.patch.number;
+  add(decision: Decision): void {
+    const patch = decision.patch.number;
     this.#sayRan();
     this.#latest = patch;
-    for (const { path, functions, newCode } of ruling.patched()) {
+    for (const { path, functions, newCode } of decision.patched()) {
       this.#listener.patched(path, functions);
       for (const { unit, name } of newCode)
         this.#unrun.set(unit.join(), { patch, unit, path, name });
     }
-    for (const notice of ruling.kept) this.#keep(notice);
+    for (const notice of decision.kept) this.#keep(notice);
     for (const report of this.#early.splice(0)) report();
   }
 
-  #keep(notice: Notice): void {
+  #keep(notice: KeptNotice): void {
     this.kept.push(notice);
     this.#listener.kept(notice);
   }

@@ -1,4 +1,4 @@
-import type { Notice } from "../protocol.js";
+import type { KeptNotice } from "../protocol.js";
 import type { PatchListener } from "./patch-log.js";
 
 /** Several threads may have the same code. This passes on what they say of a save, each thing once. */
@@ -38,7 +38,7 @@ export class PatchNews implements PatchListener {
     return !!this.#ran.get(file)?.has(name);
   }
 
-  kept(notice: Notice): void {
+  kept(notice: KeptNotice): void {
     const key = notice.reason;
     if (!this.#kept.has(key)) this.#listener.kept(notice);
     this.#kept.add(key);

@@ -1,21 +1,21 @@
-// Offers a save to every thread that has loaded one of its files. Each gets a plan of its own, since
+// Proposals a save to every thread that has loaded one of its files. Each gets a plan of its own, since
 // one that started later has other code. All of them apply the save, or none does.
 import type { Problem } from "../../project/problems.js";
 import type { LiveFile } from "../code/live-file.js";
 import type { Debugging } from "../code/print-patch.js";
 import type { Version } from "../code/version.js";
-import type { Outcome, Patch, Testimony } from "../protocol.js";
-import type { Run } from "../save/draft.js";
-import type { Remark } from "../save/refusal.js";
-import type { Ruling, Verdict } from "../save/verdict.js";
-import type { Instance } from "./instance.js";
-import type { Member } from "./member.js";
+import type { PatchOutcome, Patch, CallReport } from "../protocol.js";
+import type { RunCode } from "../save/plan-draft.js";
+import type { Remark } from "../save/restart-needed.js";
+import type { Decision, PatchDecider } from "../save/decider.js";
+import type { ProgramRun } from "./program-run.js";
+import type { ProgramThread } from "./program-thread.js";
 import type { loadPlanner } from "./toolchain.js";
 
 export type Failure = { restart: string; remark?: Remark } | { problems: Problem[] };
 
-export interface Attempt {
-  members: Iterable<Member>;
+export interface PatchAttempt {
+  threads: Iterable<ProgramThread>;
   /** By path, the versions that the program is to have. */
   saved: ReadonlyMap<string, Version>;
   planner: ReturnType<typeof loadPlanner>;
@@ -25,14 +25,17 @@ export interface Attempt {
 }
 
 interface Plan {
-  member: Member;
-  verdict: Verdict;
-  testimony?: Testimony;
-  ruling?: Ruling;
+  thread: ProgramThread;
+  decider: PatchDecider;
+  callReport?: CallReport;
+  decision?: Decision;
 }
 
 /** The files of a thread that are not as they were saved. */
-function editsFor({ loaded }: Member, saved: ReadonlyMap<string, Version>): Map<LiveFile, Version> {
+function editsFor(
+  { loaded }: ProgramThread,
+  saved: ReadonlyMap<string, Version>,
+): Map<LiveFile, Version> {
   const edited = new Map<LiveFile, Version>();
   for (const [path, version] of saved) {
     const file = loaded.files.get(path);
@@ -44,33 +47,36 @@ function editsFor({ loaded }: Member, saved: ReadonlyMap<string, Version>): Map<
 /**
  * A plan for each running thread that the save concerns, from the code alone.
  *
- * @throws {Refusal | Unready | EndedRefusal}
+ * @throws {Refusal | Unready | RanInEndedThread}
  */
 function plansFor(
-  { members, saved, planner, debugging, name }: Omit<Attempt, "onPause">,
-  runOf: (member: Member) => Run,
+  { threads, saved, planner, debugging, name }: Omit<PatchAttempt, "onPause">,
+  runOf: (thread: ProgramThread) => RunCode,
 ): Plan[] {
   const plans: Plan[] = [];
-  for (const member of members) {
-    const [first] = editsFor(member, saved).keys();
+  for (const thread of threads) {
+    const [first] = editsFor(thread, saved).keys();
     if (!first) continue;
-    const versions = member.hasEnded ? new Map([...member.missed, ...saved]) : saved;
-    const verdict = planner.planFor(editsFor(member, versions), runOf(member), debugging.isOn);
-    if (!member.hasEnded) plans.push({ member, verdict });
+    const versions = thread.hasEnded ? new Map([...thread.missed, ...saved]) : saved;
+    const decider = planner.planFor(editsFor(thread, versions), runOf(thread), debugging.isOn);
+    if (!thread.hasEnded) plans.push({ thread, decider });
     // What an ended child did stays done, and a fresh start would do it with the new code.
-    else if (verdict.offer.units.some((unit) => member.ranBeforeEnd?.has(unit.join()) ?? true))
-      throw new EndedRefusal(
+    else if (decider.proposal.units.some((unit) => thread.ranBeforeEnd?.has(unit.join()) ?? true))
+      throw new RanInEndedThread(
         `${name(first.path)} changed, and ran in a worker or child process during start-up`,
       );
   }
   return plans;
 }
 
-class EndedRefusal extends Error {}
+class RanInEndedThread extends Error {}
 
-function failureFrom(error: unknown, { saved, planner, name }: Omit<Attempt, "onPause">): Failure {
+function failureFrom(
+  error: unknown,
+  { saved, planner, name }: Omit<PatchAttempt, "onPause">,
+): Failure {
   if (error instanceof planner.Unready) return { problems: error.problems };
-  if (error instanceof EndedRefusal) return { restart: error.message };
+  if (error instanceof RanInEndedThread) return { restart: error.message };
   if (error instanceof planner.Refusal) {
     const { message, remark } = error;
     return { restart: `${message} at ${planner.placeOf(remark, name)}`, remark };
@@ -81,28 +87,33 @@ function failureFrom(error: unknown, { saved, planner, name }: Omit<Attempt, "on
 }
 
 /** What `patchAll` would make of a save, short of loading its new imports. It changes nothing. */
-export async function foresee(attempt: Omit<Attempt, "onPause">): Promise<Failure | undefined> {
-  const members = [...attempt.members];
-  const files = members.flatMap(({ loaded }) => [...loaded.files.values()]);
-  const before = files.map(({ version, ledger }) => ({ version, ids: ledger?.ids }));
+export async function foresee(
+  attempt: Omit<PatchAttempt, "onPause">,
+): Promise<Failure | undefined> {
+  const threads = [...attempt.threads];
+  const files = threads.flatMap(({ loaded }) => [...loaded.files.values()]);
+  const before = files.map(({ version, patchState }) => ({ version, ids: patchState?.ids }));
   try {
     let plans: Plan[];
     try {
-      plans = plansFor({ ...attempt, members }, ({ loaded }) => withoutInventing(loaded));
+      plans = plansFor({ ...attempt, threads }, ({ loaded }) => withoutInventing(loaded));
     } finally {
       // A plan numbers its new functions, and the program keeps an entry for every number.
       files.forEach(
-        ({ ledger }, index) => ledger && (ledger.ids = before[index]!.ids ?? ledger.ids),
+        ({ patchState }, index) =>
+          patchState && (patchState.ids = before[index]!.ids ?? patchState.ids),
       );
     }
-    const testimonies = await Promise.all(
-      plans.map(({ member, verdict }) => member.enquire(verdict.offer)),
+    const callReports = await Promise.all(
+      plans.map(({ thread, decider }) => thread.enquire(decider.proposal)),
     );
     const wasPatchedMeanwhile = files.some(
       (file, index) => file.version !== before[index]!.version,
     );
     if (wasPatchedMeanwhile) return undefined;
-    testimonies.forEach((testimony, index) => testimony && plans[index]!.verdict.check(testimony));
+    callReports.forEach(
+      (callReport, index) => callReport && plans[index]!.decider.check(callReport),
+    );
     return undefined;
   } catch (error) {
     return failureFrom(error, attempt);
@@ -110,13 +121,13 @@ export async function foresee(attempt: Omit<Attempt, "onPause">): Promise<Failur
 }
 
 /** A run that forgets the modules which a plan makes up. */
-function withoutInventing(loaded: Member["loaded"]): Run {
-  const { files, opened, entries, facades, name } = loaded;
+function withoutInventing(loaded: ProgramThread["loaded"]): RunCode {
+  const { files, opened, entries, proxyModules, name } = loaded;
   return {
     files,
     opened,
     entries,
-    facades,
+    proxyModules,
     name,
     // Like a real one, it is higher than any so far.
     invent: () => ({ number: Number.MAX_SAFE_INTEGER, url: "" }),
@@ -128,19 +139,19 @@ function withoutInventing(loaded: Member["loaded"]): Run {
 
 /** Gives nothing once every thread has the save. One may start, or end, while others are patched. */
 export async function patchAll(
-  instance: Instance,
-  attempt: Omit<Attempt, "members">,
+  instance: ProgramRun,
+  attempt: Omit<PatchAttempt, "threads">,
 ): Promise<Failure | undefined> {
   const { saved, name } = attempt;
-  const lacks = (member: Member): boolean =>
-    [...editsFor(member, saved)].some(
-      ([{ path }, version]) => !member.hasEnded || member.missed.get(path) !== version,
+  const lacks = (thread: ProgramThread): boolean =>
+    [...editsFor(thread, saved)].some(
+      ([{ path }, version]) => !thread.hasEnded || thread.missed.get(path) !== version,
     );
-  for (let members; (members = [...instance.members].filter(lacks)).length > 0;) {
-    if (instance.main.hasEnded && members.includes(instance.main))
+  for (let threads; (threads = [...instance.threads].filter(lacks)).length > 0;) {
+    if (instance.main.hasEnded && threads.includes(instance.main))
       return { restart: `${name(saved.keys().next().value!)} changed` };
-    const ended = members.filter(({ hasEnded }) => hasEnded);
-    const failure = await patch({ ...attempt, members });
+    const ended = threads.filter(({ hasEnded }) => hasEnded);
+    const failure = await patch({ ...attempt, threads });
     if (failure) return failure;
     for (const { missed } of ended) for (const [path, version] of saved) missed.set(path, version);
   }
@@ -148,7 +159,7 @@ export async function patchAll(
 }
 
 /** Gives nothing if the save was applied. */
-async function patch(attempt: Attempt): Promise<Failure | undefined> {
+async function patch(attempt: PatchAttempt): Promise<Failure | undefined> {
   const { saved, planner, debugging, name, onPause } = attempt;
   const first = name(saved.keys().next().value!);
   const explain = (error: unknown): Failure => failureFrom(error, attempt);
@@ -159,7 +170,7 @@ async function patch(attempt: Attempt): Promise<Failure | undefined> {
     return explain(error);
   }
 
-  // No thread runs on from its testimony until all have testified, or have failed to.
+  // No thread runs on from its call report until all have reported, or have failed to.
   let failure: Failure | undefined;
   const awaited = new Set(plans);
   let decide!: () => void;
@@ -168,45 +179,45 @@ async function patch(attempt: Attempt): Promise<Failure | undefined> {
     if (!awaited.delete(plan) || (awaited.size > 0 && !failure)) return;
     try {
       for (const each of failure ? [] : plans)
-        if (each.testimony) each.ruling = each.verdict.reach(each.testimony, debugging);
+        if (each.callReport) each.decision = each.decider.reach(each.callReport, debugging);
     } catch (error) {
       failure = explain(error);
     }
     decide();
   };
-  const failureOf = (plan: Plan, outcome: Outcome | "ended" | "busy"): Failure | undefined => {
+  const failureOf = (plan: Plan, outcome: PatchOutcome | "ended" | "busy"): Failure | undefined => {
     // The next round finds out what its end means for the save.
     if (outcome === "ended") return undefined;
     if (outcome === "busy")
       return { restart: `the program is too busy to take a patch, and ${first} changed` };
     if (outcome.is === "failed") return explain(new Error(outcome.message));
     if (outcome.is !== "not loaded") return undefined;
-    const { imports, facades } = plan.verdict.draft;
-    // A facade has promised exports that the program will not be given.
-    if (facades.size > 0) return explain(new Error(outcome.message));
+    const { imports, proxyModules } = plan.decider.draft;
+    // A proxy module has promised exports that the program will not be given.
+    if (proxyModules.size > 0) return explain(new Error(outcome.message));
     const { version, specifier } = imports[outcome.index]!;
     const message = `Cannot load ${JSON.stringify(specifier)}: ${outcome.message.replace(/\?srcd=\d+/g, "")}`;
     return { problems: [planner.importProblem(version, specifier, message)] };
   };
-  const offer = async (plan: Plan): Promise<void> => {
-    const { member, verdict } = plan;
-    const { imports, facades } = verdict.draft;
+  const proposal = async (plan: Plan): Promise<void> => {
+    const { thread, decider } = plan;
+    const { imports, proxyModules } = decider.draft;
     for (const { version, specifier } of imports)
-      member.loaded.expect(version.home.path, [specifier]);
-    for (const [path, number] of facades) member.loaded.facades.set(path, number);
-    const judge = async (testimony: Testimony): Promise<Patch | null> => {
-      plan.testimony = testimony;
+      thread.loaded.expect(version.home.path, [specifier]);
+    for (const [path, number] of proxyModules) thread.loaded.proxyModules.set(path, number);
+    const decide = async (callReport: CallReport): Promise<Patch | null> => {
+      plan.callReport = callReport;
       arrive(plan);
       await decided;
-      return failure ? null : plan.ruling!.patch;
+      return failure ? null : plan.decision!.patch;
     };
-    const outcome = await member.order({ offer: verdict.offer }, judge, onPause);
+    const outcome = await thread.order({ proposal: decider.proposal }, decide, onPause);
     const own = failureOf(plan, outcome);
     if (own && !(failure && "restart" in failure)) failure = own;
     arrive(plan);
   };
-  await Promise.all(plans.map(offer));
+  await Promise.all(plans.map(proposal));
   if (failure) return failure;
-  for (const { member, ruling } of plans) if (ruling) member.patches.add(ruling);
+  for (const { thread, decision } of plans) if (decision) thread.patches.add(decision);
   return undefined;
 }

@@ -1,5 +1,5 @@
 import type { Version } from "../code/version.js";
-import type { Instance } from "./instance.js";
+import type { ProgramRun } from "./program-run.js";
 import type { Compilation } from "./project-code.js";
 
 /** What has been saved, and the current run does not have yet. Paths are absolute. */
@@ -11,7 +11,7 @@ export class PendingSaves {
   /** For each file, the functions that its last save compiled. */
   readonly compiled: Map<string, string[]> = new Map();
 
-  note({ file, version, compiled }: Compilation, instance: Instance): void {
+  note({ file, version, compiled }: Compilation, instance: ProgramRun): void {
     const has = instance.versionOf(file);
     this.compiled.set(file, compiled);
     if (version) this.broken.delete(file);

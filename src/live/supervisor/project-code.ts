@@ -1,6 +1,6 @@
 import { Answers } from "../../cache/answers.js";
-import { Crew, mostThreads } from "../../cache/crew.js";
-import { REHEARSED, rehearse } from "../../cache/rehearsal.js";
+import { ThreadPool, mostThreads } from "../../cache/thread-pool.js";
+import { SAMPLE_FILE, sampleSaves } from "../../cache/warm-up.js";
 import type { Store } from "../../cache/store.js";
 import { keepBytecode, loadCompiler } from "../../cache/toolchain.js";
 import type { Compiler } from "../../compiler/compiler.js";
@@ -16,7 +16,7 @@ import type { Project } from "../../project/project.js";
 import { LiveFile } from "../code/live-file.js";
 import type { Version } from "../code/version.js";
 import type { Idle } from "./idle.js";
-import { loadRehearsal } from "./toolchain.js";
+import { loadWarmUp } from "./toolchain.js";
 import { UnsavedCode } from "./unsaved-code.js";
 import { type Stored, Versions } from "./versions.js";
 
@@ -46,7 +46,7 @@ export class ProjectCode {
   readonly #host: Host;
   readonly #answers: Answers;
   readonly #versions: Versions;
-  readonly #crew: Crew | undefined;
+  readonly #pool: ThreadPool | undefined;
   /** By the compiler's name for each file. */
   readonly #entries: Map<string, Entry> = new Map();
   readonly #held: Set<string> = new Set();
@@ -79,7 +79,8 @@ export class ProjectCode {
     );
     this.#versions = new Versions(project, store, this.#host, packages);
     const script = new URL("./start-thread.js", import.meta.url);
-    this.#crew = store && mostThreads() > 0 ? new Crew(script, { project, delivery }) : undefined;
+    this.#pool =
+      store && mostThreads() > 0 ? new ThreadPool(script, { project, delivery }) : undefined;
   }
 
   /** Nothing for a missing file. */
@@ -143,13 +144,13 @@ export class ProjectCode {
   }
 
   /** Runs the code that a save needs, a step at a time, on a file that does not exist. */
-  *rehearse(): Generator<void> {
+  *sampleSaves(): Generator<void> {
     let file: LiveFile | undefined;
-    const saves = rehearse(loadCompiler(this.#store), this.#host, this.#project);
+    const saves = sampleSaves(loadCompiler(this.#store), this.#host, this.#project);
     for (const { compiler, text } of saves) {
-      const version = this.#versions.fromCompiler(compiler, REHEARSED, text);
+      const version = this.#versions.fromCompiler(compiler, SAMPLE_FILE, text);
       file ??= new LiveFile(version);
-      yield loadRehearsal(this.#store).rehearseSave(file, version);
+      yield loadWarmUp(this.#store).runSampleSave(file, version);
     }
   }
 
@@ -168,7 +169,7 @@ export class ProjectCode {
     const known = this.#entries.get(name);
     if (!contents || known?.contents === contents) return contents && known;
     if (known) return this.#compile(name, contents, known);
-    this.#crew?.claim(name);
+    this.#pool?.claim(name);
     const cached = this.#fromCache(name, contents);
     if (cached) return cached;
     const entry = this.#compile(name, contents, undefined);
@@ -178,17 +179,17 @@ export class ProjectCode {
 
   /** Where the cache lacks a file, it is likely to lack those that the file loads. */
   #offerImports(importer: string, version: Version | undefined): void {
-    const crew = this.#crew;
-    if (!crew || !version) return;
+    const pool = this.#pool;
+    if (!pool || !version) return;
     const sizes = new Map<string, number>();
     for (const { specifier } of version.loads) {
       const name = this.#answers.resolve(specifier, importer);
-      if (name === undefined || this.#entries.has(name) || crew.has(name)) continue;
+      if (name === undefined || this.#entries.has(name) || pool.has(name)) continue;
       const contents = this.#files.read(absolute(this.#project.root, name));
       if (contents?.text && !this.#fromCache(name, contents)) sizes.set(name, contents.text.length);
     }
-    crew.offer(sizes);
-    this.#idle.add("crew", this.#project.root, () => crew.dismiss());
+    pool.offer(sizes);
+    this.#idle.add("pool", this.#project.root, () => pool.dismiss());
   }
 
   #fromCache(name: string, contents: Contents): Entry | undefined {

@@ -1,12 +1,12 @@
 // Lets `srcd status`, `srcd restart` and the language server ask a session.
 import { createRequire } from "node:module";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Status } from "../../control/protocol.js";
+import type { WatchStatus } from "../../control/protocol.js";
 import type { ControlServer } from "../../control/server.js";
 import { removeAfterKill } from "../../control/watch-folder.js";
 import { absolute, realPath } from "../../project/paths.js";
 import type { LiveEvent } from "../events.js";
-import type { Launch } from "./running.js";
+import type { Launch } from "./run-process.js";
 import type { LiveSession } from "./session.js";
 
 const require = createRequire(import.meta.url);
@@ -74,13 +74,13 @@ export class RemoteControl {
     void import("../../control/find.js").then(({ findWatches }) => findWatches());
   }
 
-  #status(): Status {
+  #status(): WatchStatus {
     const { root } = this.#options;
     return { ...this.#session.status, pid: process.pid, root, entry: this.#entry };
   }
 
   /** The status once the saves on disk are dealt with, and any restart is over. */
-  async #settled(limitMs: number): Promise<Status> {
+  async #settled(limitMs: number): Promise<WatchStatus> {
     await this.#session.catchUp();
     for (const end = performance.now() + limitMs; ; await sleep(RETRY_MS)) {
       const status = this.#status();

@@ -1,25 +1,25 @@
 // What `srcd status` and editors are told about one run of a program.
-import type { Place, Status } from "../../control/protocol.js";
+import type { SourcePlace, WatchStatus } from "../../control/protocol.js";
 import type { Version } from "../code/version.js";
 import type { Crash } from "../pipes.js";
 import type { UnitId } from "../protocol.js";
-import type { Instance } from "./instance.js";
-import type { Member } from "./member.js";
+import type { ProgramRun } from "./program-run.js";
+import type { ProgramThread } from "./program-thread.js";
 import type { PatchNews } from "./patch-news.js";
 
-type OwnFields = Omit<Status, "pid" | "root" | "entry" | "held">;
+type OwnFields = Omit<WatchStatus, "pid" | "root" | "entry" | "held">;
 
 export class RunStatus {
   /** Why the run before this one was ended. Absent for the first. */
   readonly cause: string | undefined;
   isReady: boolean = false;
-  exit: Status["exit"] = undefined;
+  exit: WatchStatus["exit"] = undefined;
   crash: Crash | undefined = undefined;
-  patch: Status["patch"] = undefined;
-  readonly #instance: Instance;
+  patch: WatchStatus["patch"] = undefined;
+  readonly #instance: ProgramRun;
   readonly #news: PatchNews;
 
-  constructor(instance: Instance, news: PatchNews, cause: string | undefined) {
+  constructor(instance: ProgramRun, news: PatchNews, cause: string | undefined) {
     this.#instance = instance;
     this.#news = news;
     this.cause = cause;
@@ -28,8 +28,8 @@ export class RunStatus {
   /** `waitsFor` is the reason why a save has not reached the program, if one has not. */
   describe(waitsFor: string | undefined): OwnFields {
     const { exit, patch } = this;
-    const sources: Status["sources"] = {};
-    const place = (version: Version, { line, column }: Omit<Place, "file">): Place => {
+    const sources: WatchStatus["sources"] = {};
+    const place = (version: Version, { line, column }: Omit<SourcePlace, "file">): SourcePlace => {
       sources[version.home.path] = version.source;
       return { file: version.home.path, line, column };
     };
@@ -47,29 +47,29 @@ export class RunStatus {
       };
     }
 
-    const members = [...this.#instance.members].filter(({ hasEnded }) => !hasEnded);
-    const placeOf = (member: Member, unit: UnitId): Place => {
-      const file = member.loaded.fileOf(unit[0])!;
-      const start = file.ledger && file.unit(unit[1])?.start;
+    const threads = [...this.#instance.threads].filter(({ hasEnded }) => !hasEnded);
+    const placeOf = (thread: ProgramThread, unit: UnitId): SourcePlace => {
+      const file = thread.loaded.fileOf(unit[0])!;
+      const start = file.patchState && file.unit(unit[1])?.start;
       // A function that has been removed has no line.
       const position = start === undefined ? { line: 1, column: 1 } : file.version.near(start);
       return place(file.version, position);
     };
-    const kept = members.flatMap((member) =>
-      member.patches.kept.map(({ unit, functions, reason }) => ({
-        ...placeOf(member, unit),
+    const kept = threads.flatMap((thread) =>
+      thread.patches.kept.map(({ unit, functions, reason }) => ({
+        ...placeOf(thread, unit),
         functions,
         reason,
       })),
     );
-    const unrun = members.flatMap((member) =>
-      member.patches.unrun
-        .filter(({ unit }) => member.loaded.fileOf(unit[0])!.unit(unit[1]))
-        .map(({ unit, name }) => ({ ...placeOf(member, unit), name })),
+    const unrun = threads.flatMap((thread) =>
+      thread.patches.unrun
+        .filter(({ unit }) => thread.loaded.fileOf(unit[0])!.unit(unit[1]))
+        .map(({ unit, name }) => ({ ...placeOf(thread, unit), name })),
     );
     // Once is enough, in any thread. Names alone cannot tell one anonymous function from another.
     const hasRunElsewhere = ({ file, name }: (typeof unrun)[number]): boolean =>
-      members.some(
+      threads.some(
         ({ loaded, patches }) =>
           loaded.files.has(file) &&
           !patches.unrun.some((each) => each.path === file && each.name === name),

@@ -1,34 +1,34 @@
 import { basename } from "node:path";
 import { setImmediate as turn, setTimeout as sleep } from "node:timers/promises";
-import type { Forecast, Status } from "../../control/protocol.js";
+import type { Forecast, WatchStatus } from "../../control/protocol.js";
 import { type Emit, emitProblems, msSince, relativeTo } from "../../daemon/events.js";
-import { type Change, Watcher } from "../../daemon/watcher.js";
+import { type FileChange, Watcher } from "../../daemon/watcher.js";
 import { type Inputs, inputsOf } from "../../project/inputs.js";
 import { relative } from "../../project/paths.js";
 import { ConfigError, problemWith } from "../../project/problems.js";
 import type { Exit } from "../../run/child.js";
 import type { LiveEvent } from "../events.js";
-import type { Notice } from "../protocol.js";
+import type { KeptNotice } from "../protocol.js";
 import { BuiltPackages } from "./built-packages.js";
 import { Dependencies, envFilesOf } from "./dependencies.js";
 import { forecast } from "./forecast.js";
-import type { Instance } from "./instance.js";
+import type { ProgramRun } from "./program-run.js";
 import { KeptFiles } from "./kept-files.js";
 import { Keyboard } from "./keyboard.js";
 import { PatchNews } from "./patch-news.js";
-import { type Attempt, patchAll } from "./patching.js";
+import { type PatchAttempt, patchAll } from "./patching.js";
 import { PendingSaves } from "./pending-saves.js";
 import type { Compilation } from "./project-code.js";
-import { formatChange, reasonFor, redirection, type RunState } from "./reasons.js";
+import { formatChange, reasonFor, redirection, type RunState } from "./restart-reasons.js";
 import { RunStatus } from "./run-status.js";
-import type { Running } from "./running.js";
+import type { RunProcess } from "./run-process.js";
 import { ShownErrors } from "./shown-errors.js";
-import { Stage, type StageOptions } from "./stage.js";
+import { Launcher, type LauncherOptions } from "./launcher.js";
 import { loadPlanner } from "./toolchain.js";
 
-export interface LiveOptions extends StageOptions {
+export interface LiveOptions extends LauncherOptions {
   /** The first run, which is started before anything here is loaded. */
-  first: { running: Running; start: number };
+  first: { running: RunProcess; start: number };
   /** The folder that paths in events are relative to. */
   root: string;
   poll: boolean | undefined;
@@ -62,11 +62,11 @@ export class LiveSession {
   readonly #watcher: Watcher;
   readonly #dependencies: Dependencies;
   readonly #keyboard: Keyboard = new Keyboard(() => this.restart("`rs` was entered"));
-  readonly #stage: Stage;
+  readonly #launcher: Launcher;
   readonly #built: BuiltPackages = new BuiltPackages();
   readonly #looking: NodeJS.Timeout;
   /** The latest run, which may have ended. */
-  #instance!: Instance;
+  #instance!: ProgramRun;
   #news!: PatchNews;
   #isRunning: boolean = false;
   #status!: RunStatus;
@@ -119,25 +119,25 @@ export class LiveSession {
     });
     const always = envFilesOf(launch.program);
     this.#dependencies = new Dependencies({ root, include, exclude, always }, this.#watcher);
-    this.#stage = new Stage(options, {
+    this.#launcher = new Launcher(options, {
       watched: this.#watcher,
       bootFiles: always,
       folders: this.#dependencies.folders,
       name: (path) => this.#name(path),
     });
     launch.agents.listen({
-      joined: (agent, connection) => this.#stage.join(agent, connection),
+      joined: (agent, connection) => this.#launcher.join(agent, connection),
       failed: ({ message }) =>
         this.warn(root, `Workers and forked processes will not follow edits: ${message}`),
     });
     this.#looking = setInterval(() => this.#look(), LOOK_MS);
     if (include.length > 0) this.#enqueue(() => this.#cover([]));
-    this.#begin(this.#stage.adopt(first.running), first.start);
+    this.#begin(this.#launcher.adopt(first.running), first.start);
   }
 
   /** The state of the program just now. */
-  get status(): Omit<Status, "pid" | "root" | "entry"> {
-    const held = this.#stage.heldPackages;
+  get status(): Omit<WatchStatus, "pid" | "root" | "entry"> {
+    const held = this.#launcher.heldPackages;
     const reason = this.#restarting;
     if (reason) return { state: "starting", reason, notRun: [], kept: [], sources: {}, held };
     return { ...this.#status.describe(this.#waitsFor()), held };
@@ -155,7 +155,7 @@ export class LiveSession {
       ...this.#runState(),
       pending: this.#pending,
       due: this.#due,
-      sources: this.#stage.sources,
+      sources: this.#launcher.sources,
       watched: this.#watcher,
       tools: () => this.#patchTools(),
     });
@@ -175,7 +175,7 @@ export class LiveSession {
 
   /** Passes on a signal that is not meant to end srcd. */
   signal(signal: NodeJS.Signals): void {
-    if (signal === "SIGUSR1") this.#stage.maps.turnOn();
+    if (signal === "SIGUSR1") this.#launcher.maps.turnOn();
     if (this.#isRunning) this.#instance.running.child.process.kill(signal);
   }
 
@@ -197,7 +197,7 @@ export class LiveSession {
     const stopped = this.#instance.running.stop(signal);
     const [exit] = await Promise.all([
       stopped,
-      this.#stage.close(),
+      this.#launcher.close(),
       this.#watcher.close(),
       this.#work,
     ]);
@@ -215,7 +215,7 @@ export class LiveSession {
       .then(() => void this.#jobs--);
   }
 
-  #begin(instance: Instance, start: number): void {
+  #begin(instance: ProgramRun, start: number): void {
     const { emit } = this.#options;
     const { running } = instance;
     this.#instance = instance;
@@ -239,12 +239,12 @@ export class LiveSession {
     this.#restarting = undefined;
     instance.begin({
       patches: this.#news,
-      started: (member, facts) => {
-        if (instance.isStartUp(member)) this.#stage.started(member, facts);
-        if (member !== instance.main) return;
+      started: (thread, facts) => {
+        if (instance.isStartUp(thread)) this.#launcher.started(thread, facts);
+        if (thread !== instance.main) return;
         this.#onUp();
         status.isReady = true;
-        emit({ event: "ready", files: member.loaded.files.size, errors: 0, ms: msSince(start) });
+        emit({ event: "ready", files: thread.loaded.files.size, errors: 0, ms: msSince(start) });
         this.#keyboard.listen();
       },
       loaded: ({ loaded }) => {
@@ -263,16 +263,16 @@ export class LiveSession {
       crashed: (crash) => (status.crash = crash),
       input: () => this.#keyboard.release(),
     });
-    this.#stage.foresee();
+    this.#launcher.foresee();
     void running.child.exited.then(async ({ code, signal }) => {
       if (this.#instance !== instance || !this.#isRunning || this.#isClosed) return;
       this.#isRunning = false;
       if (this.#isAbandoned) return;
       // It may have failed for want of a file that does not exist yet. What it said comes first.
-      await Promise.all([this.#cover(this.#stage.sources.projects.map(inputsOf)), turn()]);
+      await Promise.all([this.#cover(this.#launcher.sources.projects.map(inputsOf)), turn()]);
       status.exit = { code, signal };
       emit({ event: "exit", code, signal });
-      this.#stage.replenish();
+      this.#launcher.replenish();
       this.#keyboard.reset();
       if (!this.#isClosed && !this.#isRunning) this.#keyboard.listen();
     });
@@ -293,8 +293,8 @@ export class LiveSession {
     };
   }
 
-  #patchTools(): Omit<Attempt, "members" | "saved" | "onPause"> {
-    const { sources, maps } = this.#stage;
+  #patchTools(): Omit<PatchAttempt, "threads" | "saved" | "onPause"> {
+    const { sources, maps } = this.#launcher;
     return {
       planner: loadPlanner(sources.store),
       debugging: maps,
@@ -312,7 +312,7 @@ export class LiveSession {
   }
 
   #look(): void {
-    const { entry: main, sources } = this.#stage;
+    const { entry: main, sources } = this.#launcher;
     const uncompiled = this.#instance.code.flatMap((each) => [...each.uncompiled]);
     if (this.#built.find(uncompiled, main, sources)) void this.#cover([]);
     const entry = this.#dependencies.changedEntry(this.#instance);
@@ -320,20 +320,20 @@ export class LiveSession {
       this.restart(
         `${this.#name(entry.path)} was ${entry.isNew ? "added to" : "removed from"} a folder that start-up listed`,
       );
-    if (!this.#stage.sources.hasLinkMoved()) return;
-    const reason = redirection(this.#instance, this.#stage.sources, this.#dependencies);
+    if (!this.#launcher.sources.hasLinkMoved()) return;
+    const reason = redirection(this.#instance, this.#launcher.sources, this.#dependencies);
     if (reason) this.restart(reason);
   }
 
-  async #handle(all: Change[]): Promise<void> {
+  async #handle(all: FileChange[]): Promise<void> {
     const start = (this.#savedAt = performance.now());
-    const stage = this.#stage;
+    const launcher = this.#launcher;
     const instance = this.#instance;
     // The program says what it is about to write, and that may still be in the pipe.
     if (all.some(({ file }) => !instance.has(file))) await turn();
     const changes = all.filter(({ file }) => !this.#dependencies.isExcluded(file));
     const setting = changes.find(
-      ({ file }) => stage.sources.configFiles.has(file) || basename(file) === "package.json",
+      ({ file }) => launcher.sources.configFiles.has(file) || basename(file) === "package.json",
     );
     if (setting && this.#reconfigure())
       return this.#replaceRun(`${this.#name(setting.file)} changed`);
@@ -341,7 +341,7 @@ export class LiveSession {
     const dependencies = this.#dependencies;
     const redirected =
       all.some(({ file, kind }) => kind !== "change" || !instance.has(file)) &&
-      redirection(instance, stage.sources, dependencies);
+      redirection(instance, launcher.sources, dependencies);
     const run = this.#runState();
     for (const { file, kind } of changes) {
       if (kind === "remove") {
@@ -353,7 +353,7 @@ export class LiveSession {
       if (warning) this.warn(file, warning);
     }
     if (redirected) this.#due ??= redirected;
-    const results = stage
+    const results = launcher
       .update(all, instance.paths)
       .filter(({ file }) => !this.#dependencies.isExcluded(file));
     for (const result of results) {
@@ -367,7 +367,7 @@ export class LiveSession {
   /** Returns false for a configuration that is wrong, under which the last good one stays in force. */
   #reconfigure(): boolean {
     try {
-      this.#stage.reconfigure(this.#instance.paths);
+      this.#launcher.reconfigure(this.#instance.paths);
       this.#errors.clear("configure");
       return true;
     } catch (error) {
@@ -381,7 +381,7 @@ export class LiveSession {
   async #proceed(results: Compilation[], ms: number = 0): Promise<void> {
     const { versions, broken: brokenFiles } = this.#pending;
     const saved = results.filter(({ file }) => versions.has(file) && !brokenFiles.has(file));
-    // The offer goes out first: someone is waiting for it.
+    // The proposal goes out first: someone is waiting for it.
     const delivered = brokenFiles.size > 0 || this.#due ? undefined : this.#patch();
     for (const { file, version, problems } of results) {
       if (version) this.#errors.clear("compile", file);
@@ -403,7 +403,7 @@ export class LiveSession {
 
   /** What to do if the program does not answer, where a debugger may be the reason. */
   #onPause(file: string): (() => void) | undefined {
-    if (!this.#stage.maps.isOn) return undefined;
+    if (!this.#launcher.maps.isOn) return undefined;
     return () => {
       if (this.#isPaused) return;
       this.#isPaused = true;
@@ -430,10 +430,10 @@ export class LiveSession {
     // No thread has these just now, and the next to start will get them as they are.
     for (const path of paths) this.#news.patched(path, compiled.get(path) ?? []);
     saved.clear();
-    this.#stage.replenish();
+    this.#launcher.replenish();
   }
 
-  #keep({ file, functions, reason }: Notice): void {
+  #keep({ file, functions, reason }: KeptNotice): void {
     this.#kept.add(file);
     const name = this.#name(file);
     const wayOut = `Save ${name} again${this.#keyboard.isListening ? ", or enter `rs`," : ""} to restart.`;
@@ -454,11 +454,11 @@ export class LiveSession {
     this.#options.emit({ event: "restart", reason });
     this.#isRunning = false;
     this.#keyboard.release();
-    if (process.pid === 1 && old.running.family.hasAny && !this.#hasWarnedOfZombies) {
+    if (process.pid === 1 && old.running.processTree.hasAny && !this.#hasWarnedOfZombies) {
       this.#hasWarnedOfZombies = true;
       this.warn(this.#options.root, ZOMBIES);
     }
-    const next = await this.#stage.next(old.running.stop(), !this.#isAbandoned);
+    const next = await this.#launcher.next(old.running.stop(), !this.#isAbandoned);
     if (this.#isClosed) await next.kill();
     else this.#begin(next, start);
   }

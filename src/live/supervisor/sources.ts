@@ -107,8 +107,8 @@ export class LiveSources {
     this.#codeOf(path)?.hold(path);
   }
 
-  *rehearse(): Generator<void> {
-    yield* [...this.#code.values()][0]?.rehearse() ?? [];
+  *sampleSaves(): Generator<void> {
+    yield* [...this.#code.values()][0]?.sampleSaves() ?? [];
   }
 
   /** Takes note that files have changed, and gives the new results, of `wanted` files at least. */

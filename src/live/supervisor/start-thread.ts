@@ -1,10 +1,10 @@
 // A thread that compiles live code for a first start.
-import { serve } from "../../cache/crew-thread.js";
+import { servePool } from "../../cache/pool-thread.js";
 import { loadCompiler } from "../../cache/toolchain.js";
 import { Packages } from "../../project/packages.js";
 import { Versions } from "./versions.js";
 
-await serve((store, host, project) => {
+await servePool((store, host, project) => {
   const compiler = new (loadCompiler(store))(host, project.options, project.srcd);
   const versions = new Versions(project, store, host, new Packages());
   return (file) => {

@@ -15,9 +15,9 @@ export function loadPlanner(store: Store | undefined): typeof import("../save/pl
   return require("../save/plan.js");
 }
 
-export function loadRehearsal(store: Store | undefined): typeof import("../save/rehearsal.js") {
+export function loadWarmUp(store: Store | undefined): typeof import("../save/warm-up.js") {
   loadCompiler(store);
-  return require("../save/rehearsal.js");
+  return require("../save/warm-up.js");
 }
 
 export function loadMaps(): typeof import("../code/maps.js") {

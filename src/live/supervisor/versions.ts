@@ -8,7 +8,7 @@ import type { Packages } from "../../project/packages.js";
 import { absolute } from "../../project/paths.js";
 import type { Project } from "../../project/project.js";
 import { runFormat } from "../../run/format.js";
-import { type Home, lazy, type Loadable, type Version, versionOf } from "../code/version.js";
+import { type FileHome, lazy, type Loadable, type Version, versionOf } from "../code/version.js";
 import { loadPrinter } from "./toolchain.js";
 
 /** What the disk cache keeps of a file. It holds while `questions` get the same answers. */
@@ -99,7 +99,7 @@ export class Versions {
     return keyOf(this.#settings, name, JSON.stringify(this.#host.placement(name)), keyOf(text));
   }
 
-  #homeOf(name: string): Home {
+  #homeOf(name: string): FileHome {
     const path = absolute(this.#project.root, name);
     const scope = this.#packages.nearest(path);
     return {

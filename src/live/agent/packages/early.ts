@@ -74,12 +74,10 @@ export class EarlyPackages {
       for (const group of this.#groups) {
         if (group.state !== "waiting") continue;
         const { folder, imports } = group;
-        const cause = [...imports].find(
-          (each) => each.state !== "reached" && held.has(each.folder),
-        );
-        if (cause && !held.has(folder)) {
-          const reason = `imports ${packageName(cause.folder)}`;
-          held.set(folder, { ...held.get(cause.folder), folder, reason });
+        const task = [...imports].find((each) => each.state !== "reached" && held.has(each.folder));
+        if (task && !held.has(folder)) {
+          const reason = `imports ${packageName(task.folder)}`;
+          held.set(folder, { ...held.get(task.folder), folder, reason });
         }
         if (!held.has(folder)) continue;
         group.state = "dropped";

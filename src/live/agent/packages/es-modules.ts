@@ -21,7 +21,7 @@ import { recall, remember } from "./resolutions.js";
 /** By URL, the modules that an `import` has run early. CommonJS and JSON are "other". */
 export type EsModules = Map<string, "module" | "other">;
 
-export interface Import {
+export interface ModuleImport {
   parent: string;
   url: string;
 }
@@ -31,7 +31,7 @@ const META_RESOLVE = "import.meta.resolve";
 /** It has the same length, so that no column moves. */
 const OWN_RESOLVE = "__srcd_meta_resolve";
 
-const imports: Import[] = [];
+const imports: ModuleImport[] = [];
 let gated: EsModules | undefined;
 /** Between the main thread and the loader's, if there is one. */
 let port: MessagePort | undefined;
@@ -41,8 +41,9 @@ export function setPort(given: MessagePort): void {
 }
 
 /** The imports of packages' modules since the last call. */
-export function takeImports(): Import[] {
-  for (let next; (next = port && receiveMessageOnPort(port));) imports.push(next.message as Import);
+export function takeImports(): ModuleImport[] {
+  for (let next; (next = port && receiveMessageOnPort(port));)
+    imports.push(next.message as ModuleImport);
   return imports.splice(0);
 }
 
@@ -65,7 +66,7 @@ export function packageHooks(toMain: MessagePort | undefined): PackageHooks {
     resolved(result, parent = "") {
       const { url } = result;
       if (!isInstalled(url) || parent === url + GATE) return result;
-      if (toMain) toMain.postMessage({ parent, url } satisfies Import);
+      if (toMain) toMain.postMessage({ parent, url } satisfies ModuleImport);
       else imports.push({ parent, url });
       gated ??= toMain && (receiveMessageOnPort(toMain)?.message as EsModules | undefined);
       const isGated = gated?.has(url) && !url.endsWith(".json");

@@ -3,7 +3,7 @@ import { realpathSync } from "node:fs";
 import Module from "node:module";
 import { fileURLToPath } from "node:url";
 import { hasSoundHooks } from "../../../run/node-version.js";
-import { packageOf } from "../../preloading.js";
+import { packageFolderOf } from "../../preloading.js";
 import { observe, wrap } from "../wrap.js";
 
 /** The private parts of Node's loader that this folder uses. */
@@ -32,15 +32,15 @@ let registrations = 0;
 
 function packageOfEntry(): string | undefined {
   try {
-    return packageOf(realpathSync.native(process.argv[1]!));
+    return packageFolderOf(realpathSync.native(process.argv[1]!));
   } catch {
-    return packageOf(process.argv[1] ?? "");
+    return packageFolderOf(process.argv[1] ?? "");
   }
 }
 
 /** The folder of a file's package, if it is one that may be loaded early. The entry's is not. */
 export function earlyPackageOf(file: string): string | undefined {
-  const folder = packageOf(file);
+  const folder = packageFolderOf(file);
   return folder === entryPackage || TYPESCRIPT.test(file) || isOwn(file) ? undefined : folder;
 }
 

@@ -4,7 +4,12 @@ import { createRequire, isBuiltin, type Module, syncBuiltinESMExports } from "no
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { types } from "node:util";
 import { hasSoundHooks } from "../../../run/node-version.js";
-import { type HeldPackage, type PackageLoad, packageName, packageOf } from "../../preloading.js";
+import {
+  type HeldPackage,
+  type PackageLoad,
+  packageName,
+  packageFolderOf,
+} from "../../preloading.js";
 import { tell } from "../ask.js";
 import { setImmediate } from "../builtins.js";
 import { setFileObserver } from "../files.js";
@@ -248,7 +253,7 @@ export class Preloader implements LoadListener {
     const isModule = path === file || (!group && /\.[cm]?js$/.test(path) && earlyPackageOf(path));
     if (isModule) return;
     this.#recorder.readFile(path);
-    if (announce && !packageOf(path)) this.#recorder.postpone(announce);
+    if (announce && !packageFolderOf(path)) this.#recorder.postpone(announce);
   }
 
   #groupOf(folder: string, entry: PackageLoad): Group {

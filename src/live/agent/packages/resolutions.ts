@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 import { type NodeFlags, type Resolutions, withoutOwnFlags } from "../../preloading.js";
 import { askForCode, tell } from "../ask.js";
 import { parse, setTimeout } from "../builtins.js";
-import { withCause } from "../causes.js";
+import { withTask } from "../startup-tasks.js";
 import { statSync } from "../files.js";
 
 /** New ones come in bursts. */
@@ -65,7 +65,7 @@ export function remember(specifier: string, importer: string, answer: string): v
   const key = INSTALLED.test(answer) ? keyOf(specifier, importer) : undefined;
   if (key === undefined || !all()) return;
   if (!unreported && isReporting)
-    withCause(undefined, () => setTimeout(report, REPORT_AFTER_MS).unref());
+    withTask(undefined, () => setTimeout(report, REPORT_AFTER_MS).unref());
   (known![key] ??= {})[specifier] = ((unreported ??= {})[key] ??= {})[specifier] = answer;
 }
 

@@ -5,7 +5,7 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import type { EnvChanges, PackageLoad } from "../../preloading.js";
 import { tell } from "../ask.js";
 import { clearTimeout, now, setImmediate, setTimeout, stringify } from "../builtins.js";
-import { currentCause, withCause } from "../causes.js";
+import { currentTask, withTask } from "../startup-tasks.js";
 import type { EarlyPackages } from "./early.js";
 import { envChanges } from "./environment.js";
 import { takeImports } from "./es-modules.js";
@@ -94,7 +94,7 @@ export class StartUpLog implements LoadListener {
 
   /** `isByImport`: it may have been run by another package's `import`, which is yet to finish. */
   #log(load: PackageLoad, inner: PackageLoad[], isByImport: boolean): Entry | undefined {
-    if (!currentCause()) return undefined;
+    if (!currentTask()) return undefined;
     this.reportSoon();
     if (this.#isHooked() || Array.prototype[Symbol.iterator] !== values) return undefined;
     const outer = this.#within?.entry;
@@ -117,7 +117,7 @@ export class StartUpLog implements LoadListener {
       this.#timer = setTimeout(() => this.report(true), ms).unref();
     };
     clearTimeout(this.#timer);
-    if (!this.#isArming) withCause(undefined, () => setImmediate(arm));
+    if (!this.#isArming) withTask(undefined, () => setImmediate(arm));
     this.#isArming = true;
   }
 
@@ -130,7 +130,7 @@ export class StartUpLog implements LoadListener {
     const size = Object.keys(process.env).length;
     if (isSameBatch && known.size === size) return known.changes;
     if (known?.batch !== this.#batch)
-      withCause(undefined, () => queueMicrotask(() => this.endBatch()));
+      withTask(undefined, () => queueMicrotask(() => this.endBatch()));
     this.#env = { batch: this.#batch, size, changes: envChanges(process.env) };
     return this.#env.changes;
   }

@@ -1,0 +1,61 @@
+import type TS from "typescript";
+import { isLent, refusalOf } from "../../syntax/analysis/borrowed.js";
+import { hasModifier } from "../../syntax/parsing/dialect.js";
+import { borrowingsOf } from "../../syntax/units/draft.js";
+import { dottedPath } from "../../syntax/parsing/expressions.js";
+import { Kind, ts } from "../../syntax/parsing/typescript.js";
+import { type Emission, report } from "../emission.js";
+
+/** Reports syntax that the code around it does not allow. */
+export function reportMisplaced(emission: Emission): void {
+  const { draft, surroundings } = emission;
+  for (const { what, node, scope } of borrowingsOf(draft)) {
+    const isLegal = isLent(what, scope) ?? !surroundings.unlent.includes(what);
+    if (!isLegal) report(emission, node, refusalOf(what));
+  }
+  for (const node of draft.analysis.foreign) {
+    if (ts.isDecorator(node) && !canBeDecorated(node.parent)) {
+      report(
+        emission,
+        node,
+        "A decorator is not valid here: only a class or a member can have one.",
+      );
+    }
+  }
+  if (surroundings.hasUnreachable) reportAmbientEnums(emission);
+  // V8 would find this one too, but takes `await` for a variable and blames the token after it.
+  for (const node of draft.analysis.awaits) {
+    const around = ts.findAncestor(node, (each) => ts.isFunctionLike(each) || runsOutside(each));
+    if (around && !runsOutside(around) && !hasModifier(around, Kind.AsyncKeyword)) {
+      report(emission, node, "await can only be used in an async function. This one is not.");
+    }
+  }
+}
+
+function canBeDecorated(node: TS.Node): boolean {
+  if (ts.isParameter(node)) return isMember(node.parent);
+  return ts.isClassLike(node) || (isMember(node) && !ts.isConstructorDeclaration(node));
+}
+
+function isMember(node: TS.Node): boolean {
+  return ts.isClassLike(node.parent) && !ts.isClassStaticBlockDeclaration(node);
+}
+
+function reportAmbientEnums(emission: Emission): void {
+  for (const { node, declaration } of emission.draft.analysis.references) {
+    const paths = declaration
+      ? undefined
+      : emission.surroundings.bindings.get(node.text)?.unreachable;
+    if (!paths) continue;
+    const access = ts.findAncestor(node, ({ parent }) => !ts.isPropertyAccessExpression(parent))!;
+    const path = paths.find((each) => `${dottedPath(access)}.`.startsWith(`${each}.`));
+    const cure = "Declare it at the top level of a file.";
+    if (path)
+      report(emission, node, `The ambient const enum ${path} has no value at run time. ${cure}`);
+  }
+}
+
+/** Whether a part of a function's head is evaluated by the code around the function. */
+function runsOutside({ kind }: TS.Node): boolean {
+  return kind === Kind.ComputedPropertyName || kind === Kind.Decorator;
+}

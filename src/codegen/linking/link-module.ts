@@ -1,0 +1,132 @@
+import { EdgeWriter, encodeEdges } from "../../loctable/functions.js";
+import { Cursor, type Extent } from "../../loctable/lines.js";
+import { MappingWriter } from "../../loctable/mappings.js";
+import type { Site } from "../../loctable/table.js";
+import { combine, hash } from "../../syntax/text/hash.js";
+import type { Unit } from "../../syntax/units/unit.js";
+import type { Need } from "../body.js";
+import { keptComments } from "../comments.js";
+import { extentOf } from "./extent.js";
+import { type ModuleFrame, frameFor, type Lines, linesOf } from "./frame.js";
+import { addSitesAndEdges, link, type Linked, linkGap, TOP_LEVEL } from "./link.js";
+import type { ModuleNames } from "./module-printer.js";
+import type { Settings } from "../settings.js";
+
+/** The long texts are left in pieces, so that each is copied only once, into its file. */
+export interface LinkedModule {
+  code: string[];
+  /** Stands for the code. It is made from a hash of each piece, so an edit hashes only its own. */
+  digest: bigint;
+  mappings: string[];
+  functions: string;
+  sites: Site[];
+  /** The format in which the code loads its table, if it has one. */
+  table: "esm" | "cjs" | undefined;
+  needsStack: boolean;
+  needsMethods: boolean;
+  frame: ModuleFrame;
+  /** The index in `code` of the frame's head, and of each row's statement or -1. */
+  headPiece: number;
+  statementPieces: number[];
+}
+
+interface Statement extends Extent {
+  linked: Linked;
+  /** What is kept of the comments after it, each after a line break. */
+  comments: string;
+}
+
+export function linkModule(
+  root: Unit,
+  names: ModuleNames,
+  settings: Settings,
+  tableSpecifier: string,
+): LinkedModule {
+  const { statements, sites, functions, needs } = linkStatements(root);
+  const needsStack = needs.has("stack");
+  const needsMethods = needs.has("methods");
+  const hasTable = needsStack || needsMethods || sites.length > 0;
+  const frame = frameFor(names, needs, settings, hasTable ? tableSpecifier : undefined);
+
+  const code: string[] = [];
+  const digests: bigint[] = [];
+  const writer = new MappingWriter({ isWholeFile: true });
+  let line = 0;
+  const write = (lines: Lines | undefined): void => {
+    if (!lines) return;
+    code.push(lines.text);
+    digests.push(lines.digest);
+    line += lines.count;
+  };
+  const writeComments = (comments: string | undefined): void => {
+    if (comments) write(linesOf(`${comments.slice(1)}\n`));
+  };
+
+  const top = keptComments(root.children[0]!.chunks[0]!, !settings.dialect.lowersJsx);
+  const directives = statements.slice(0, frame.directives).map(({ linked }) => linked.code);
+  if (frame.isStrict && !directives.some((each) => /^.use strict.;$/.test(each)))
+    top.push('"use strict";');
+  write(linesOf([...top, ...directives, ""].join("\n")));
+  const headPiece = code.length;
+  const statementPieces: number[] = [];
+  write(frame.head);
+  for (const { statement, before, after } of frame.rows) {
+    const source = statements[statement]!;
+    const { linked } = source;
+    writeComments(statements[statement - 1]?.comments);
+    if (before) writer.add(line, 0, source.line, source.column);
+    write(before);
+    statementPieces.push(linked.code === "" ? -1 : code.length);
+    if (linked.code !== "") {
+      if (linked.mappings) writer.append(linked.mappings, line, 0, source.line);
+      code.push(linked.code, "\n");
+      digests.push((linked.digest ??= hash(linked.code)));
+      line += linked.extent.line + 1;
+    }
+    write(after);
+  }
+  writeComments(statements.at(-1)?.comments);
+  write(frame.tail);
+  const table = !hasTable ? undefined : frame.isEsm ? "esm" : "cjs";
+  return {
+    code,
+    digest: combine(digests),
+    mappings: writer.pieces(),
+    functions,
+    sites,
+    table,
+    needsStack,
+    needsMethods,
+    frame,
+    headPiece,
+    statementPieces,
+  };
+}
+
+function linkStatements({ children }: Unit): {
+  statements: Statement[];
+  sites: Site[];
+  functions: string;
+  needs: Set<Need>;
+} {
+  const statements: Statement[] = [];
+  const sites: Site[] = [];
+  const needs = new Set<Need>();
+  const edges = new EdgeWriter();
+  const cursor = new Cursor().skip(extentOf(children[0]!));
+  let ordinal = 0;
+  for (let index = 1; index < children.length; index += 2) {
+    const unit = children[index]!;
+    const gap = children[index + 1]!;
+    const { line, column } = cursor;
+    const linked = link(unit, column, sites.length, ordinal, TOP_LEVEL);
+    statements.push({ linked, comments: linkGap(gap).code, line, column });
+    addSitesAndEdges(linked, line, sites, edges);
+    for (const need of linked.needs) {
+      if (need === "ordinal") ordinal++;
+      else needs.add(need);
+    }
+    cursor.skip(extentOf(unit)).skip(extentOf(gap));
+  }
+  return { statements, sites, functions: encodeEdges(edges.finish()), needs };
+}

@@ -1,0 +1,52 @@
+import { ts } from "../../syntax/parsing/typescript.js";
+import { type EmitHelper, transform } from "./transformers.js";
+
+/** TypeScript's helpers by name. It shows each only by asking for it, so they are noted as they are met. */
+const known = new Map<string, EmitHelper>();
+
+/** srcd's own helper. Unlike `__importDefault`, it leaves alone any module that has a `default`. */
+export const DEFAULT_OR_MODULE = "__defaultOrModule";
+
+noteHelper({
+  name: "srcd:defaultOrModule",
+  importName: DEFAULT_OR_MODULE,
+  scoped: false,
+  text: `var ${DEFAULT_OR_MODULE} = function (mod) {
+    return mod && (mod.__esModule || "default" in Object(mod)) ? mod : { default: mod };\n};`,
+});
+
+/** Makes TypeScript ask for each helper that srcd's own module code calls. */
+const MODULE_HELPERS =
+  'import a from "a"; import * as b from "b"; export * from "c"; import(a, b);';
+
+export function noteHelper(helper: EmitHelper): void {
+  known.set(helper.importName, helper);
+}
+
+/** The declarations of these helpers and of those that they call, in a fixed order. */
+export function printHelpers(names: string[]): string {
+  if (names.some((name) => !known.has(name))) {
+    const options = {
+      module: ts.ModuleKind.CommonJS,
+      rewriteRelativeImportExtensions: true,
+      verbatimModuleSyntax: true,
+    };
+    transform(MODULE_HELPERS, options, false, true).helpers.forEach(noteHelper);
+  }
+  const needed = new Map<string, string>();
+  const add = (helper: EmitHelper): void => {
+    needed.set(helper.importName, helper.text);
+    helper.dependencies?.forEach(add);
+  };
+  for (const name of names) add(known.get(name)!);
+  return [...needed.keys()]
+    .sort()
+    .map(
+      (name) =>
+        `${needed
+          .get(name)!
+          .trim()
+          .replace(/\r?\n {1,12}/g, "\n")}\n`,
+    )
+    .join("");
+}

@@ -1,0 +1,41 @@
+import type { LiveFile } from "../code/live-file.js";
+import type { Version } from "../code/version.js";
+import type { History } from "../protocol.js";
+import type { RunCode } from "./plan-draft.js";
+import { planFor } from "./plan.js";
+
+const CALLED_LATER: History = {
+  duringStartUp: false,
+  later: true,
+  isLooping: false,
+  isInLoop: false,
+  callers: [],
+  registrars: [],
+  siblings: [],
+};
+
+/** Takes a save of a file that no program has through every step, so that V8 has met them all. */
+export function runSampleSave(file: LiveFile, version: Version): void {
+  const run: RunCode = {
+    files: new Map([[file.path, file]]),
+    opened: new Set(),
+    entries: new Set([file.path]),
+    proxyModules: new Map(),
+    invent: () => ({ number: 0, url: "" }),
+    resolveFrom: () => undefined,
+    compile: () => undefined,
+    frameAt: () => undefined,
+    name: (path) => path,
+  };
+  const decider = planFor(new Map([[file, version]]), run, false);
+  const { modules, units } = decider.proposal;
+  const callReport = {
+    modules: modules.map(() => "ran" as const),
+    units: units.map(() => CALLED_LATER),
+    classes: [],
+    written: [],
+    disturbed: undefined,
+    changedVariable: undefined,
+  };
+  decider.reach(callReport, { isOn: false, mapUrl: () => "" }).patched();
+}

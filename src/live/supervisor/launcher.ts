@@ -1,0 +1,236 @@
+import { statSync } from "node:fs";
+import { cacheFolder } from "../../cache/folder.js";
+import type { FileChange } from "../../daemon/watcher.js";
+import type { Files } from "../../project/files.js";
+import { absolute } from "../../project/paths.js";
+import type { PreloadEvent } from "../events.js";
+import type { AgentId, Reports } from "../pipes.js";
+import type { Connection } from "./connection.js";
+import { DebugMaps } from "./debug-maps.js";
+import { Idle } from "./idle.js";
+import { ProgramRun, type RunHost } from "./program-run.js";
+import { KnownResolutions } from "./known-resolutions.js";
+import type { ProgramThread } from "./program-thread.js";
+import { modulesFrom } from "./static-imports.js";
+import type { Compilation } from "./project-code.js";
+import { type Launch, RunProcess } from "./run-process.js";
+import { canWait, nodeOptionsWith } from "./silent-flags.js";
+import { LiveSources, type SourceOptions } from "./sources.js";
+import { WaitingProcesses } from "./waiting-processes.js";
+import { loadPlanner } from "./toolchain.js";
+
+/** The files that were changed last are likeliest to be next. So many get their trees in advance. */
+const TREES = { files: 200, ofAnySize: 3, characters: 40_000 };
+
+export interface LauncherOptions extends SourceOptions {
+  launch: Launch;
+  root: string;
+  alwaysRestart: boolean | undefined;
+  /** Whether a waiting process loads packages. */
+  preloads: boolean;
+  emit(event: PreloadEvent): void;
+}
+
+/** What the launcher needs of the session. */
+export interface LauncherSetting {
+  watched: Files;
+  /** The files that Node reads as it boots. */
+  bootFiles: string[];
+  /** The folders in which it matters what the program writes. */
+  folders: string[];
+  name(path: string): string;
+}
+
+/** All that outlasts a run and makes the next quick: compiled code, trees and waiting processes. */
+export class Launcher {
+  readonly maps: DebugMaps;
+  sources: LiveSources;
+  readonly #options: LauncherOptions;
+  readonly #setting: LauncherSetting;
+  readonly #idle: Idle = new Idle();
+  readonly #waiting: WaitingProcesses;
+  readonly #resolutions: KnownResolutions;
+  /** The latest run. */
+  #current: ProgramRun | undefined = undefined;
+  /** While a restart chooses among them, the waiting processes. */
+  #taken: ProgramRun[] = [];
+  /** The file that was saved last. */
+  #hot: string | undefined = undefined;
+  #warmUp: Generator<void> | undefined = undefined;
+  #compilingAhead: NodeJS.Immediate | undefined = undefined;
+
+  constructor(options: LauncherOptions, setting: LauncherSetting) {
+    const { launch } = options;
+    this.#options = options;
+    this.#setting = setting;
+    this.sources = new LiveSources(options, setting.watched, this.#idle);
+    this.maps = new DebugMaps(launch.program, launch.folder, this.#idle);
+    this.#resolutions = new KnownResolutions(
+      options.cache.storeFor(options.root),
+      options.root,
+      this.#idle,
+    );
+    this.#waiting = new WaitingProcesses({
+      spawn: () => this.#instanceFor(new RunProcess(launch, "wait"), true),
+      sources: () => this.sources,
+      entry: () => this.entry,
+      opened: () =>
+        this.#current?.code.flatMap(({ opened, entries }) => [...opened, ...entries]) ?? [],
+      bootFiles: setting.bootFiles,
+      resolvedFiles: () => this.#resolutions.files,
+      onPrepared: options.emit,
+      onChange: () => this.replenish(),
+    });
+  }
+
+  get entry(): string {
+    const path = absolute(this.#options.launch.program.entry);
+    return this.sources.resolve(path, absolute("[entry]"), ["node", "import"]) ?? path;
+  }
+
+  /** The packages that a waiting process does not load. */
+  get heldPackages(): PreloadEvent["held"] {
+    return this.#waiting.plans.heldByName;
+  }
+
+  /** The first run is started before srcd has loaded. */
+  adopt(running: RunProcess): ProgramRun {
+    return this.#makeCurrent(this.#instanceFor(running, false));
+  }
+
+  /** The next run: a process that was waiting, or else a new one. The old run may still be ending. */
+  async next(ended: Promise<unknown>, mayBeStandby: boolean): Promise<ProgramRun> {
+    this.#idle.remove("standby");
+    if (mayBeStandby) this.#waiting.plans.beginRun();
+    else void this.#waiting.discardAll();
+    this.#taken = this.#waiting.instances;
+    const [standby] = await Promise.all([this.#waiting.take(), ended]);
+    this.#taken = [];
+    return standby
+      ? this.#makeCurrent(standby)
+      : this.adopt(new RunProcess(this.#options.launch, "run"));
+  }
+
+  /** A worker or a forked process has connected. It is the current run's, unless it is waiting. */
+  join(agent: AgentId, connection: Connection): void {
+    const waiting = [...this.#waiting.instances, ...this.#taken].find((each) =>
+      each.waiters.has(agent),
+    );
+    (waiting ?? this.#current!).join(agent, connection);
+  }
+
+  #makeCurrent(instance: ProgramRun): ProgramRun {
+    const resume = (): void => void (this.#current === instance && this.#idle.resume());
+    this.#idle.pause();
+    instance.running.child.exited.then(resume, resume);
+    return (this.#current = instance);
+  }
+
+  #instanceFor(running: RunProcess, isWaiting: boolean): ProgramRun {
+    const { cache, root, preloads } = this.#options;
+    const { watched, folders, name } = this.#setting;
+    const { plans } = this.#waiting;
+    const { sources } = this;
+    this.#resolutions.doubt();
+    const host: RunHost = {
+      sources,
+      watched,
+      name,
+      mapComment: (version) => this.maps.commentFor(version),
+      settings: (conditions) => {
+        if (running === this.#current?.running || isWaiting) sources.conditions = conditions;
+        const folder =
+          cache.storeFor(root) && !process.env["NODE_V8_COVERAGE"] && cacheFolder(root);
+        const codeCache = folder ? `${folder}/node` : undefined;
+        return { watched: folders, logsPackages: preloads && this.#canWait(), codeCache };
+      },
+      resolutions: (flags) => this.#resolutions.textFor(flags),
+      resolved: (...args) => this.#resolutions.add(...args),
+      onActivity: () => this.#idle.postpone(),
+      prepare: (role, thread) => this.#waiting.prepare(role, thread),
+      onQuiet: () => (this.#idle.postpone(), this.replenish()),
+      plans,
+    };
+    return new ProgramRun(running, host, isWaiting);
+  }
+
+  #canWait(): boolean {
+    const { nodeFlags } = this.#options.launch.program;
+    return canWait(nodeFlags, nodeOptionsWith(this.#setting.bootFiles));
+  }
+
+  /** Gets the program's code ready while Node boots. Its questions get a turn after every module. */
+  foresee(): void {
+    const modules = modulesFrom(this.sources, [this.entry]);
+    const step = (): void => {
+      const { done, value } = modules.next();
+      if (done) return;
+      value[0].loadable();
+      this.#idle.postpone();
+      this.#compilingAhead = setImmediate(step);
+    };
+    clearImmediate(this.#compilingAhead);
+    this.#compilingAhead = setImmediate(step);
+  }
+
+  /** A thread's top-level code is over. What would slow a start can now be done. */
+  started({ id, loaded }: ProgramThread, { isDebugged }: Parameters<Reports["started"]>[0]): void {
+    const { sources } = this;
+    const isMain = id === this.#current?.main.id;
+    if (isDebugged) this.maps.turnOn();
+    this.#idle.resume();
+    this.#idle.postpone();
+    this.replenish();
+    this.#idle.addSteps("warmUp", (this.#warmUp ??= sources.sampleSaves()));
+    this.#idle.add("tree", id, () => {
+      const ages = [...loaded.files.values()].map((file) => ({
+        file,
+        at: statSync(file.path).mtimeMs,
+      }));
+      const files = ages.sort((a, b) => b.at - a.at).map(({ file }) => file);
+      const small = files.filter(
+        ({ version }, index) =>
+          index < TREES.ofAnySize || version.source.length <= TREES.characters,
+      );
+      for (const file of small.slice(0, TREES.files)) {
+        this.#idle.add("tree", `${isMain} ${file.path}`, () => {
+          sources.hold(file.path);
+          if (!this.#options.alwaysRestart) loadPlanner(sources.store).patchStateOf(file);
+        });
+      }
+    });
+  }
+
+  replenish(): void {
+    this.#idle.add("standby", "", () => {
+      // It would slow the start, and would have to begin again for each package that follows.
+      if (this.#options.preloads && this.#current!.isLoadingPackages) return;
+      if (this.#canWait()) this.#waiting.replenish(this.#hot);
+    });
+  }
+
+  /** Compiles what has changed, with whatever among `loaded` depends on it. */
+  update(changes: FileChange[], loaded: Set<string>): Compilation[] {
+    const changed = changes.map(({ file }) => file);
+    this.#idle.postpone();
+    this.#hot = changed.find((file) => loaded.has(file)) ?? this.#hot;
+    return this.sources.update(changed, loaded);
+  }
+
+  /** @throws {ConfigError} if a configuration that `paths` need is wrong. Nothing then changes. */
+  reconfigure(paths: Iterable<string>): void {
+    const sources = new LiveSources(this.#options, this.#setting.watched, this.#idle);
+    for (const path of paths) sources.owners.of(path);
+    this.sources = sources;
+    void this.#waiting.discardAll();
+  }
+
+  async close(): Promise<void> {
+    clearImmediate(this.#compilingAhead);
+    this.#idle.close();
+    const ended = this.#waiting.discardAll();
+    this.#idle.flush("resolutions");
+    this.#idle.flush("cache");
+    await ended;
+  }
+}

@@ -1,7 +1,0 @@
-export const Status = {
-  ok: 0,
-  /** Errors in the user's code. */
-  errors: 1,
-  /** Wrong usage or configuration, or an `outDir` that cannot be written. */
-  misuse: 2,
-} as const;
