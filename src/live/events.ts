@@ -1,7 +1,10 @@
 import type { DaemonEvent } from "../daemon/events.js";
 import type { KeptNotice } from "./protocol.js";
 
-/** The running program has this file's new code and positions. A move patches no function. */
+/**
+ * The running program has this file's new code and positions. If code only moved, `functions` is
+ * empty.
+ */
 export interface PatchEvent {
   event: "patch";
   file: string;
@@ -45,7 +48,7 @@ export interface ExitEvent {
   signal: string | null;
 }
 
-/** A process is waiting to be the next run, and has loaded so many packages. */
+/** A process is waiting to be the next run, and has loaded this many packages. */
 export interface PreloadEvent {
   event: "preload";
   packages: number;

@@ -1,5 +1,6 @@
 // Every message between srcd and the program that it runs. Each thread of the program has an agent,
-// and each agent has pipes of its own: one for srcd's orders, and one for its questions and reports.
+// and each agent has pipes of its own: one for srcd's orders, and one for its questions and
+// reports.
 import type { Problem } from "../project/problems.js";
 import type { Format } from "../project/project.js";
 import type {
@@ -21,7 +22,9 @@ import type {
   UnitId,
 } from "./protocol.js";
 
-/** The process that srcd starts inherits its pipes. Node's loader thread has one for its questions. */
+/**
+ * The process that srcd starts inherits its pipes. Node's loader thread has one for its questions.
+ */
 export const FDS = { orders: 3, questions: 4, loader: 5 } as const;
 export type Pipe = keyof typeof FDS;
 
@@ -44,8 +47,9 @@ export type Mode = "run" | "wait" | "detached";
 export type Message = [number: number, name: keyof Questions | keyof Reports, args: unknown[]];
 
 /**
- * An answer is this byte, then an `AnswerHead` as a line of JSON, then so many bytes of code. The
- * byte is never part of UTF-8, so an agent that gave up half way through an answer can find the next.
+ * An answer is this byte, then an `AnswerHead` as a line of JSON, then the head's number of bytes
+ * of code. The byte is never part of UTF-8, so an agent that gave up half way through an answer can
+ * find the next.
  */
 export const ANSWER_START = 0xff;
 export type AnswerHead = [number: number, bytes: number, answer: unknown];
@@ -74,7 +78,7 @@ export interface Served {
   file: string;
   format: Format;
   bytes: number;
-  /** By specifier, for those that need no question of their own. */
+  /** Where the module's imports lead, by specifier, so that the agent need not ask about them. */
   targets: Record<string, Target>;
 }
 
@@ -97,7 +101,7 @@ export interface Questions extends CodeQuestions {
   resolve(specifier: string, importer: string, conditions: readonly string[]): Target;
   /** No module is served for a file that Node is to load as it is. */
   load(file: string, query: string): LoadAnswer;
-  /** Whether earlier resolutions may be used. They follow as code does, in JSON. */
+  /** Whether earlier resolutions may be used. If so, they follow the answer as JSON. */
   resolutions(flags: NodeFlags): boolean;
   decision(callReport: CallReport): Patch | null;
   /** Asked beforehand, so that srcd has seen the disk as start-up finds it. */
@@ -107,11 +111,15 @@ export interface Questions extends CodeQuestions {
 
   // A waiting process asks these, in this order.
   prepare(): Preparation;
-  /** Between two packages: whether the process is not needed yet. */
+  /** Asked between two packages. True while the process is not needed for a run. */
   hasTime(): boolean;
-  /** Answered when the program is to run, with the ids of those of its children that can be used. */
+  /**
+   * Answered when the program is to run, with the ids of those of its children that can be used.
+   */
   wait(preloaded: Preloaded): number[];
-  /** An ES module that was loaded early is out of date, and Node cannot load it again. No answer. */
+  /**
+   * An ES module that was loaded early is out of date, and Node cannot load it again. No answer.
+   */
   abandon(reason: string): null;
 }
 
@@ -135,7 +143,7 @@ export interface Reports extends CodeReports {
   startedLater(agent: AgentId): void;
   /** Start-up has forked a child. It may be one that was waiting, and that is now to run. */
   forked(pid: number, call: ForkCall): void;
-  /** A waiting process has forked one that waits too. */
+  /** A waiting process has forked a child that waits too. */
   forkedEarly(pid: number, call: ForkCall): void;
   loadedPackages(loads: StartUpLoads): void;
   resolved(flags: NodeFlags, resolutions: Resolutions): void;

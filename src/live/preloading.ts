@@ -20,7 +20,7 @@ export interface PackageLoad {
 export interface StartUpLoads {
   /** Each is followed by what it led to in other packages, in case it cannot load early itself. */
   loads: PackageLoad[];
-  /** Whether start-up had gone quiet, or may have been cut short. */
+  /** True if start-up had gone quiet, and false if it may have been cut short. */
   isComplete: boolean;
   /** The globals that differ from those of a new process, where that is known. */
   changedGlobals: string[] | undefined;
@@ -42,7 +42,7 @@ export interface HeldPackage {
   reason: string;
   /** The global whose change is the cause. The package may load early again once that is gone. */
   global?: string | undefined;
-  /** Whether the cause may not come again, as when the user has edited `.env`. */
+  /** Whether the reason may be temporary, as when the user has edited `.env`. */
   mayPass?: boolean | undefined;
 }
 
@@ -67,7 +67,9 @@ export interface Preloaded {
   packages: number;
 }
 
-/** All that a process was started with that has a say in resolving. A child may have its own. */
+/**
+ * The options of a process that affect module resolution. A child's may differ from its parent's.
+ */
 export interface NodeFlags {
   /** Without srcd's own. */
   execArgv: string[];

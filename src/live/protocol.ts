@@ -62,7 +62,7 @@ export interface KeptNotice {
 export interface FilePatch extends Numbering {
   key: string;
   functions: FunctionPatch[];
-  /** They declare, export and change members, in this order. */
+  /** Scripts that declare names, export them and change class members, to be run in order. */
   steps: PatchStep[];
   /** The functions whose next call is to be reported, since they have new code. */
   newCode: number[];
@@ -72,7 +72,10 @@ export interface FilePatch extends Numbering {
 export interface ResultStore {
   /** Whether it holds many results, each under a key. */
   isKeyed: boolean;
-  /** Its script gives a function from the class or an instance to the store. Absent for a closure's. */
+  /**
+   * Its script gives a function that takes the class or an instance, and returns the store. Absent
+   * if the store is a closure's variable.
+   */
   reader: (PatchStep & { key: string; of: "module" | "static" | "instance" }) | undefined;
 }
 
@@ -82,7 +85,7 @@ export interface NamedListener {
   name: string;
 }
 
-/** Something to say if the program shows that it still uses what old code made. */
+/** A notice, and the condition that shows that the program still uses what old code made. */
 export type KeptCheck = { notice: KeptNotice; unit: UnitId } & (
   | { when: "called" }
   /** The store is not empty. */
@@ -97,9 +100,12 @@ export type KeptCheck = { notice: KeptNotice; unit: UnitId } & (
       named: NamedListener[];
       methods: UnitId[] | undefined;
     }
-  /** `cachingCaller` runs without calling it. One that suspends may call it only after a while. */
+  /**
+   * `cachingCaller` runs without calling `unit`. A caller that suspends may make the call only
+   * after a while.
+   */
   | { when: "passed over"; cachingCaller: UnitId; suspends: boolean; store: ResultStore }
-  /** A loop that called it turns out to have been part of start-up. */
+  /** A loop that called `unit` turns out to have been part of start-up. */
   | { when: "loop ends" }
 );
 
@@ -110,11 +116,13 @@ export interface Patch {
   keptChecks: KeptCheck[];
 }
 
-/** A save that can be patched, unless what the program has done so far stands against it. */
+/** A save that can be patched, unless the program's call report rules that out. */
 export interface PatchProposal {
-  /** To load first. In an ES module `source` is a URL, and otherwise a script. */
+  /**
+   * The new imports, to be loaded first. In an ES module `source` is a URL, and otherwise a script.
+   */
   imports: { key: string; source: string; isUrl: boolean }[];
-  /** What srcd needs to know about. */
+  /** The modules, functions, classes and variables that the call report must cover. */
   modules: string[];
   units: UnitId[];
   classes: { unit: UnitId; added: [name: string, isStatic: boolean][] }[];
@@ -131,19 +139,24 @@ export interface History {
   isInLoop: boolean;
   /** Some of the stacks from which it was called later, innermost frame first. */
   callers: FramePosition[][];
-  /** The registrars that it has led to after start-up, each with the name of the function it called. */
+  /**
+   * The registrars that the function has called after start-up, directly or not, each with the name
+   * of the direct callee.
+   */
   registrars: { unit: UnitId; through: string }[];
-  /** For a registrar, those that its caller has led to. */
+  /** For a registrar, all the registrars that its caller has reached. */
   siblings: UnitId[];
 }
 
 export type ModuleState = "waiting" | "running" | "ran" | "ran twice";
 
-/** The program's side of a proposal. Each list is in the order of the proposal's. */
+/** The agent's answer to a proposal. Each list is in the same order as in the proposal. */
 export interface CallReport {
   modules: ModuleState[];
   units: History[];
-  /** `overridden` is an added name that start-up may have used, or looked for, through a base class. */
+  /**
+   * `overridden` is an added name that start-up may have used, or looked for, through a base class.
+   */
   classes: { wasListed: boolean; overridden: string | undefined }[];
   /** Whether each of the variables differs from its declaration. */
   written: boolean[];
@@ -172,7 +185,7 @@ export interface CodeQuestions {
   frames(positions: FramePosition[]): FrameAnswer[];
   /** Whether any of these frames is in a unit, or in one inside it. */
   within(unit: UnitId, positions: FramePosition[]): boolean;
-  /** Today's plain code of a function or class. */
+  /** The current plain code of a function or class. */
   source(unit: UnitId): string | null;
 }
 
@@ -180,7 +193,7 @@ export interface CodeQuestions {
 export interface CodeReports {
   /** The code that a patch gave a function is running for the first time. */
   ran(patch: number, unit: UnitId): void;
-  /** The turn of the event loop in which it did is over. */
+  /** The turn of the event loop in which `ran` was reported is over. */
   turnEnded(): void;
   kept(patch: number, notice: KeptNotice): void;
 }

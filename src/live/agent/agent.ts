@@ -34,7 +34,7 @@ import { disguiseFunctions } from "./sources.js";
 import { type Evaluate, observeListings } from "./class-scopes.js";
 import { disguiseTraces } from "./traces.js";
 
-// Taken now, before a waiting process guards it.
+// Saved now, before a waiting process puts a guard on `process.kill`.
 const { kill } = process;
 
 export interface AgentOptions {
@@ -45,7 +45,7 @@ export interface AgentOptions {
   address: Address | undefined;
 }
 
-/** This thread's pipe for questions must be connected. */
+/** Starts this thread's agent. The thread's pipe for questions must be connected already. */
 export async function startAgent({ mode, preload, address }: AgentOptions): Promise<void> {
   await installLiveHooks(address);
   rememberEnv();
@@ -130,7 +130,8 @@ async function unlessFailing<T>(action: () => T | Promise<T>): Promise<T | undef
   try {
     return await action();
   } catch {
-    // srcd has gone, or else the run that takes this one's place will meet the fault, and show it.
+    // Either srcd has gone, or the run that replaces this process will hit the same error and show
+    // it.
     return void kill(process.pid, "SIGKILL");
   }
 }
@@ -160,7 +161,7 @@ function reportCrash(error: unknown): void {
   }
 }
 
-/** Node would head its report with a line of the running script, which is not a line of the source. */
+/** Prints uncaught errors, since Node's own report starts with a line of compiled code. */
 function reportUncaught(): void {
   process.on("uncaughtExceptionMonitor", (error) => {
     if (

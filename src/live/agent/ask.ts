@@ -71,7 +71,9 @@ export function tell<K extends keyof Reports>(name: K, ...args: Parameters<Repor
   }
 }
 
-/** Asks srcd and blocks for the answer, as `require` and a stack trace must. Throws if it has gone. */
+/**
+ * Asks srcd and blocks for the answer, as `require` and a stack trace must. Throws if it has gone.
+ */
 export function ask<K extends keyof Questions>(
   name: K,
   ...args: Parameters<Questions[K]>
@@ -79,7 +81,7 @@ export function ask<K extends keyof Questions>(
   return askForCode(name, args).answer;
 }
 
-/** The same, with the code that follows the answer. */
+/** Like `ask`, but also returns the bytes of code that follow the answer. */
 export function askForCode<K extends keyof Questions>(
   name: K,
   args: Parameters<Questions[K]>,
@@ -103,7 +105,7 @@ export function askForCode<K extends keyof Questions>(
   }
 }
 
-/** The result is good until the next read. */
+/** The result shares `buffer`, so the next read overwrites it. */
 const readMore = (): Buffer => buffer.subarray(0, read(buffer));
 
 /** Reads on from `begun` until there is a whole line. */

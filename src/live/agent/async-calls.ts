@@ -1,20 +1,24 @@
 // Lets an async shell's promise settle in the same microtask as an unpatched function's would.
-// Awaiting the patch would take one more, so the patch says when it ends: see `code/async-patch.ts`.
+// Awaiting the patch would take one more, so the patch says when it ends: see
+// `code/async-patch.ts`.
 import { apply } from "./builtins.js";
 
 type Settle = (value: unknown) => void;
 
 const { then } = Promise.prototype;
 
-/** The call that a shell has begun, and that its patch has yet to take. */
+/** The call that a shell has begun, until the patch's first line claims it with `take`. */
 let begun: AsyncCall | undefined;
 
 /** One call of a patched async function. */
 export class AsyncCall {
-  /** What the patch returns or throws. It sets these itself. */
+  /** What the patch returns or throws. The patch's own code sets this and `hasThrown`. */
   value: unknown = undefined;
   hasThrown: boolean = false;
-  /** Stands for the function, if an async shell is calling it. A shell that is not async needs only its promise. */
+  /**
+   * Identifies the function. Absent if the calling shell is not async, and so needs only the
+   * patch's promise.
+   */
   readonly #owner: object | undefined;
   readonly #outer: AsyncCall | undefined = begun;
   #isOver: boolean = false;
@@ -44,7 +48,10 @@ export class AsyncCall {
     return this.#onEnd?.();
   }
 
-  /** What the shell returns. A thenable is how it hands out the functions that settle its promise. */
+  /**
+   * What the shell returns. Returning a thenable is the only way for an async function to expose
+   * the functions that settle its promise.
+   */
   result(promise: Promise<unknown>): unknown {
     begun = this.#outer;
     if (this.#isOver) return this.#outcome();

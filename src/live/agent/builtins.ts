@@ -1,5 +1,6 @@
 // The agent's own copies of built-ins, taken before any of the program's code runs. A program may
-// mock timers, `JSON` or `Reflect`, and the agent must neither use the mocks nor show in their counts.
+// mock timers, `JSON` or `Reflect`, and the agent must neither use the mocks nor show in their
+// counts.
 //
 // It may also replace `Array.prototype[Symbol.iterator]`. So the agent never spreads, destructures
 // or loops over an array itself: it writes `for (const x of items(array))` and `{ 0: first }`.

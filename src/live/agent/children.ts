@@ -19,7 +19,7 @@ interface SpawnOptions {
 /** The process ids of the program's children that are running. */
 const children = new Set<number>();
 
-/** For when srcd was killed, and so cannot end them itself. */
+/** Ends the program's children, for when srcd was killed and cannot do so itself. */
 export function endChildren(): void {
   for (const pid of children) {
     try {
@@ -35,11 +35,11 @@ function inheritsInput(stdio: unknown): boolean {
   return input === "inherit" || input === 0 || (input as { fd?: number })?.fd === 0;
 }
 
-/** Call it when a child begins to run, which for one that waited is long after it was spawned. */
+/** Called when a child begins to run. A child that was forked early was spawned long before. */
 export function noteChild(child: ChildProcess, { stdio, detached }: SpawnOptions): void {
   const { pid } = child;
   const task = currentTask();
-  // Its end is start-up's, though a pipe that closes may be what brings the news.
+  // The child's exit belongs to start-up, even if Node reports it from a closing pipe's callback.
   if (task) child.prependOnceListener("close", () => setTask(task));
   if (inheritsInput(stdio)) claimInput();
   if (pid === undefined || detached) return;

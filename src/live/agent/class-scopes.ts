@@ -1,5 +1,5 @@
-// A *class scope* is a class that was defined once, and that lets the agent evaluate code in its scope.
-// That is how a patch reaches its private names, and how it gains and loses members.
+// A *class scope* is a class that was defined once, and that lets the agent evaluate code in its
+// scope. That is how a patch reaches its private names, and how it gains and loses members.
 import {
   deleteProperty,
   getOwnPropertyDescriptor,
@@ -51,7 +51,9 @@ export class ClassScope {
     return getPrototypeOf(this.#home(isStatic));
   }
 
-  /** The functions that a member of this name would hide, leaving out those that all objects have. */
+  /**
+   * The functions that a member of this name would hide, leaving out those that all objects have.
+   */
   inherited(name: string, isStatic: boolean): unknown[] {
     for (
       let base = this.base(isStatic);
@@ -89,7 +91,7 @@ export class ClassScope {
     ];
   }
 
-  /** `literal` has the one member. Half of an accessor joins the other half. */
+  /** Adds the only member of `literal`. A getter keeps an existing setter, and the reverse. */
   add(isStatic: boolean, literal: object): void {
     const key = ownKeys(literal)[0]!;
     const { get, set, value } = getOwnPropertyDescriptor(literal, key)!;

@@ -1,4 +1,4 @@
-// Keeps the time that a process has waited out of the clocks that count from its start.
+// Subtracts the time that a process spent waiting from `process.uptime` and `performance`.
 import { wrap } from "./wrap.js";
 
 const { now } = Object.getPrototypeOf(performance) as typeof performance;
@@ -12,7 +12,7 @@ export function prepareClocks(): void {
   Object.defineProperty(prototype, "timeOrigin", { ...origin, get: () => timeOrigin + waitedMs });
   wrap(process, "uptime", (call) => (call() as number) - waitedMs / 1000);
   wrap(prototype, "now", (call) => (call() as number) - waitedMs);
-  // These two would read Node's own clock for a time that they are not given.
+  // When given no time, `mark` and `measure` read Node's internal clock, which is not adjusted.
   wrap(prototype, "mark", (call, args) => {
     const options = args[1] ?? {};
     if (args.length > 0 && typeof options === "object")

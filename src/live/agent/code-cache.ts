@@ -1,4 +1,4 @@
-// Keeps V8's code for every module that start-up compiles, where Node can: from version 22.10.
+// Turns on Node's compile cache for the modules that start-up loads. Needs Node 22.10.
 import Module from "node:module";
 import { items, setTimeout } from "./builtins.js";
 

@@ -1,5 +1,5 @@
-// Carries a task from the code that arranges a one-time continuation to the continuation itself.
-// The hooks that this takes cost a little on every promise, so they are off while none is pending.
+// Carries the current start-up task to one-time continuations, such as a `then` or a timeout. The
+// hooks slow every promise a little, so they are turned off once no continuation is pending.
 import { type AsyncHook, createHook, executionAsyncResource } from "node:async_hooks";
 import { promiseHooks } from "node:v8";
 import { clearInterval, now, ownKeys, setInterval } from "./builtins.js";
@@ -17,20 +17,20 @@ import { noteWait } from "./package-loops.js";
 import { taskOfTimer } from "./timers.js";
 import { rawFrames } from "./traces.js";
 
-/** What these deliver comes from outside, or again and again. */
+/** Resource types whose events come from outside or repeat, and so never belong to start-up. */
 const INCOMING =
   /^(?:PROMISE|FSEVENTWRAP|HTTPINCOMINGMESSAGE|MESSAGEPORT|PIPESERVERWRAP|SIGNALWRAP|STATWATCHER|TCPSERVERWRAP|TTYWRAP|UDPWRAP|WORKER)$/;
-/** Their callbacks are a connection's opening, until it has read anything. */
+/** A connection's callbacks count as opening the connection until it has read some data. */
 const CONNECTIONS = /^(?:PIPEWRAP|TCPWRAP|TLSWRAP)$/;
-/** One piece of work, in several callbacks. */
+/** Resource types that do one piece of work in several callbacks. */
 const PIECEMEAL = /^(?:HTTP2STREAM|HTTPCLIENTREQUEST|ZLIB)$/;
-/** These call back, or are seen to be cancelled, however long that takes. */
+/** Resource types that always call back or are visibly cancelled, so they need no time limit. */
 const CERTAIN =
   /^(?:Immediate|Timeout|PROCESSWRAP|QUERYWRAP|GETADDRINFOREQWRAP|FSREQCALLBACK|\w+CONNECTWRAP)$/;
 /** Any other resource may never call back, and is waited for only so long. */
 const PATIENCE_MS = 20_000;
 const REVIEW_MS = 500;
-/** Past the agent's frames and Node's, these are enough to tell one `await sleep()` from the next. */
+/** Enough frames to get past the agent's and Node's, and tell two `await sleep()` calls apart. */
 const TIMER_FRAMES = 12;
 /** Enough to get through Node's streams and a database driver, to the code that uses the driver. */
 const REQUEST_FRAMES = 24;
@@ -55,7 +55,7 @@ let pending = 0;
 let stop: (() => void) | undefined;
 let isBooting = true;
 
-/** While the process boots, every callback is start-up's. */
+/** Ends the boot phase, during which every callback counts as start-up. */
 export function noteBooted(): void {
   isBooting = false;
 }
@@ -110,7 +110,7 @@ export function forgetReply(socket: object): void {
 }
 
 function trackTimer(timer: object, type: string, task: StartupTask): void {
-  // The loop already says when its timers stop repeating.
+  // A loop in the user's code reports its own end, so its timers need no check for a cycle.
   if (isBooting || task.runs > 0) return void track(timer, type, task, true);
   const frames = rawFrames(TIMER_FRAMES);
   const resource = track(timer, type, taskOfTimer(timer, frames, task), true);
@@ -119,7 +119,7 @@ function trackTimer(timer: object, type: string, task: StartupTask): void {
 
 function enter(task: StartupTask | undefined): void {
   const base = isBooting ? START_UP : undefined;
-  // A callback inside another is part of it, unless it is known to be start-up's.
+  // A nested callback inherits the task of the callback around it, unless it has its own.
   const around = outer.length > 0 ? currentTask() : base;
   outer.push(around);
   setTask(task ?? around);
@@ -154,7 +154,8 @@ const resourceHook = createHook({
 
 /**
  * `async_hooks` would follow promises too, at several times the cost of V8's own hooks, and would
- * leave properties on each that `console.log` shows. Only later versions of Node can be asked not to.
+ * leave properties on each that `console.log` shows. Only later versions of Node can be asked not
+ * to.
  */
 export function enableWithoutPromises(hook: AsyncHook): void {
   const { createHook: original } = promiseHooks;
@@ -171,12 +172,13 @@ export function isFollowing(): boolean {
   return stop !== undefined;
 }
 
-/** Goes on until start-up has nothing left to do. */
+/** Turns the hooks on. They stay on until start-up has no pending continuation. */
 export function follow(): void {
   if (stop) return;
   const review = withTask(undefined, () => setInterval(reviewPending, REVIEW_MS).unref());
   enableWithoutPromises(resourceHook);
-  // One by one, since the end of `promiseHooks.createHook` calls the array iterator.
+  // Added one by one, since stopping a `promiseHooks.createHook` uses the array iterator, which the
+  // program may have replaced.
   const stops = [
     promiseHooks.onInit((promise, parent) => {
       const task = currentTask();

@@ -1,5 +1,6 @@
-// Reads and writes a file descriptor, whatever the program has done to `fs`. mock-fs goes below that
-// module and replaces the functions of Node's own binding, so those are put back for each call.
+// Reads and writes a file descriptor, whatever the program has done to `fs`. mock-fs goes below
+// that module and replaces the functions of Node's own binding, so those are put back for each
+// call.
 import fs from "node:fs";
 
 type Binding = Record<"read" | "writeBuffer", unknown>;

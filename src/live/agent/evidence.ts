@@ -1,5 +1,5 @@
 // Looks into the program's data for what old code has stored or registered. It calls none of the
-// program's code, but for a getter on the way to a store.
+// program's code, except a getter on the path to a result store.
 import { types } from "node:util";
 import type { NamedListener, ResultStore } from "../protocol.js";
 import { apply, getOwnPropertyDescriptor, getPrototypeOf, items, ownKeys } from "./builtins.js";
@@ -17,7 +17,7 @@ function dataAt(holder: unknown, key: string | symbol): unknown {
   return isInspectable(holder) ? getOwnPropertyDescriptor(holder, key)?.value : undefined;
 }
 
-/** The results that a store holds. Nothing for a kind of store whose entries cannot be listed. */
+/** The results that a store holds. Undefined for a kind of store whose entries cannot be listed. */
 function resultsIn(value: unknown, isKeyed: boolean): unknown[] | undefined {
   if (value === undefined || value === null || value === false) return [];
   if (!isKeyed) return [value];
@@ -29,7 +29,7 @@ function resultsIn(value: unknown, isKeyed: boolean): unknown[] | undefined {
   return isPlain ? ownKeys(value).map((key) => dataAt(value, key)) : undefined;
 }
 
-/** One look at the program, during which none of it runs. */
+/** One inspection of the program's data. The program must not run while an instance is in use. */
 export class Evidence {
   readonly #moduleOf: (key: string) => LiveModule;
   readonly #instances: Map<object, object[]> = new Map();
@@ -38,7 +38,7 @@ export class Evidence {
     this.#moduleOf = moduleOf;
   }
 
-  /** Nothing if the agent cannot see into it. */
+  /** Undefined if the agent cannot read the store. */
   resultsIn({ reader, isKeyed }: ResultStore): unknown[] | undefined {
     if (!reader) return undefined;
     try {

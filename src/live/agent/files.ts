@@ -10,15 +10,18 @@ import { claimInput } from "./input.js";
 import { framePositionOf, rawFrames } from "./traces.js";
 import { observe } from "./wrap.js";
 
-/** In a waiting process, this takes the place of srcd. */
+/** Receives the file accesses of a waiting process, which are not reported to srcd at once. */
 export interface FileObserver {
-  /** Throws to prevent it. */
+  /** Called before a write. Throws to prevent the write. */
   write(): void;
-  /** A file or folder is about to be read, or looked for. `announce` tells srcd, if it needs to know. */
+  /**
+   * A file or folder is about to be read, or looked for. `announce` tells srcd, if it needs to
+   * know.
+   */
   read(path: string, announce?: () => void): void;
 }
 
-/** By function, the arguments that name what it changes. */
+/** For each `fs` function that writes, the indexes of the arguments that name what it changes. */
 const WRITERS: Record<string, number[]> = {
   appendFile: [0],
   copyFile: [1],
@@ -54,7 +57,7 @@ export function setFileObserver(given: FileObserver | undefined): void {
   observer = given;
 }
 
-/** Nothing for what Node will refuse in its own way: a bad URL, or a path from a deleted folder. */
+/** Undefined for what Node itself will reject: a bad URL, or a path from a deleted folder. */
 function pathOf(given: unknown): string | undefined {
   try {
     if (given instanceof URL) return fileURLToPath(given);
@@ -64,7 +67,7 @@ function pathOf(given: unknown): string | undefined {
   }
 }
 
-function isNews(key: string): boolean {
+function isFirstReport(key: string): boolean {
   return !told.has(key) && !!told.add(key);
 }
 
@@ -76,7 +79,8 @@ function noteRead(kind: FileAccess["kind"], given: unknown, isEarly: boolean = f
   if (!task || (typeof given === "string" && given.includes(INSTALLED) && !given.includes("..")))
     return;
   const path = pathOf(given);
-  if (!path || path.includes(INSTALLED) || !isNews(`${kind} ${task.isRepeating} ${path}`)) return;
+  if (!path || path.includes(INSTALLED) || !isFirstReport(`${kind} ${task.isRepeating} ${path}`))
+    return;
   const byPackage = kind !== "read" && (isEarly || isCalledByPackage());
   onceStartUp(task, () => {
     try {
@@ -101,7 +105,7 @@ function noteWrite(given: unknown): void {
   const path = pathOf(given);
   if (!path || path.includes(INSTALLED)) return;
   const matters = basename(path).startsWith(".env") || watched.some((top) => path.startsWith(top));
-  if (matters && isNews(`written ${path}`)) tell("writing", path);
+  if (matters && isFirstReport(`written ${path}`)) tell("writing", path);
 }
 
 /** `folders` are those in which srcd watches files. */
@@ -135,7 +139,8 @@ export function observeFiles(folders: string[]): void {
     );
   }
   observe(process, "loadEnvFile", (args) => noteRead("read", args[0] ?? ".env"));
-  // A file that is only looked for may be one that a database is about to create. A `.env` is not.
+  // Checking for a file does not count as a read, since a database may be about to create it.
+  // `.env` files are the exception.
   for (const name of ["access", "exists", "stat"]) {
     observeAll(name, ({ 0: given }) => {
       const path = currentTask() && pathOf(given);

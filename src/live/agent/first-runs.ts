@@ -6,7 +6,10 @@ import { withTask } from "./startup-tasks.js";
 
 let isGroupOpen = false;
 
-/** The report goes out at once, since the new code may never return. srcd joins those of one turn. */
+/**
+ * Reports at once, since the new code may never return. srcd groups the reports of one turn of the
+ * event loop.
+ */
 export function reportFirstRun(patch: number, unit: UnitId): void {
   tell("ran", patch, unit);
   if (isGroupOpen) return;

@@ -1,4 +1,4 @@
-// Turns on all that follows start-up through the program's asynchronous work.
+// Turns on the hooks that track which asynchronous work belongs to start-up.
 import { setTask, START_UP } from "./startup-tasks.js";
 import { follow, noteBooted } from "./continuations.js";
 import { followMessages } from "./messages.js";

@@ -1,6 +1,6 @@
 // `child_process.fork` and `cluster.fork` in a live program. A waiting process forks the children
-// that the last start-up did, so that they load their packages early too. When the program makes the
-// same call again, it is given that child.
+// that the last start-up did, so that they load their packages early too. When the program makes
+// the same call again, it is given that child.
 import childProcess, { type ChildProcess, type ForkOptions } from "node:child_process";
 import { channel } from "node:diagnostics_channel";
 import type { Socket } from "node:net";
@@ -17,7 +17,10 @@ import { wrap } from "./wrap.js";
 interface EarlyChild {
   call: ForkCall;
   child: ChildProcess;
-  /** Node's own, such as a cluster worker's `online`. It keeps others until someone listens. */
+  /**
+   * Node's internal messages, such as a cluster worker's `online`. Node itself buffers the other
+   * messages until there is a listener.
+   */
   messages: unknown[][];
 }
 
@@ -26,7 +29,7 @@ const HOLD_MESSAGES = fileURLToPath(new URL("./hold-messages.cjs", import.meta.u
 const { fork } = childProcess;
 let early: EarlyChild[] = [];
 
-/** Call it before `observeChildren`, for which these children do not exist yet. */
+/** Must run before `observeChildren`, which should not see a child until the program forks it. */
 export function forkEarly(call: ForkCall): void {
   const env = { ...withChanges(call.env), [MODE_VARIABLE]: "wait" satisfies Mode };
   const child = fork(call.module, call.args, { ...call.options, env });
@@ -38,7 +41,7 @@ export function forkEarly(call: ForkCall): void {
   tell("forkedEarly", child.pid, call);
 }
 
-/** srcd has ended the others. */
+/** Forgets the early children that are not in `pids`, since srcd has ended them. */
 export function keepEarlyChildren(pids: number[]): void {
   early = early.filter(({ child }) => pids.includes(child.pid!));
 }
@@ -55,7 +58,8 @@ export function observeForks(preload: string): void {
     const module = String(args[0]);
     let options = (args[at] ?? {}) as ForkOptions;
     const { execArgv, execPath = process.execPath } = options;
-    // With flags of its own, the child could not load the project's sources.
+    // A custom `execArgv` drops the agent, without which the child cannot load the project's
+    // sources.
     const needsAgent = Array.isArray(execArgv) && !execArgv.includes(preload);
     if (needsAgent && execPath === process.execPath && !packageFolderOf(module))
       args[at] = options = { ...options, execArgv: ["--import", preload].concat(execArgv) };
@@ -74,7 +78,7 @@ export function observeForks(preload: string): void {
   });
 }
 
-/** Nothing for a call that cannot be made ahead of time. */
+/** Undefined for a call that cannot be made ahead of time. */
 function describe(module: unknown, args: unknown, given: ForkOptions): ForkCall | undefined {
   const { env = process.env, cwd = process.cwd(), execArgv = process.execArgv, ...rest } = given;
   const isPlain = (value: unknown): boolean =>
@@ -95,7 +99,7 @@ function takeEarly(call: ForkCall): ChildProcess | undefined {
   early = early.filter((each) => each !== found);
   if (!found?.child.connected) return undefined;
   const { child, messages } = found;
-  // The first listener is Node's own, which passes sockets between the two.
+  // The first listener is Node's own, which passes sockets between parent and child.
   child.off("internalMessage", child.listeners("internalMessage").at(-1) as () => void);
   child.removeAllListeners("error");
   setRef(child, "ref");

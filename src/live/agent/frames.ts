@@ -1,3 +1,5 @@
+// Maps V8's stack frames in live code to their positions in the current source.
+
 import { sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import {
@@ -87,13 +89,16 @@ class SourceFrame {
   }
 }
 
-/** Says where frames are in today's source. srcd works that out, and the answers are kept until a patch. */
+/**
+ * Says where frames are in the current source. srcd works that out, and the answers are kept until
+ * a patch.
+ */
 export class LiveFrames implements FrameSource {
-  /** The names that V8 knows live modules by, and for each path whether that is a URL. */
+  /** The names that V8 knows live modules by. `#isUrl` says, by path, which names are URLs. */
   readonly #scripts: Set<string> = new Set();
   readonly #isUrl: Map<string, boolean> = new Map();
   readonly #answers: Map<string, FrameAnswer> = new Map();
-  /** V8's frames, by the list that was made of them. */
+  /** V8's original frames, keyed by the translated list. */
   readonly #originals: WeakMap<Frame[], Frame[]> = new WeakMap();
   /** The locations that the program has been given, which must follow later edits. */
   readonly #held: Map<string, { position: FramePosition; location: SourceLocation }> = new Map();
@@ -131,9 +136,13 @@ export class LiveFrames implements FrameSource {
     return translated;
   };
 
-  /** A table's runtime gets its frames through `prepareStackTrace` too, but it wants V8's. */
+  /**
+   * Restores V8's frames for a table's runtime, which gets translated ones from
+   * `prepareStackTrace`.
+   */
   visible(frames: Frame[]): Frame[] {
-    // It goes by their number to tell whether the stack has ended.
+    // Changed in place, since the runtime uses the list's length to tell whether the stack has
+    // ended.
     const originals = this.#originals.get(frames) ?? frames;
     frames.length = originals.length;
     originals.forEach((frame, index) => (frames[index] = frame));
@@ -164,12 +173,12 @@ export class LiveFrames implements FrameSource {
     return answer === "foreign" ? undefined : this.#unknown.file;
   }
 
-  /** After a patch. */
+  /** Called after a patch, to move the locations that the program holds. */
   refresh(): void {
     this.#answers.clear();
     const entries = [...this.#held];
     const answers = askAbout(entries.map(({ 1: { position } }) => position));
-    // A location is lost only if every frame that gave it is.
+    // A shared location stays unknown only if none of the frames that produced it still exists.
     for (const { location } of this.#held.values()) relocate(location, unknownFields());
     entries.forEach(({ 0: key, 1: { location } }, index) => {
       const answer = answers[index]!;

@@ -27,7 +27,7 @@ export function instancesOf(prototype: object): object[] {
     session.post("Runtime.callFunctionOn", { objectId, functionDeclaration });
     session.disconnect();
   } catch {
-    // There is no evidence, then.
+    // Without an inspector, no instances are found.
   }
   deleteProperty(globalThis, KEY);
   return exchange.found;

@@ -23,9 +23,12 @@ interface Stack {
 
 /** The functions that have run since they were last armed. */
 let disarmed: Calls[] = [];
-/** Goes up when a function that could keep a result first runs, as all that it calls is news. */
+/**
+ * Incremented when a function that could cache a result first runs, so that the functions it calls
+ * record their stacks again.
+ */
 let era = 0;
-/** By the position of their start. */
+/** Each function's record, keyed by the position where the function starts. */
 const byStart = new Map<string, Calls>();
 /** Whether no function has been called since the task changed. */
 let isFirstCall = false;
@@ -68,24 +71,27 @@ export function callersHere(frames: Frame[] = framesHere()): FramePosition[] {
 export class Calls {
   readonly key: string;
   readonly id: number;
-  /** Its module's. */
+  /** The `versions` array of the function's module. */
   readonly versions: number[];
   writes: boolean = false;
   isRegistrar: boolean = false;
-  /** Those that called it, of all the parts of start-up. */
+  /** The start-up tasks that have called the function. */
   tasks: StartupTask[] = [];
-  /** While there are any, every call is seen. */
+  /** While there are watchers, the function stays armed, so every call is seen. */
   watchers: Set<() => void> | undefined = undefined;
-  /** For each loop in it that suspends. */
+  /** Counts for each of the function's loops that suspend, by the loop's ordinal. */
   loops:
     Map<number, { running: number; finished: number; task: StartupTask | undefined }> | undefined =
     undefined;
   #later: boolean = false;
-  /** The registrars that it has led to, each with the name of the function that it called. */
+  /**
+   * The registrars that this function has called, directly or not, each with the name of the direct
+   * callee. A registrar is a function that registers a callback on one of its arguments.
+   */
   #registrars: Map<Calls, string> | undefined = undefined;
   /** For a registrar, the function that called it. */
   #caller: Calls | undefined = undefined;
-  /** Set once it is seen to be called by the program, and not by a package. */
+  /** Set once the program, and not a package, is seen to call the function. */
   #isCalledDirectly: boolean = false;
   #stacks: Stack[] = [];
   #era: number = -1;
@@ -102,7 +108,10 @@ export class Calls {
     return () => void this.watchers!.delete(watcher);
   }
 
-  /** For a call while it is armed. `version` is the one that runs with no more ado. */
+  /**
+   * Records a call of the armed function, and disarms it by restoring `version` unless it is
+   * watched.
+   */
   note(version: number): void {
     if (isFirstCall) this.#checkCaller();
     const task = currentTask();
@@ -122,7 +131,7 @@ export class Calls {
     disarmed.push(this);
   }
 
-  /** Gives the call a task of its own if it may be a turn of a package's loop. */
+  /** Gives the call a task of its own if it may be an iteration of a package's loop. */
   #checkCaller(): void {
     const around = currentTask();
     if (around && !around.isInLoop && !this.#isCalledDirectly) {
@@ -138,7 +147,7 @@ export class Calls {
     const base = startOf(frames.findLast((frame) => !frame.isAsync()));
     this.#stacks.push({ positions: callersHere(frames), base });
     if (frames[0]) byStart.set(startOf(frames[0])!, this);
-    // What start-up has registered would be taken for what a later call did.
+    // Skip a registrar that start-up called, whose registrations would be blamed on a later call.
     if (!this.isRegistrar || this.tasks.some(({ isRepeating }) => !isRepeating)) return;
     let through: string | undefined;
     for (const frame of items(frames)) {
@@ -185,7 +194,10 @@ export class Calls {
     };
   }
 
-  /** A function that has gone on after an `await` no longer has its caller on the stack. */
+  /**
+   * The recorded stacks. A function that has resumed after an `await` has lost its callers, so its
+   * own recorded stacks are added.
+   */
   #callers(): FramePosition[][] {
     let stacks = this.#stacks;
     const all = new Map<string, FramePosition[]>();

@@ -1,6 +1,6 @@
 // Runs first in a cluster worker, before its event loop turns. Node keeps a child's messages until
-// someone listens for them, but `cluster` listens from the start. So those that came while srcd's
-// hooks were loading would be lost, where plain Node would have run the program first.
+// someone listens for them, but `cluster` listens from the start. So messages that came while
+// srcd's hooks were loading would be lost, where plain Node would have run the program first.
 import cluster = require("node:cluster");
 
 const { worker } = cluster as unknown as { worker?: NodeJS.EventEmitter };

@@ -1,4 +1,4 @@
-// srcd listens at a terminal only until the program wants to read it.
+// srcd reads keys from the terminal only until the program wants to read from it.
 import { isatty, ReadStream } from "node:tty";
 import { isMainThread } from "node:worker_threads";
 import { ask } from "./ask.js";
@@ -6,7 +6,7 @@ import { wrap } from "./wrap.js";
 
 let isClaimed = !isMainThread || !isatty(0);
 
-/** Gives what was typed for the program so far. */
+/** Takes the terminal over from srcd, and returns what was typed for the program so far. */
 export function claimInput(): string {
   if (isClaimed) return "";
   isClaimed = true;

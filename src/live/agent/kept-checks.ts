@@ -1,4 +1,5 @@
-// Looks, and then watches, for evidence that the program still uses what old code made.
+// Runs a patch's kept checks: looks for evidence that the program still uses what old code made,
+// first in its data and then in its later calls.
 import type { Patch, KeptCheck, UnitId } from "../protocol.js";
 import { ask, tell } from "./ask.js";
 import { items, nextTick, setTimeout } from "./builtins.js";
@@ -9,12 +10,15 @@ import type { LiveModule } from "./module.js";
 
 type ModuleOf = (key: string) => LiveModule;
 
-/** How long a caching caller that awaits may take to get to the call. */
+/** How long an async caching caller may take to reach its call of the patched function. */
 const GRACE_MS = 200;
-/** A caching caller with many results that has made the call so many times running is watched no longer. */
+/** A caller with a keyed cache is cleared after this many runs in a row that call the function. */
 const CALLS_TO_CLEAR = 200;
 
-/** How to end each watch. A later patch of the same function takes its place. */
+/**
+ * The function that ends each watch, by name. A later patch of the same function replaces the
+ * watch.
+ */
 const watches = new Map<string, () => void>();
 
 /** One kept check, from its patch until it is confirmed or cleared. */
@@ -50,7 +54,7 @@ class Watch {
   };
 }
 
-/** Call it before any of the program runs with the patch: all that it then holds is the old code's. */
+/** Must run before the patched program does, while all its data still comes from the old code. */
 export function examine({ number, keptChecks }: Patch, moduleOf: ModuleOf): void {
   const evidence = new Evidence(moduleOf);
   const callsOf = (unit: UnitId): Calls => moduleOf(unit[0]).callsOf(unit[1]);
@@ -88,7 +92,8 @@ export function examine({ number, keptChecks }: Patch, moduleOf: ModuleOf): void
 function watchLoops(watch: Watch, calls: Calls): void {
   const tasks = calls.tasks.filter(({ isRepeating }) => isRepeating);
   for (const task of items(tasks)) onceStartUp(task, watch.confirm);
-  // A package's loop that calls the new code is a worker, whose later end is no part of start-up.
+  // A package's loop that calls the new code is a job worker, so its end will not count as
+  // start-up.
   if (tasks.every(({ isInLoop }) => !isInLoop)) watch.onCall(calls, watch.end);
 }
 
@@ -100,14 +105,14 @@ function watchCachingCaller(
   moduleOf: ModuleOf,
 ): void {
   const results = (): unknown[] | undefined => new Evidence(moduleOf).resultsIn(store);
-  // Finding the instances of a class is slow, so that is left until there is something to say.
+  // Finding a class's instances is slow, so it is put off until a notice is about to be sent.
   const old = store.reader?.of === "instance" ? undefined : results();
   if (old?.length === 0) return watch.end();
   const holdsOld = (): boolean => {
     const held = results();
     return !held || (old ? old.some((each) => held.includes(each)) : held.length > 0);
   };
-  /** Runs of the caching caller, and how many of them have made the call. */
+  /** Runs of the caching caller, and how many of them have called the patched function. */
   let runs = 0;
   let made = 0;
   let isDecided = false;
@@ -123,7 +128,7 @@ function watchCachingCaller(
   });
   watch.onCall(calls, () => {
     if (made >= runs || !ask("within", cachingCaller, callersHere())) return;
-    // A store of one result now has the new one.
+    // A store that holds a single result has now been refilled by the new code.
     if (++made >= (store.isKeyed ? CALLS_TO_CLEAR : 1)) {
       isDecided = true;
       watch.end();

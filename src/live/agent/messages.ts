@@ -1,6 +1,5 @@
-// Which of the messages from sockets, child processes and workers belong to start-up: the reply to
-// what start-up wrote, and the first messages from another side that start-up opened and that
-// speaks first.
+// Decides which messages from sockets, child processes and workers belong to start-up: replies to
+// what start-up wrote, and the first unprompted messages from a peer that start-up opened.
 import { ChildProcess } from "node:child_process";
 import { subscribe } from "node:diagnostics_channel";
 import { Socket } from "node:net";
@@ -32,7 +31,7 @@ function receive(source: object, deliver: () => unknown): unknown {
   return withTask(task, deliver);
 }
 
-/** For a child process or a worker. What answers a message that was sent later is not start-up's. */
+/** Follows a child's or a worker's messages, until the program sends it one outside start-up. */
 function followPort(port: object, sender: string): void {
   noteOpened(port);
   if (!opened.has(port)) return;

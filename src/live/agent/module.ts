@@ -32,9 +32,9 @@ interface Patch extends FunctionPatch {
 /** One run of a loop that suspends. */
 interface Loop {
   stats: { running: number; finished: number };
-  /** The task of its turns, if start-up began it. */
+  /** The task that the loop's iterations run under, if start-up began the loop. */
   task: StartupTask | undefined;
-  /** The task that is current again when it ends. */
+  /** The task that is current again when the loop ends. */
   outer: StartupTask | undefined;
 }
 
@@ -43,7 +43,9 @@ const AsyncFunction = Object.getPrototypeOf(async () => {}) as object;
 /** One file's state in a live program. Live code knows it as `__srcd_live`. */
 export class LiveModule {
   readonly key: string;
-  /** By id: the version that a shell must have to run its own code with no more ado. */
+  /**
+   * By function id: the version that a shell must have to run its own code without calling `enter`.
+   */
   readonly versions: number[] = [];
   /** By site id. It also has the intrinsics that a built table has. */
   readonly table: SourceLocation[] = [];
@@ -62,7 +64,7 @@ export class LiveModule {
   /** Each brings a proxy module's variable up to date. */
   readonly #mirrors: (() => void)[] = [];
   readonly #addedMirrors: Map<string, ((value: unknown) => void)[]> = new Map();
-  /** Patches can come before the module has run. */
+  /** The numbering of patches that arrived before the module ran. Undefined once it is linked. */
   #early: Numbering[] | undefined = [];
   #home!: PackageHome;
   #evaluate!: Evaluate;
@@ -118,7 +120,7 @@ export class LiveModule {
     }
   }
 
-  /** The first half of a patch. No code runs in it. */
+  /** The first phase of applying a patch: records the new versions, and runs no code. */
   prepare(patch: FilePatch, number: number): void {
     if (this.#early) this.#early.push(patch);
     else this.#number(patch);
@@ -129,11 +131,12 @@ export class LiveModule {
     for (const id of items(patch.newCode)) this.#unrun[id] = number;
   }
 
-  /** The second half. If it throws, the program must not go on. */
+  /** The second phase: runs the patch's scripts. If this throws, the program must not go on. */
   apply({ functions, steps }: FilePatch): void {
     for (const step of items(steps)) this.run(step);
     for (const patch of items(this.#early ? [] : (functions as Patch[]))) {
-      // A debugger can bind its breakpoints only in a script that it has heard of.
+      // Evaluate only the `sourceURL` comments, so that a debugger can bind breakpoints in the
+      // script.
       if (patch.inPlace)
         runInThisContext(patch.script.slice(patch.script.lastIndexOf("\n//# sourceURL=")));
       else if (patch.classScope === undefined || this.classScopes[patch.classScope])
@@ -159,7 +162,7 @@ export class LiveModule {
     }
   }
 
-  // For shells.
+  // Shells call the methods below.
 
   /** Top-level code is about to run. It counts as start-up, whenever that is. */
   open(): void {
@@ -225,7 +228,7 @@ export class LiveModule {
     const stats = loops.get(ordinal)!;
     const outer = currentTask();
     stats.running++;
-    // A loop inside a turn of another is only a part of that turn.
+    // A loop nested in an iteration of another loop gets no task of its own.
     const isOwn = outer && (outer === stats.task || !outer.isInLoop);
     const task = isOwn ? (stats.task ??= new StartupTask(outer)) : undefined;
     if (task) task.runs++;
@@ -245,14 +248,14 @@ export class LiveModule {
     if (--task.runs === 0) reviewTasks();
   }
 
-  // For patches and proxy modules.
+  // Patches and proxy modules call the methods below.
 
   reshape(target: object, length: number, isAsync: boolean): void {
     Object.defineProperty(target, "length", { value: length });
     if (isAsync) Object.setPrototypeOf(target, AsyncFunction);
   }
 
-  /** As a CommonJS re-export does. */
+  /** Re-exports a name through a getter, as compiled CommonJS does. */
   forward(exports: object, name: string, from: Record<string, unknown>, taken: string): void {
     Object.defineProperty(exports, name, { enumerable: true, get: () => from[taken] });
   }

@@ -19,5 +19,8 @@ function findMissingField(): string | undefined {
   return missing ?? (isCleared(timer) ? undefined : "_destroyed");
 }
 
-/** One that this version of Node lacks. Start-up then cannot be told apart, so every edit restarts. */
+/**
+ * A field that this version of Node lacks, if any. Start-up then cannot be told apart, so every
+ * edit restarts.
+ */
 export const missingField: string | undefined = findMissingField();

@@ -1,5 +1,6 @@
-// Takes srcd's proposal of a patch: loads what it imports, reports its calls, and applies the decision. From the
-// call report on nothing else runs, so the program cannot change its story.
+// Carries out srcd's orders. For a patch proposal, the agent loads the new imports, sends a call
+// report, and applies srcd's decision. None of the program runs between the report and the
+// decision, so the report stays true.
 import type { Order } from "../pipes.js";
 import type { PatchProposal, PatchOutcome, Patch, CallReport, UnitId } from "../protocol.js";
 import { ask, tell } from "./ask.js";
@@ -22,18 +23,18 @@ const DECLINED: PatchOutcome = { is: "declined" };
 
 export async function obey(order: Order, program: Patchable): Promise<void> {
   if ("signal" in order) {
-    // Windows has no way to send one that a process can handle.
+    // Windows has no way to send a signal that a process can handle.
     if (!process.emit(order.signal, order.signal)) process.exit(1);
   } else if ("enquiry" in order) {
     tell("answered", order.enquiry, answer(order.about, program));
   } else {
-    const outcome = "proposal" in order ? await take(order.proposal, program) : DECLINED;
+    const outcome = "proposal" in order ? await handleProposal(order.proposal, program) : DECLINED;
     if (outcome) tell("outcome", outcome);
   }
 }
 
-/** Nothing if the patch was applied, which it reports by itself. */
-async function take(
+/** Returns undefined if the patch was applied, since that outcome has been reported already. */
+async function handleProposal(
   proposal: PatchProposal,
   program: Patchable,
 ): Promise<PatchOutcome | undefined> {
@@ -74,7 +75,7 @@ async function take(
   } catch (error) {
     return { is: "failed", message: messageOf(error) };
   }
-  // This goes first, since a look at a large heap could be taken for a program that is stuck.
+  // Report first, since searching a large heap takes so long that the program could seem stuck.
   tell("outcome", { is: "applied" });
   examine(patch, moduleOf);
   return undefined;

@@ -9,19 +9,24 @@ import { framePositionOf, rawFrames } from "./traces.js";
 const PACKAGE = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/;
 const FRAMES = 20;
 
-/** By file, the waits that it has begun. Each says whether it is still going on. */
+/**
+ * By file, the timers and requests that it has started. Each function says whether its wait is
+ * still pending.
+ */
 const waits = new Map<string, Set<() => boolean>>();
-/** For each task that is the turns of a package's loop, the files that call the handler. */
+/** For each task that stands for a package's loop, the files that call the handler. */
 const filesOf = new WeakMap<StartupTask, string>();
-/** By the task that began them, and then by those files. */
+/** The tasks of packages' loops, by the task that began the loop and then by those files. */
 const loops = new WeakMap<StartupTask, Map<string, StartupTask>>();
 
-/** Leaves out Node's and the agent's, and the functions that only await. */
+/** The files on a stack, without Node's, the agent's, and the frames that only await. */
 function filesIn(frames: Frame[]): string[] {
   return frames.flatMap((frame) => (frame.isAsync() ? [] : (framePositionOf(frame)?.[0] ?? [])));
 }
 
-/** Those of the first `count` packages, each once. None if the program's own code is among them. */
+/**
+ * The distinct files of the first `count` packages. Empty if any of `files` is the program's own.
+ */
 function inNearestPackages(files: string[], count: number): string[] {
   const packages = new Set<string>();
   const nearest: string[] = [];
@@ -42,7 +47,7 @@ function isWaiting(file: string): boolean {
   return false;
 }
 
-/** `frames` are setting a timer or sending a request, as a part of start-up. */
+/** Notes that the code in `frames` is setting a timer or sending a request during start-up. */
 export function noteWait(frames: Frame[], kind: "timer" | "reply", isOpen: () => boolean): void {
   // A request goes through a driver, and the code that waits for it is the driver's user.
   const files = inNearestPackages(filesIn(frames), 2);
@@ -53,7 +58,9 @@ export function noteWait(frames: Frame[], kind: "timer" | "reply", isOpen: () =>
   }
 }
 
-/** If a package by itself is calling the function that is being entered, the task for that call. */
+/**
+ * The task for the current call, if only packages' code is on the stack below the called function.
+ */
 export function taskOfCallback(parent: StartupTask): StartupTask | undefined {
   const files = inNearestPackages(filesIn(rawFrames(FRAMES)).slice(1), 1);
   if (files.length === 0) return undefined;

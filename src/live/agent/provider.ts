@@ -1,4 +1,4 @@
-// Gets a live program's code from srcd, which must know just what the program has.
+// Gets a live program's code from srcd, which must know exactly which code the program has loaded.
 import { isBuiltin } from "node:module";
 import { isAbsolute } from "node:path";
 import { pathToFileURL } from "node:url";

@@ -3,7 +3,7 @@ import { apply, getOwnPropertyDescriptor, getPrototypeOf, ownKeys } from "./buil
 
 /**
  * Whether a variable still holds what its declaration gives. Unlike `isDeepStrictEqual` it calls no
- * getter, and takes two evaluations of one function for the same. What it cannot see into differs.
+ * getter, and treats two evaluations of one function as equal. Opaque values count as different.
  */
 export function isSameData(held: unknown, fresh: unknown): boolean {
   if (Object.is(held, fresh)) return true;

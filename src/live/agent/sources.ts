@@ -14,13 +14,17 @@ function markIn(text: string): UnitId | undefined {
   return found ? [found[1]!, Number(found[2])] : undefined;
 }
 
-/** Nothing for a value that is not live code. A patch has no mark, though a function in it has. */
+/**
+ * Undefined for a value that is not live code. A patch has no mark, though a function in it has.
+ */
 export function unitOf(value: unknown): UnitId | undefined {
   const head = typeof value === "function" ? textOf(value).slice(0, HEAD_LENGTH) : "";
   return /[{=]/.test(head.slice(0, head.indexOf(MARK) + 1)) ? undefined : markIn(head);
 }
 
-/** Returns the function to call after a patch. */
+/**
+ * Installs the `toString`. Returns a function that clears its cache, to be called after a patch.
+ */
 export function disguiseFunctions(): () => void {
   const sources = new Map<string, string | null>();
   const { toString } = {

@@ -1,9 +1,10 @@
-// On whose behalf code is running. Start-up has a task; a request, a message or a tick has none.
+// Tracks whether the running code is part of start-up. If so there is a current `StartupTask`. Code
+// that runs for a request, a message or an interval has none.
 import { items } from "./builtins.js";
 
 /**
- * A part of start-up. One that repeats is start-up only if it comes to an end, so until then all
- * that it does counts as later.
+ * A part of start-up. A task that repeats counts as start-up only if it ends, so until then its
+ * calls count as made after start-up.
  */
 export class StartupTask {
   readonly parent: StartupTask | undefined;
@@ -11,9 +12,11 @@ export class StartupTask {
   pending: number = 0;
   /** For a loop in the user's code: how many runs of it are under way. */
   runs: number = 0;
-  /** For a timer that sets itself again: every timer on the way round. */
+  /** For a timer that sets itself again: the tasks of all the timers in the cycle. */
   cycle: StartupTask[] | undefined = undefined;
-  /** For one of the first messages of another side that speaks first: the same for all of them. */
+  /**
+   * For one of a peer's first unprompted messages: an object shared by all of that peer's tasks.
+   */
   sender: object | undefined = undefined;
   /** For a loop inside a package or Node: whether it is still going on. */
   readonly isRunning: (() => boolean) | undefined;
@@ -23,14 +26,14 @@ export class StartupTask {
     this.isRunning = isRunning;
   }
 
-  /** Whether it is part of a loop in the user's code or of timers, which is still going on. */
+  /** Whether the task is inside a running loop of the user's code, or a running cycle of timers. */
   get isInLoop(): boolean {
     return (
       this.runs > 0 || !!this.cycle?.some(({ pending }) => pending > 0) || !!this.parent?.isInLoop
     );
   }
 
-  /** The same for any loop. */
+  /** Like `isInLoop`, but also counts loops inside packages and Node. */
   get isRepeating(): boolean {
     return this.isInLoop || !!this.find((each) => each.isRunning?.());
   }
@@ -97,7 +100,7 @@ export function reviewRecentTasks(): void {
   if (recent.length > 0) recent = callThoseDue(recent.splice(0)).concat(recent);
 }
 
-/** Returns the rest. */
+/** Calls the waiters whose tasks no longer repeat, and returns the others. */
 function callThoseDue(waiters: Waiter[]): Waiter[] {
   const rest: Waiter[] = [];
   for (const waiter of items(waiters)) {

@@ -8,7 +8,7 @@ import { observe, wrap } from "./wrap.js";
 
 const OPERATORS = ["every", "filter", "find", "flatMap", "forEach", "map", "reduce", "some"];
 
-/** Gives a function that runs an action as a turn of the stream's loop. */
+/** Gives a function that runs an action as an iteration of the stream's loop. */
 function turnsOf(stream: Readable, parent: StartupTask): (action: () => unknown) => unknown {
   const task = new StartupTask(parent, () => !stream.destroyed && !stream.readableEnded);
   return (action) => (currentTask() && isFollowing() ? withTask(task, action) : action());

@@ -5,7 +5,7 @@ import { StartupTask } from "./startup-tasks.js";
 import { callbackOf } from "./node-fields.js";
 import { unitOf } from "./sources.js";
 
-/** By `placeOf`. */
+/** Each timer's task, keyed by `placeOf`. */
 const timers = new Map<string, StartupTask>();
 
 /** A timer is known by the named function that it calls, or else by the stack that sets it. */

@@ -1,5 +1,6 @@
 // Stands between V8 and whoever formats a stack trace, so that all of them see the program as it
-// was written: at today's positions, and without the frames that only hand over to a patch.
+// was written: at its current source positions, and without the frames that only hand over to a
+// patch.
 import { runInNewContext } from "node:vm";
 import type { Frame } from "../../runtime/stack.js";
 import type { FramePosition } from "../protocol.js";

@@ -1,5 +1,5 @@
-// A waiting process is the program's next run, started ahead of need. It loads the packages that the
-// last start-up did, and runs none of the user's code until srcd says so.
+// A waiting process is the program's next run, started ahead of need. It loads the packages that
+// the last start-up did, and runs none of the user's code until srcd says so.
 import Module from "node:module";
 import { dirname, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";

@@ -16,7 +16,7 @@ export function wrap(object: object, name: string, around: Around): boolean {
   return defineProperty(object, name, { value, enumerable, writable: true, configurable: true });
 }
 
-/** The same for one that only looks. */
+/** Like `wrap`, for an observer that runs before the method and cannot change its result. */
 export function observe(
   object: object,
   name: string,

@@ -34,8 +34,9 @@ export class EarlyPackages {
   }
 
   /**
-   * For a file that is waiting. Gives the entries of all that the program now has, or nothing if it
-   * must load the file itself. `isHooked`: the program has hooked the module loader.
+   * Hands over a waiting file and what it imports. Returns the entry of each group handed over, or
+   * undefined if the program must load the file itself. `isHooked` says that the program has hooked
+   * the module loader.
    */
   reach(file: string, isHooked: boolean): PackageLoad[] | undefined {
     const first = this.#byFile.get(file)!;
@@ -65,7 +66,10 @@ export class EarlyPackages {
     });
   }
 
-  /** Takes a package away from the program, with all that imports it. Tells whether one of them is pinned. */
+  /**
+   * Drops these packages and all that import them, so that the program loads them itself. Returns
+   * whether a dropped group is pinned.
+   */
   hold(first: HeldPackage[]): boolean {
     const held = new Map(first.map((each) => [each.folder, each]));
     let isPinned = false;
@@ -74,10 +78,12 @@ export class EarlyPackages {
       for (const group of this.#groups) {
         if (group.state !== "waiting") continue;
         const { folder, imports } = group;
-        const task = [...imports].find((each) => each.state !== "reached" && held.has(each.folder));
-        if (task && !held.has(folder)) {
-          const reason = `imports ${packageName(task.folder)}`;
-          held.set(folder, { ...held.get(task.folder), folder, reason });
+        const heldImport = [...imports].find(
+          (each) => each.state !== "reached" && held.has(each.folder),
+        );
+        if (heldImport && !held.has(folder)) {
+          const reason = `imports ${packageName(heldImport.folder)}`;
+          held.set(folder, { ...held.get(heldImport.folder), folder, reason });
         }
         if (!held.has(folder)) continue;
         group.state = "dropped";
@@ -117,7 +123,9 @@ function abandon({ folder }: Group, why: string): void {
   ask("abandon", `${packageName(folder)} was loaded early, but ${why}`);
 }
 
-/** An `import` of CommonJS puts an empty module in the cache as it links, and later reads from that. */
+/**
+ * An `import` of CommonJS puts an empty module in the cache as it links, and later reads from that.
+ */
 function install(module: Module): void {
   const present = cache[module.filename];
   if (present?.loaded) return;

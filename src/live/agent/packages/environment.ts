@@ -1,6 +1,8 @@
+// Tracks changes to `process.env`, and what packages read from it while they load early.
+
 import type { EnvChanges } from "../../preloading.js";
 
-/** The process's own. A program may put another object in the place of `process.env`. */
+/** The original `process.env`, which a program may replace with another object. */
 export const realEnv: NodeJS.ProcessEnv = process.env;
 
 let initial: NodeJS.ProcessEnv = {};
@@ -27,7 +29,7 @@ export function withChanges(changes: EnvChanges): NodeJS.ProcessEnv {
   );
 }
 
-/** Makes the process's environment the one that it began with, but for `changes`. */
+/** Makes the process's environment the one that it began with, with `changes` applied. */
 export function setEnv(changes: EnvChanges): void {
   const wanted = withChanges(changes);
   for (const name of Object.keys(realEnv)) if (!(name in wanted)) delete realEnv[name];
@@ -37,7 +39,10 @@ export function setEnv(changes: EnvChanges): void {
 
 export interface EnvObserver {
   read(name: string, value: string | undefined): void;
-  /** Its descriptor was asked for, as `hasOwnProperty` does, and `Object.keys` for every variable. */
+  /**
+   * A variable's descriptor was asked for, as `hasOwnProperty` does, and `Object.keys` for every
+   * variable.
+   */
   describe(name: string, value: string | undefined): void;
   /** The names of all variables were listed. */
   list(names: string[]): void;

@@ -4,8 +4,8 @@
 //
 //     ;globalThis.__srcd_agent?.evaluated("file:///app/node_modules/a/index.js");
 //
-// One that was loaded early has run already. An import of it leads to a *gate*, which runs at the
-// moment when the module itself would have:
+// A module that was loaded early has run already. An import of it leads to a *gate*, which runs at
+// the moment when the module itself would have:
 //
 //     export * from "file:///app/node_modules/a/index.js";
 //     globalThis.__srcd_agent?.reached("file:///app/node_modules/a/index.js");
@@ -28,7 +28,7 @@ export interface ModuleImport {
 
 const GATE = "?srcd-early";
 const META_RESOLVE = "import.meta.resolve";
-/** It has the same length, so that no column moves. */
+/** The same length as `META_RESOLVE`, so that no column moves. */
 const OWN_RESOLVE = "__srcd_meta_resolve";
 
 const imports: ModuleImport[] = [];

@@ -1,5 +1,5 @@
 // The state that every module in a process shares: globals, the language's built-in objects and
-// Node's modules. Changes are found by comparing, since trapping them would show.
+// Node's modules. Changes are found by comparing, since the program could detect traps.
 import Module from "node:module";
 import { defineProperty, deleteProperty, getOwnPropertyDescriptor, ownKeys } from "../builtins.js";
 
@@ -18,7 +18,7 @@ const NODE_CLASSES = ["http Server", "http ServerResponse", "http IncomingMessag
 const IGNORED =
   /^(?:process\.(?:_events\w*|_exiting|_maxListeners|connected|channel|env|exitCode|mainModule|ppid|stdin)|Error\.(?:prepareStackTrace|stackTraceLimit)|module\._(?:cache|pathCache)|console\._\w+|globalThis\.(?:local|session)Storage)$/;
 
-/** Their getters need an instance, or give a new value each time. */
+/** A prototype's getters are never called: they need an instance, or give a new value each time. */
 const isPrototype = (name: string): boolean => name.endsWith(".prototype");
 
 export interface Slot {
@@ -49,7 +49,7 @@ export class Property {
       : { value: ABSENT, descriptor: undefined };
   }
 
-  /** Looks again, and tells whether it has changed. */
+  /** Reads the property again, and returns whether it has changed. */
   refresh(): boolean {
     const { value, descriptor } = this.current;
     try {
@@ -64,7 +64,7 @@ export class Property {
     return true;
   }
 
-  /** Tells whether that could be done. */
+  /** Returns whether the property now has the slot's value. */
   set(slot: Slot): boolean {
     const { value, descriptor } = slot;
     if (!descriptor) deleteProperty(this.#object, this.key);
@@ -82,7 +82,10 @@ export class Property {
   }
 }
 
-/** Reading also makes Node replace a lazy getter, which would otherwise look like a change later. */
+/**
+ * Whether two reads give the same value. Reading also makes Node replace a lazy getter, which would
+ * otherwise look like a change later.
+ */
 function isSteady(object: Record<string | symbol, unknown>, key: string | symbol): boolean {
   try {
     const first = object[key];
@@ -204,7 +207,7 @@ export function valueIn(state: GlobalState, property: Property): unknown {
   return state.has(property) ? state.get(property) : property.original.value;
 }
 
-/** A change to one of these may change what any module is. */
+/** Whether a change to this property can change what any module loads as. */
 export const isLoaderHook = ({ name }: Property): boolean =>
   /^module\.(?!_extensions\.)|^module\._extensions\.\.(?:js|json|node)$/.test(name);
 
@@ -214,7 +217,7 @@ export function mentionOf(name: string): (source: string) => boolean {
   if (owner === "module") return (source) => source.includes("extensions");
   if (owner === "argv") return (source) => source.includes("argv");
   if (owner === "globalThis") return (source) => source.includes(key!);
-  // These two are everywhere, and are nearly always written in full.
+  // `process` and `console` appear in most files, and nearly always with the property beside them.
   if (owner === "process" || owner === "console")
     return (source) => source.includes(`${owner}.${key}`);
   return (source) => source.includes(key!) && source.includes(owner!.replace(/\/.*/, ""));

@@ -6,16 +6,18 @@ import { mentionOf } from "./globals.js";
 /** Why a package that was loaded early is not what the program would get by loading it now. */
 export type Staleness = Omit<HeldPackage, "folder">;
 
-/** One thing that happened while a package loaded. Those of all packages have one `order`. */
+/** One thing that happened while a package loaded. `order` counts across all packages. */
 export type Happening = { order: number } & (
   | { check(group: Group): Staleness | undefined }
-  /** A change to shared state, which was taken back. It returns how to take it back again. */
+  /** A change to shared state, which was taken back. `redo` returns a function that undoes it. */
   | { redo(): () => void }
-  /** What cannot be taken back, and so has not been done yet. */
+  /** An effect that cannot be undone, and so is put off until the program reaches the package. */
   | { announce(): void }
 );
 
-/** The modules of one package that were loaded early by one import. The program gets all or none. */
+/**
+ * The modules of one package that were loaded early by one import. The program gets all or none.
+ */
 export class Group {
   readonly folder: string;
   /** The module by which it was entered. */
@@ -27,7 +29,10 @@ export class Group {
   readonly happenings: Happening[] = [];
   /** The globals that it looked for, and that did not exist. */
   readonly missed: Set<string | symbol> = new Set();
-  /** Whether Node would not load it a second time: it has an ES module or an addon, or one has it. */
+  /**
+   * Whether Node cannot load the group a second time, because it contains an ES module or an addon,
+   * or an ES module imports it.
+   */
   isPinned: boolean = false;
   state: "waiting" | "reached" | "dropped" = "waiting";
   readonly #mentions: Map<string, boolean> = new Map();
@@ -43,7 +48,7 @@ export class Group {
     return this.#mentions.get(name)!;
   }
 
-  /** It reads every file, so names are best given together, and before anyone is waiting. */
+  /** Reads every file of the group, so pass names together, and before the program starts. */
   findMentions(names: string[]): void {
     if (names.length === 0) return;
     const sources = this.files.filter((file) => !/\.(?:json|node)$/.test(file)).map(sourceOf);

@@ -13,21 +13,26 @@ import { wrap } from "../wrap.js";
 export interface GuardListener {
   /** The package that is loading has tried to do this, and it was not done. */
   prevented(what: string): void;
-  /** It is doing this, and only the end of the process can prevent that. */
+  /** The package is doing this, and only ending the process can stop it. */
   unstoppable(what: string): void;
   /** Nothing has caught this, and Node is about to print it. */
   threw(error: unknown): void;
   warned(announce: () => void): void;
 }
 
-/** The asynchronous resources that no guard below should have let be made. */
+/**
+ * Resource types that are visible outside the process. Creating one means that a guard was missed.
+ */
 const VISIBLE =
   /^(?:WORKER|PROCESSWRAP|FSEVENTWRAP|STATWATCHER|QUERYWRAP|GET\w+REQWRAP|UDP\w*|TCP[CS]\w+|PIPE[CS]\w+)$/;
 
 /** What is thrown at a package in the place of an effect. */
 export class Prevented extends Error {}
 
-/** Returns how to lift them. Packages may keep what they saw, so wrappers stay, and do nothing. */
+/**
+ * Returns a function that lifts the guards. The wrappers then stay and only pass calls on, since
+ * packages may have kept them.
+ */
 export function installGuards(listener: GuardListener): () => void {
   let isOn = true;
   const refuse = (what: string): never => {
@@ -47,7 +52,8 @@ export function installGuards(listener: GuardListener): () => void {
   ignore("sends a message", process, "send");
   forbid("opens a port", net.Server.prototype, "listen");
   forbid("connects", net.Socket.prototype, "connect");
-  // Standard input begins a read as it is opened, before it has its `fd`, and Node stops that at once.
+  // Standard input begins a read as it is opened, before it has its `fd`, and Node stops that at
+  // once.
   wrap(net.Socket.prototype, "_read", (call, _, socket) =>
     isOn && (socket as { fd?: number }).fd === 0 ? refuse("reads input") : call(),
   );

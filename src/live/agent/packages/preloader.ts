@@ -23,7 +23,7 @@ import { installGuards, Prevented } from "./guards.js";
 import { earlyPackageOf, isOwn, loader, type LoadListener } from "./loader.js";
 import { Notes, Recorder } from "./recording.js";
 
-/** What a package leaves for later is given so many turns of the event loop. */
+/** The most turns of the event loop to wait for the asynchronous work that a package starts. */
 const MOST_TURNS = 1000;
 const PENDING = /^(?:Immediate|FSReq|CloseReq)/;
 /** Enough to reach the module whose top-level code is running. */
@@ -89,7 +89,9 @@ export class Preloader implements LoadListener {
     return this.#frames.at(-1)!;
   }
 
-  /** Call it for each load in turn. It wants none that has happened, or whose package is held. */
+  /**
+   * Whether a load is still needed: not done yet, and not held back. Must see every load in order.
+   */
   wants(load: PackageLoad): boolean {
     const file = fileOf(load);
     const folder = earlyPackageOf(file);
@@ -115,7 +117,10 @@ export class Preloader implements LoadListener {
     this.#recorder.endTurn(group);
   }
 
-  /** Hides all that was loaded. Ends the process if it is of no use. */
+  /**
+   * Hides the loaded modules from the program. Kills the process if it cannot serve as the next
+   * run.
+   */
   finish(changedGlobals: string[]): { early: EarlyPackages; gated: EsModules } {
     const recorder = this.#recorder;
     this.#isOn = false;
@@ -219,7 +224,9 @@ export class Preloader implements LoadListener {
     if (group) this.#top.notes.imports.add(group);
   }
 
-  /** Adds the imports of ES modules. Gives the modules that Node will not run again when imported. */
+  /**
+   * Adds the imports of ES modules. Gives the modules that Node will not run again when imported.
+   */
   #noteImports(): EsModules {
     const gated: EsModules = new Map([...this.#evaluated].map((url) => [url, "module"]));
     for (const { parent, url } of takeImports()) {
@@ -234,7 +241,10 @@ export class Preloader implements LoadListener {
     return gated;
   }
 
-  /** In the program this work would come after the user's next lines, so it must not depend on them. */
+  /**
+   * Waits for a package's asynchronous work. In a normal run that work would come after the user's
+   * next lines, so a package that reads the environment in it is held back.
+   */
   async #finishAsyncWork(): Promise<void> {
     this.#recorder.onLateRead = (name) => {
       const reader = this.#packageOnStack();

@@ -14,7 +14,7 @@ import {
 } from "./globals.js";
 import type { Group, Happening, Staleness } from "./group.js";
 
-// Taken now, before the agent or the program can wrap it.
+// Taken now, before the agent or the program can wrap `process.cwd`.
 const { cwd } = process;
 
 /** Node reads these by itself, for a date or a home folder. */
@@ -29,7 +29,7 @@ export class Notes {
   readonly happenings: Happening[] = [];
   readonly missed: Set<string | symbol> = new Set();
   readonly imports: Set<Group> = new Set();
-  /** What needs no second check. */
+  /** The keys of the dependencies that have a check already. */
   readonly seen: Set<string> = new Set();
 
   moveTo(group: Group): void {
@@ -86,7 +86,8 @@ export class Recorder implements EnvObserver {
   }
 
   describe(name: string, value: string | undefined): void {
-    // After a listing, whether it exists is checked already, and its value has not been used.
+    // After a listing, the variable's existence is checked already, and its value has not been
+    // used.
     if (!this.notes.seen.has("env")) this.read(name, value);
   }
 
@@ -103,7 +104,7 @@ export class Recorder implements EnvObserver {
   write(name: string, value: string | undefined): void {
     const set = (to: string | undefined): void =>
       void (to === undefined ? delete process.env[name] : (process.env[name] = to));
-    // A later read must be checked against what comes of this.
+    // A later read needs a new check, against the written value.
     this.notes.seen.delete(`env ${name}`);
     this.#redo(() => {
       const before = process.env[name];
@@ -112,7 +113,7 @@ export class Recorder implements EnvObserver {
     });
   }
 
-  /** An addon reads the environment out of sight. */
+  /** Depends on every variable, since an addon's reads of the environment cannot be observed. */
   readWholeEnv(): void {
     for (const name of Object.keys(this.env.proxy)) void this.env.proxy[name];
   }
@@ -130,7 +131,7 @@ export class Recorder implements EnvObserver {
     this.notes.missed.add(WORKING_FOLDER);
   }
 
-  /** For what cannot be taken back. It is done when the program reaches the package. */
+  /** Puts off an effect that cannot be undone until the program reaches the package. */
   postpone(announce: () => void): void {
     this.notes.happenings.push({ order: ++this.#order, announce });
   }

@@ -1,5 +1,5 @@
-// What specifiers meant inside and into packages, as Node resolved them in this run or an earlier one.
-// A fifth of loading packages is resolving. srcd keeps these for as long as the packages are unchanged.
+// Caches how Node resolved specifiers in and into packages, across runs. Resolving takes a fifth of
+// the time to load packages. srcd keeps the results while the packages are unchanged.
 import { dirname, join, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { type NodeFlags, type Resolutions, withoutOwnFlags } from "../../preloading.js";
@@ -8,7 +8,7 @@ import { parse, setTimeout } from "../builtins.js";
 import { withTask } from "../startup-tasks.js";
 import { statSync } from "../files.js";
 
-/** New ones come in bursts. */
+/** New resolutions come in bursts, which are reported together. */
 const REPORT_AFTER_MS = 300;
 const INSTALLED = /[\\/]node_modules[\\/]/;
 
@@ -18,7 +18,7 @@ const flags: NodeFlags = {
   NODE_PATH: process.env["NODE_PATH"],
 };
 
-/** `null` where they cannot be used, since another tool may have a say in resolving. */
+/** `null` where the cache cannot be used, since another tool may have a say in resolving. */
 let known: Resolutions | null | undefined;
 let unreported: Resolutions | undefined;
 let isReporting = true;
@@ -31,7 +31,7 @@ function all(): Resolutions | null {
   return (known = answer ? (parse(code.toString()) as Resolutions) : null);
 }
 
-/** Call it in a waiting process, which has the time. */
+/** Fetches the cache ahead of need, for a waiting process. */
 export const fetchResolutions = (): void => void all();
 
 function homeOf(folder: string): string | undefined {
@@ -69,7 +69,9 @@ export function remember(specifier: string, importer: string, answer: string): v
   (known![key] ??= {})[specifier] = ((unreported ??= {})[key] ??= {})[specifier] = answer;
 }
 
-/** In a waiting process, a timer would be taken for a package's. */
+/**
+ * Stops the report timer, which a waiting process would blame on a package. Returns how to resume.
+ */
 export function pauseReports(): () => void {
   isReporting = false;
   return () => {

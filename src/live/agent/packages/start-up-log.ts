@@ -84,7 +84,7 @@ export class StartUpLog implements LoadListener {
 
   #reach(file: string, step: PackageLoad): boolean {
     if (!this.#early?.isWaiting(file)) return false;
-    // As it is before the package changes it.
+    // Record the environment before the package's changes to it are replayed.
     step.env = this.#within ? undefined : this.#envNow(false);
     const inner = this.#early.reach(file, this.#isHooked());
     this.#env = undefined;
@@ -121,11 +121,14 @@ export class StartUpLog implements LoadListener {
     this.#isArming = true;
   }
 
-  /** A copy takes as long as a small module does to load. A wrong guess only costs one restart time. */
+  /**
+   * The environment's changes so far. Copying it costs as much as loading a small module, so
+   * `mayGuess` allows an earlier copy. A wrong guess only slows one restart.
+   */
   #envNow(mayGuess: boolean): EnvChanges {
     const known = this.#env;
     const isSameBatch = mayGuess && known?.batch === this.#batch;
-    // Only CommonJS is at all likely to have changed it, as `dotenv/config` does.
+    // Only CommonJS is at all likely to have changed the environment, as `dotenv/config` does.
     if (isSameBatch && this.#entries.at(-1)?.load.isImport) return known.changes;
     const size = Object.keys(process.env).length;
     if (isSameBatch && known.size === size) return known.changes;
