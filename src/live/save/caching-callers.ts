@@ -1,5 +1,6 @@
-// A *caching caller* is a function that has called another and may go on using the result without calling it
-// again. The stacks that the agent noted say who called; their syntax says who may have kept, and where.
+// A *caching caller* is a function that has called another, and may go on using the result without
+// calling again. The agent's stacks say which functions called, and their syntax says which of them
+// may have stored the result, and where.
 import type TS from "typescript";
 import type { Span } from "../../codegen/linking/layout.js";
 import { contains, withWrappers, wordsIn } from "../../syntax/parsing/expressions.js";
@@ -22,14 +23,16 @@ export interface CachingCaller extends Located {
 /** A call that was seen on a stack. */
 export interface Caller extends Located {
   offset: number;
-  /** Whether a package stands between it and the next of the program's functions that it led to. */
+  /** Whether a package's frames lie between this call and the next of the program's functions. */
   isThroughPackage: boolean;
 }
 
 /** A package's wrapper keeps results if its name says so. Others delay, retry or drop calls. */
 const MEMOISER = /memo|once|cache|lazy/i;
 
-/** The same few callers are asked about at every save. Offsets count from the unit's start. */
+/**
+ * A cache, since every save asks about the same few callers. Offsets count from the unit's start.
+ */
 const remembered = new WeakMap<CodeFunction, { text: string; spans: Remembered[] }>();
 
 function moved(spans: Remembered[], by: number): Remembered[] {
@@ -53,11 +56,11 @@ export function callersOn(stack: FramePosition[], run: RunCode): Caller[] {
   return callers;
 }
 
-/** For files whose patch states are up to date. */
+/** Finds caching callers. The files' patch states must be up to date. */
 export class CachingCallers {
   readonly #read: Map<CodeFunction, FunctionSyntax | undefined> = new Map();
 
-  /** Where a function stores what some of its own text gives, if it then passes over that. */
+  /** Where a function stores the result of this span of its code, if later calls skip the span. */
   storeOf(at: Located, { start, end }: Span): ResultStore | undefined {
     const spans = at.unit.writes ? this.#rememberedIn(at) : [];
     const found = spans.find((span) => span.isStored && span.start <= end && start <= span.end);
@@ -101,7 +104,10 @@ export class CachingCallers {
     return isMemoised ? { isKeyed: called[0]!.unit.length > 0, reader: undefined } : undefined;
   }
 
-  /** The caching caller of a function that is called on the spot or by `then`, which no stack need show. */
+  /**
+   * Checks the function around one that is called on the spot or by `then`, since the outer
+   * function may be on no stack.
+   */
   #around({ file, unit }: Located): CachingCaller | undefined {
     const { holder } = unit;
     if (holder.form !== "function") return undefined;
@@ -119,7 +125,9 @@ export class CachingCallers {
     return contains(node, isContinuation) ? { file, unit: holder, store } : undefined;
   }
 
-  /** The name that is called there, if every run of the caller gets that far. */
+  /**
+   * The name called at the caller's offset, or "" unless every run of the caller makes that call.
+   */
   #alwaysCalledAt(caller: Caller): string {
     const syntax = this.#syntaxOf(caller);
     if (!syntax) return "";

@@ -1,4 +1,9 @@
-// Takes a revision into a file's patch state, and prints what the program needs in order to follow.
+// Applies a revision to a file's patch state, and prints the patch that brings the program up to
+// date. When a class with id 3 loses `a()` and gains `b()`, the steps are, in short:
+//
+//   live.classScopes[3].remove(false, "a", "method");
+//   live.classScopes[3].add(false, { __proto__: …, b() { … } });
+//   live.classScopes[3].order(false, ["b"]); live.classScopes[3].order(true, []);
 import { LIVE } from "../code/printer.js";
 import type { PatchState, LiveFile } from "../code/live-file.js";
 import { type Debugging, PatchPrinter, classScopeOf } from "../code/print-patch.js";
@@ -40,13 +45,13 @@ export function commit(
   file.version = version;
 
   const functionUnits: CodeFunction[] = [];
-  const succeed = (unit: CodeUnit): void => {
+  const makeCurrent = (unit: CodeUnit): void => {
     unit.identity.current = unit;
     if (unit.form === "function") functionUnits.push(unit);
   };
   for (const { identity } of comparison.retired) identity.current = undefined;
-  succeed(root);
-  forEachChild(root, (child) => child.form !== "site" && succeed(child));
+  makeCurrent(root);
+  forEachChild(root, (child) => child.form !== "site" && makeCurrent(child));
   for (const { identity } of comparison.patched.keys()) identity.version++;
 
   const printer = new PatchPrinter(file, comparison.reading, debugging);

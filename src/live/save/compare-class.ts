@@ -1,3 +1,5 @@
+// Compares two versions of a class, member by member.
+
 import {
   type CodeChild,
   type CodeClass,
@@ -50,7 +52,7 @@ export function isMethod({ kind }: ClassMember): boolean {
   return kind === "method" || kind === "get" || kind === "set";
 }
 
-/** Each member has a key of its own, by which it is found in another version. */
+/** Lists the members, each with a unique key by which it is found in another version. */
 function listOf(unit: CodeClass, code: string): Listed[] {
   const counts = new Map<string, number>();
   return unit.members.map((member) => {
@@ -60,7 +62,10 @@ function listOf(unit: CodeClass, code: string): Listed[] {
   });
 }
 
-/** Methods and accessors may come, go and move. All else makes a class's instances what they are. */
+/**
+ * Methods and accessors may be added, removed and moved. Any other member shapes the instances, so
+ * a change to it is an obstacle.
+ */
 export function compareMembers(
   comparing: Comparing,
   before: CodeClass,

@@ -1,5 +1,6 @@
-// Top-level statements that do something must stay as they were, in the same order. Those that only
-// declare are known by their names, and may come, go, move and change.
+// Compares two versions of a module's top level. Statements with effects (*actions*) must stay as
+// they were, in the same order. Those that only declare are matched by name, and may be added,
+// removed, moved and changed.
 import { changeBetween } from "../../syntax/text/change.js";
 import {
   type CodeClass,
@@ -18,7 +19,7 @@ import { type Obstacle, RestartNeeded, needRestart, type Remark } from "./restar
 /** A statement that a patch must run. */
 export interface ChangedDeclaration {
   statement: Statement;
-  /** What changed, if the program has an older one. */
+  /** What changed, if the program has an older version of the declaration. */
   change: Remark | undefined;
 }
 
@@ -98,7 +99,7 @@ function compareDeclarations(comparison: Comparison, was: Listed, now: Listed): 
   const { old, version } = comparison;
   const changed = (offset: number): Remark =>
     comparison.remark(`${subjectOf(statement)} changed`, offset);
-  // The program's variable may be one that can be assigned, where a fresh start's could not.
+  // The running variable could be assignable where a fresh start's would not be.
   if (statement.isMutable !== was.statement.isMutable)
     needRestart(changed(now.start).message, version, now.start);
   if (statement.isFunction && was.statement.isFunction) {
@@ -109,7 +110,7 @@ function compareDeclarations(comparison: Comparison, was: Listed, now: Listed): 
     );
   }
   if (statement.kind === "enum" || was.statement.kind === "enum") {
-    // The function that fills an enum is no function of the user's.
+    // The function that fills an enum is generated, so it is compared as text and never patched.
     const [from, to] = [
       old.code().slice(was.start, was.end),
       version.code().slice(now.start, now.end),
@@ -121,7 +122,7 @@ function compareDeclarations(comparison: Comparison, was: Listed, now: Listed): 
   }
   const inner = comparison.children(was, now);
   if (was.own !== now.own) return changed(firstDifference(was, now));
-  // What it reads may have been different on the other side of an action.
+  // A declaration that moves across an action may read different values there.
   const reads =
     statement.kind === "variables" && comparison.freeIn(now).some((name) => name !== "exports");
   if (was.place !== now.place && reads)
@@ -145,10 +146,10 @@ function compareActions(comparison: Comparison, all: Listed[], allFresh: Listed[
       was &&
       (!now || (old.length > fresh.length && old.slice(index).some(({ own }) => own === now.own)))
     ) {
-      const heir = declaring(allFresh, was);
-      const offset = (heir ?? now)?.start ?? version.code().length;
+      const successor = declaring(allFresh, was);
+      const offset = (successor ?? now)?.start ?? version.code().length;
       needRestart(
-        `${subjectOf(was.statement)} ${heir ? "changed" : "was removed"}`,
+        `${subjectOf(was.statement)} ${successor ? "changed" : "was removed"}`,
         version,
         offset,
       );
@@ -163,7 +164,7 @@ function compareActions(comparison: Comparison, all: Listed[], allFresh: Listed[
   }
 }
 
-/** A decorator's code is far from its member's, so a class's members have the first say. */
+/** Blames a class's members first, since a decorator's compiled code is far from its member. */
 function describeChange(comparison: Comparison, was: Listed, now: Listed): Remark {
   const subject = subjectOf(now.statement);
   const offset = firstDifference(was, now);
@@ -173,7 +174,7 @@ function describeChange(comparison: Comparison, was: Listed, now: Listed): Remar
   const unit = now.children.find((child) => child.form === "class") as CodeClass;
   const { added = [], removed = [] } = comparison.members.get(unit) ?? {};
   if (obstacle) return obstacle;
-  // A decorator's code names its member. One that has none could have been patched.
+  // A decorator's code names its member. A member with no decorator could have been patched.
   const decorated = (members: ClassMember[], { own }: Listed): ClassMember | undefined =>
     members.find(({ name }) => own.includes(JSON.stringify(name)));
   const [gained, lost] = [decorated(added, now), decorated(removed, was)];

@@ -1,5 +1,5 @@
 // Carries identities over from a file's old units to its new ones, and collects what differs. It
-// changes nothing that the running program's record depends on, so a plan can be dropped.
+// changes nothing that the patch state depends on, so a plan can be dropped.
 import { matchChildren, type Side } from "../code/align.js";
 import type { ParsedCode } from "../code/read.js";
 import {
@@ -19,7 +19,7 @@ import { describeFunction, type Obstacle, type Remark } from "./restart-needed.j
 export class Comparison implements Comparing {
   /** The functions to patch, each with its last version. */
   readonly patched: Map<CodeFunction, CodeFunction> = new Map();
-  /** Those of them whose own text differs. */
+  /** The patched functions whose own text differs. */
   readonly edited: Set<CodeFunction> = new Set();
   /** Old units that have no successor. */
   readonly retired: (CodeFunction | CodeClass)[] = [];
@@ -58,10 +58,13 @@ export class Comparison implements Comparing {
     return undefined;
   }
 
-  /** Sends a function again though its text is the same, since a name in it now means more. */
+  /**
+   * Sends a function again though its text is the same, since a name in it now refers to something
+   * else.
+   */
   resend(unit: CodeFunction): boolean {
     const old = unit.identity.current as CodeFunction;
-    // One that has no shells yet is printed as a part of something else.
+    // A function with no shell yet is new, and is printed as part of the code around it.
     if (!unit.identity.shells || this.patched.has(unit)) return true;
     if (this.#obstacle(old, unit, false)) return false;
     this.patched.set(unit, old);
@@ -97,7 +100,9 @@ export class Comparison implements Comparing {
     for (const each of child.children) this.retire(each);
   }
 
-  /** Parts two versions of a unit. What is inside them stays matched. */
+  /**
+   * Retires the old version and gives the new one its own identity. Their children stay matched.
+   */
   renew(before: CodeFunction | CodeClass, after: CodeFunction | CodeClass): void {
     this.retired.push(before);
     assignId(after, this.#nextId());

@@ -5,22 +5,22 @@ import { Kind, ts } from "../../syntax/parsing/typescript.js";
 import { parseCode } from "../code/read.js";
 
 /**
- * By the members that lead to it, such as `.sizes.0`, the text of each number and string. Any other
- * value is there too, as `undefined`.
+ * The text of each number and string, by its member path, such as `.sizes.0`. Any other value is
+ * present as `undefined`.
  */
 export type Values = Map<string, string | undefined>;
 
 const STRING = String.raw`"(?:[^"\\]|\\.)*"`;
 const ENUM_MEMBER = new RegExp(String.raw`\[(${STRING})\] = (${STRING}|[^\];]+)`, "g");
 
-/** Of `State[State["Paid"] = 1] = "Paid";` and the like. */
+/** Reads the members of a lowered enum, such as `State[State["Paid"] = 1] = "Paid";`. */
 export function enumValues(text: string): Values {
   return new Map(
     [...text.matchAll(ENUM_MEMBER)].map(([, name, value]) => [`.${name!.slice(1, -1)}`, value]),
   );
 }
 
-/** Of one of the variables that a statement declares. */
+/** Reads the value of one of the variables that a statement declares. */
 export function variableValues(text: string, name: string): Values {
   const values: Values = new Map();
   const visit = (given: TS.Node, path: string): void => {
@@ -49,7 +49,7 @@ export function variableValues(text: string, name: string): Values {
   return values;
 }
 
-/** The paths whose value is not the same one afterwards. An object never is. */
+/** The paths whose value differs afterwards. An object always counts as different. */
 export function changedPaths(before: Values, after: Values): string[] {
   return [...before.keys()].filter(
     (path) => before.get(path) === undefined || before.get(path) !== after.get(path),

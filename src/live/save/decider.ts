@@ -1,5 +1,5 @@
-// The rule of docs/live.md: given what the program has done so far, whether a plan leaves it
-// behaving as a fresh start would.
+// Decides from the program's call report whether a plan leaves it behaving as a fresh start would.
+// docs/live.md states the rule.
 import { changeBetween } from "../../syntax/text/change.js";
 import { MODULE_NAME } from "../../syntax/parsing/names.js";
 import type { LiveFile } from "../code/live-file.js";
@@ -17,7 +17,10 @@ import { type BodyRevision, patchStateOf, type ModuleRevision, type Revision } f
 
 export interface Decision {
   patch: Patch;
-  /** For each file, the functions that now have new code. Names take its map, so ask afterwards. */
+  /**
+   * For each file, the functions that now have new code. Finding names decodes the file's map, so
+   * call this after the patch has been sent.
+   */
   patched(): { path: string; functions: string[]; newCode: { unit: UnitId; name: string }[] }[];
   kept: KeptNotice[];
 }
@@ -30,7 +33,7 @@ export class PatchDecider {
   readonly draft: PlanDraft;
   readonly proposal: PatchProposal;
   readonly #revisions: Revision[];
-  /** Those in which any code changes. */
+  /** The revisions in which any code changes. */
   readonly #changing: CodeRevision[];
   /** Functions that are sent only so that a debugger gets their new positions. */
   readonly #moved: Set<CodeFunction>;
@@ -65,7 +68,7 @@ export class PatchDecider {
   }
 
   /**
-   * Whether the plan can be applied. It changes nothing in the patch states.
+   * Throws unless the plan can be applied. Changes nothing in the patch states.
    *
    * @throws {RestartNeeded}
    */
@@ -97,7 +100,7 @@ export class PatchDecider {
   }
 
   /**
-   * Either changes nothing, or takes the whole plan into the patch states.
+   * Either changes nothing, or applies the whole plan to the patch states.
    *
    * @throws {RestartNeeded}
    */
@@ -135,7 +138,10 @@ export class PatchDecider {
     return { patch: { number: ++patchCount, files, keptChecks }, patched, kept };
   }
 
-  /** The patched functions, and the added ones that are inside no other. Ask before the commit. */
+  /**
+   * The patched functions, and the added ones that are inside no other. Must be called before
+   * `commit`.
+   */
   #newCodeIn(revision: Revision): CodeFunction[] {
     if (revision.extent === "none") return [];
     const units = this.#patchedIn(revision.comparison);

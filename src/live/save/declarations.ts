@@ -1,4 +1,5 @@
-// What must hold of the rest of the program for a declaration or a member to come, go or change.
+// The conditions on the rest of the program for adding, removing or changing a declaration or a
+// class member.
 import type TS from "typescript";
 import { dottedPath, isAssigned, isAssignment } from "../../syntax/parsing/expressions.js";
 import { Kind, ts } from "../../syntax/parsing/typescript.js";
@@ -55,12 +56,12 @@ export function isReshaped(unit: CodeFunction, old: CodeFunction): boolean {
   return unit.length !== old.length || unit.isAsync !== old.isAsync;
 }
 
-/** Whether this patch runs the code there afresh. */
+/** Whether this patch evaluates the mention's statement again. */
 function isRedone({ revision, statement }: Mention): boolean {
   return revision.declared.some((each) => each.statement === statement);
 }
 
-/** Has every function that names something sent again, so that it finds what the name now means. */
+/** Resends every function with one of these mentions, so that the name finds its new binding. */
 export function redirect(mentions: Mention[], remark: Remark): void {
   for (const mention of mentions) {
     const { unit, revision } = mention;
@@ -69,7 +70,10 @@ export function redirect(mentions: Mention[], remark: Remark): void {
   }
 }
 
-/** Requires that none of this code has run. Top-level code has, and a field's value may have been. */
+/**
+ * Requires that none of the mentions has run. Top-level code always has, and a field's initializer
+ * may have.
+ */
 export function requireUnread(
   draft: PlanDraft,
   mentions: Mention[],
@@ -84,7 +88,7 @@ export function requireUnread(
   }
 }
 
-/** Of a module's own variables, in any file, but for where they are declared. */
+/** The mentions of a module's own variables in any file, except in their declarations. */
 function mentionsOfOwn(
   draft: PlanDraft,
   path: string,
@@ -167,7 +171,7 @@ function checkChanged(
   }
 }
 
-/** A framework that is handed a function may go by its `length`, and so may `bind`. */
+/** Checks a change of `length` or `async`, which a framework or `bind` may have read already. */
 function checkReshaped(
   draft: PlanDraft,
   revision: ModuleRevision,

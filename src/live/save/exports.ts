@@ -1,6 +1,13 @@
-// What a change to a module's exports needs. CommonJS exports are an object, which a patch can add
-// to. An ES module's are fixed, so it gets a *proxy module*: a new module with today's exports, to which
-// every later import of it leads.
+// Checks and prints a change to a module's exports. CommonJS exports are an object, which a patch
+// can add to. An ES module's are fixed, so it gets a *proxy module*: a new module with the current
+// exports, to which every later import leads. When a module that exports `a` gains `b`:
+//
+//   import "srcd:real";
+//   export { "a" as "a" } from "srcd:real";
+//   var _1; export { _1 as "b" };
+//   __srcd_agent.module("key").mirror("b", true, (value) => (_1 = value));
+//
+// In CommonJS the same edit gives `exports["b"] = __srcd_live.added.b;`.
 import type { PrintedExport } from "../../codegen/linking/module-printer.js";
 import { LIVE } from "../code/printer.js";
 import { AGENT, REAL_MODULE } from "../protocol.js";
@@ -67,7 +74,8 @@ export function checkExports(draft: PlanDraft, revision: ModuleRevision): void {
     ...remark,
     message: `${remark.message}, and start-up looked at the module's exports,`,
   };
-  // No export is named `*`. It stands for those of an `export *` that leads out of srcd's sight.
+  // No export is named `*`. It stands for the names of an `export *` from a module that srcd cannot
+  // read.
   const mentions = mentionsOf(
     draft,
     path,
@@ -80,7 +88,7 @@ export function checkExports(draft: PlanDraft, revision: ModuleRevision): void {
       .layoutOf(each)
       .imports.some(({ specifier }) => exposing.has(after.fileOf(each, specifier)!)) &&
     added.some((name) => after.versionOf(each)!.code().includes(name));
-  // A module that loads before the patch applies would run without them.
+  // A module that loads before the patch applies would run without the added exports.
   if ([...draft.reachable].some((each) => isLoadedNow(each) && needsThem(each)))
     throw new RestartNeeded(remark);
   requireUnread(draft, mentions, seen);
@@ -101,7 +109,9 @@ export function checkExports(draft: PlanDraft, revision: ModuleRevision): void {
   }
 }
 
-/** Makes the proxy modules that `checkExports` asked for, once it is known which names patches hold. */
+/**
+ * Makes the proxy modules that `checkExports` asked for, once it is known which names patches hold.
+ */
 export function inventProxyModules(draft: PlanDraft): void {
   for (const path of draft.proxyModules.keys()) {
     const file = draft.run.files.get(path)!;

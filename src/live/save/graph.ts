@@ -1,8 +1,12 @@
+// Follows names through the imports and exports of a program's modules.
+
 import type { Layout } from "../../codegen/linking/layout.js";
 import type { PrintedExport } from "../../codegen/linking/module-printer.js";
 import type { Version } from "../code/version.js";
 
-/** What a name stands for: a module's variable, a whole module, or something that srcd cannot see. */
+/**
+ * What a name stands for: a module's variable, a whole module, or something that srcd cannot see.
+ */
 export type NameOrigin =
   { file: string; local: string | undefined } | { namespace: string } | "foreign";
 
@@ -10,7 +14,7 @@ export type NameOrigin =
 export interface Route {
   /** Absent for a name that is not exported. */
   origin: NameOrigin | undefined;
-  /** The names that were left over there. */
+  /** The members of the path that come after the origin. */
   rest: string[];
   /** Each export that was looked for on the way, as `exportKey` gives it. */
   trail: Set<string>;
@@ -19,7 +23,7 @@ export interface Route {
 export const exportKey = (file: string, name: string): string => `${file}\0${name}`;
 
 export interface GraphModules {
-  /** Nothing for a file that srcd does not compile, or that has an error. */
+  /** Undefined for a file that srcd does not compile, or that has an error. */
   versionOf(path: string): Version | undefined;
   resolve(specifier: string, importer: Version): string | undefined;
 }
@@ -40,12 +44,12 @@ export class Graph {
     return this.versionOf(path)!.details().layout;
   }
 
-  /** Any file of the user's, compiled or not. */
+  /** Resolves a specifier to any file of the user's, compiled or not. */
   fileOf(importer: string, specifier: string): string | undefined {
     return this.#modules.resolve(specifier, this.versionOf(importer)!);
   }
 
-  /** Only a module of the graph. */
+  /** Like `fileOf`, but only for a module of the graph. */
   targetOf(importer: string, specifier: string): string | undefined {
     const file = this.fileOf(importer, specifier);
     return file !== undefined && this.versionOf(file) ? file : undefined;
@@ -70,7 +74,10 @@ export class Graph {
     });
   }
 
-  /** A copy is as good as a re-export only where it is of a whole module, which cannot change. */
+  /**
+   * The import that an export passes on. A copied value counts only if it is a module namespace,
+   * which cannot change.
+   */
   #sourceOf(
     path: string,
     { from, local, copies }: PrintedExport,
@@ -83,7 +90,7 @@ export class Graph {
     return typeof origin === "object" && "namespace" in origin ? source : undefined;
   }
 
-  /** With those that come through `export *`, as far as they are known. */
+  /** A module's exported names, including the known ones that come through `export *`. */
   namesOf(path: string, seen: Set<string> = new Set()): string[] {
     if (seen.has(path)) return [];
     seen.add(path);

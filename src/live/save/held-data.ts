@@ -1,4 +1,4 @@
-// A patch never changes what a value that the program holds means, and never drops state. Where a
+// A patch must not drop state, or change the meaning of a value that the program holds. Where a
 // changed, renamed or moved declaration could do either, the program must not have used it yet.
 import { wordsIn } from "../../syntax/parsing/expressions.js";
 import type { LiveFile } from "../code/live-file.js";
@@ -87,7 +87,10 @@ function heldValue(remark: Remark, what: string): Remark {
   return because(remark, `the program may hold the old value of \`${what}\``);
 }
 
-/** What is only removed takes its data with it. */
+/**
+ * Whether a removed name may have been renamed or moved. If it was only removed, its data is not
+ * needed.
+ */
 function mayHaveSuccessor(
   draft: PlanDraft,
   { file, version }: ModuleRevision,
@@ -124,7 +127,10 @@ function importedBy(graph: Graph, path: string): Map<string, NameOrigin | undefi
   return origins;
 }
 
-/** An import that gives way to another declaration: the first was copied, to be moved or renamed. */
+/**
+ * Checks imports that are dropped or now mean another declaration, as when one is moved by copying
+ * it.
+ */
 function checkRedirected(draft: PlanDraft, revision: ModuleRevision, own: Set<string>): void {
   const { file, version, comparison } = revision;
   const fresh = importedBy(draft.after, file.path);
@@ -169,7 +175,7 @@ function checkReplaced(
   } else if (old.kind === "class") {
     requireNeverUsed(because(remark, "the program may hold instances of the old class"));
   } else if (old.kind !== "variables" || !old.isInert) {
-    // It cannot be evaluated again, to see whether it is still as it was.
+    // The declaration cannot be evaluated again to check that its value is unchanged.
     requireNeverUsed(because(remark, "the program has used the old one"));
   } else {
     for (const name of old.declares) {
@@ -184,7 +190,9 @@ function checkReplaced(
   }
 }
 
-/** A constant is used as an enum is if the program compares with it, or if its values change places. */
+/**
+ * Treats a constant like an enum if the program compares with it, or if its values change places.
+ */
 function checkTags(
   draft: PlanDraft,
   uses: Use[],
@@ -209,7 +217,9 @@ function checkTags(
   requireUnused(draft, handing, heldValue(remark, name + path), "ever");
 }
 
-/** The agent evaluates the old declaration again, which has no effects, and compares the two values. */
+/**
+ * The agent evaluates the old declaration again, which has no effects, and compares the two values.
+ */
 function requireUnwritten(
   draft: PlanDraft,
   file: LiveFile,

@@ -1,5 +1,10 @@
-// What a change to a module's imports needs. A module may be loaded late, or left loaded, only
-// where start-up would have been no different for it.
+// Checks a change to a module's imports, and prints the code that loads new ones. A module may be
+// loaded late, or left loaded, only if that makes no difference to start-up. For a new `import { a
+// } from "./x.js"`, an ES module loads the first of these, and a CommonJS module runs the second:
+//
+//   export { "a" as a } from "./x.js";
+//
+//   (() => { require("./x.js"); return { _x_1a2b3c4d: require("./x.js") }; })()
 import { isBuiltin } from "node:module";
 import type { Layout } from "../../codegen/linking/layout.js";
 import type { PrintedImport } from "../../codegen/linking/module-printer.js";
@@ -39,7 +44,7 @@ function specifiersOf({ loads }: Pick<Layout, "loads">): string[] {
   return [...new Set(loads.map(({ specifier }) => specifier))];
 }
 
-/** @throws {Refusal | SaveHasErrors} */
+/** @throws {RestartNeeded | SaveHasErrors} */
 export function checkLoads(draft: PlanDraft, { file, version }: ModuleRevision): void {
   const [was, now] = [file.version, version];
   const about = (what: string, specifier: string): never =>
@@ -93,7 +98,10 @@ export function checkLoads(draft: PlanDraft, { file, version }: ModuleRevision):
   }
 }
 
-/** Looks at what an import brings into `graph` that the `others` of another graph do not have. */
+/**
+ * Whether the modules that an import loads in `graph` have effects, leaving out those in `others`
+ * and their imports.
+ */
 function difference(
   graph: Graph,
   importer: string,
@@ -124,7 +132,7 @@ function difference(
   return found;
 }
 
-/** By the package's own word. */
+/** Trusts `"sideEffects": false` in the package's manifest. */
 function isFreeOfEffects(specifier: string, importer: string): boolean {
   const name = specifier.split("/", specifier.startsWith("@") ? 2 : 1).join("/");
   for (const folder of ancestors(folderOf(importer))) {
@@ -180,7 +188,10 @@ export function bindImports(draft: PlanDraft, revision: ModuleRevision): void {
   }
 }
 
-/** A module beside the importer, so that Node resolves, checks and binds these as it would there. */
+/**
+ * The source of a module that is served beside the importer, so that Node resolves, checks and
+ * binds the imports as it would there.
+ */
 function reexports(specifier: string, wanted: PrintedImport[]): string {
   const lines = wanted.map(({ name, local, attributes }) => {
     const clause = name === "*" ? `* as ${local}` : `{ ${quote(name)} as ${local} }`;

@@ -1,5 +1,5 @@
-// Works out what a save's old code may have left in use, and what the agent must see to be sure of
-// it. It needs the patch states as they are after the patch.
+// Works out what a save's old code may have left in use, and the kept checks by which the agent can
+// confirm that. The patch states must already include the patch.
 import type { Span } from "../../codegen/linking/layout.js";
 import { changeBetween } from "../../syntax/text/change.js";
 import type { LiveFile } from "../code/live-file.js";
@@ -42,12 +42,12 @@ export class Leftovers {
     if (duringStartUp) return void this.notices.push(say(RAN_AT_START));
     if (isInLoop)
       this.keptChecks.push({ when: "loop ends", unit: idOf(located), notice: say(RAN_AT_START) });
-    if (!comparison.edited.has(unit)) return this.#suspectCallers(located, say);
+    if (!comparison.edited.has(unit)) return this.#addCallerChecks(located, say);
 
     const what = "has stored what its old code made, and does not make it again";
-    this.#suspectStore(located, editIn(unit, comparison), () => say(what));
-    this.#suspectCallers(located, say);
-    this.#suspectEditedRegistrations(located, comparison, say);
+    this.#addStoreCheck(located, editIn(unit, comparison), () => say(what));
+    this.#addCallerChecks(located, say);
+    this.#addEditedRegistrationChecks(located, comparison, say);
   }
 
   addRetired(located: Located, old: Version): void {
@@ -57,21 +57,21 @@ export class Leftovers {
   }
 
   addReader({ file, unit, offset, name }: Reader): void {
-    // A file that was only looked into keeps the units that it had.
+    // A file that was parsed but not patched keeps its old units, so use the current one.
     const located = { file, unit: unit.identity.current as CodeFunction };
     if (!this.#historyOf(located).later) return;
     const say = this.#about(located.unit, file.version);
-    this.#suspectStore(located, { start: offset, end: offset }, () =>
+    this.#addStoreCheck(located, { start: offset, end: offset }, () =>
       say(`has stored what it made of the old \`${name}\``),
     );
-    this.#suspectCallers(located, (what) => say(`reads \`${name}\`, and ${what}`));
+    this.#addCallerChecks(located, (what) => say(`reads \`${name}\`, and ${what}`));
     const given = this.#registeredBy(located, givenAt(located, offset, this.#calleesOf(located)));
-    this.#suspectRegistered(located, given, () =>
+    this.#addRegisteredCheck(located, given, () =>
       say(`registered something with the old \`${name}\`, and that is still in use`),
     );
   }
 
-  #suspectEditedRegistrations(located: Located, comparison: Comparison, say: Say): void {
+  #addEditedRegistrationChecks(located: Located, comparison: Comparison, say: Say): void {
     const { unit } = located;
     const callees = this.#calleesOf(located);
     const old = registrationsIn(comparison.patched.get(unit)!, comparison.old.code(), callees);
@@ -85,13 +85,14 @@ export class Leftovers {
     const hasNewCondition = old.some(
       (each) => each.conditions.join() !== (successorOf(each) ?? each).conditions.join(),
     );
-    // It may have registered nothing. What its caller registered shows that the target is in use.
+    // The function may have registered nothing, so its caller's other registrations must show
+    // whether the target is in use.
     if (hasNewCondition)
       found.push(...this.#historyOf(located).siblings.flatMap((id) => this.#registrationsOf(id)));
     const what = hasNewCondition
       ? "chose what to register before the edit, and that choice is still in force"
       : "registered something before the edit, and that is still in use";
-    this.#suspectRegistered(located, found, () => say(what));
+    this.#addRegisteredCheck(located, found, () => say(what));
   }
 
   #about(unit: CodeFunction, version: Version): Say {
@@ -111,14 +112,16 @@ export class Leftovers {
     return this.#historyOf(located).registrars.map(({ through }) => through);
   }
 
-  #suspectStore(located: Located, span: Span, notice: () => KeptNotice): void {
+  #addStoreCheck(located: Located, span: Span, notice: () => KeptNotice): void {
     const store = this.#cachingCallers.storeOf(located, span);
     if (store)
       this.keptChecks.push({ when: "stored", unit: idOf(located), store, notice: notice() });
   }
 
-  /** A caller may have stored the function's result, or have given it to something it registered. */
-  #suspectCallers(located: Located, say: Say): void {
+  /**
+   * A caller may have stored the function's result, or have given it to something it registered.
+   */
+  #addCallerChecks(located: Located, say: Say): void {
     const stacks = this.#historyOf(located).callers.map((stack) => callersOn(stack, this.#run));
     const notCalled = ({ file, unit }: Located, how: string): KeptNotice =>
       say(
@@ -141,7 +144,7 @@ export class Leftovers {
       for (const caller of stack) {
         if (seen.size < seen.add(`${caller.file.key} ${caller.offset}`).size) {
           const given = this.#registeredBy(caller, givenAt(caller, caller.offset));
-          this.#suspectRegistered(located, given, () =>
+          this.#addRegisteredCheck(located, given, () =>
             notCalled(caller, "has registered something with"),
           );
         }
@@ -170,7 +173,7 @@ export class Leftovers {
     return all.map((each) => ({ file, ...each }));
   }
 
-  #suspectRegistered(subject: Located, all: Registered[], notice: () => KeptNotice): void {
+  #addRegisteredCheck(subject: Located, all: Registered[], notice: () => KeptNotice): void {
     const closures = all.flatMap(({ file, closures }) => closures.map((id) => `${file.key},${id}`));
     const named = all.flatMap((each) => each.named);
     if (closures.length + named.length === 0) return;

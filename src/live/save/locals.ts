@@ -1,10 +1,12 @@
+// Follows values through a function's local variables.
+
 import type TS from "typescript";
 import { contains, isAssignment, isReference } from "../../syntax/parsing/expressions.js";
 import { boundNames } from "../../syntax/analysis/scope.js";
 import { Kind, ts } from "../../syntax/parsing/typescript.js";
 import { pathFrom } from "../code/writes.js";
 
-/** What each of a function's parameters and variables is given, by name. */
+/** The expressions assigned to each of a function's parameters and variables, by name. */
 export function localsOf(fn: TS.FunctionLikeDeclaration): Map<string, TS.Node[]> {
   const locals = new Map<string, TS.Node[]>(
     fn.parameters.flatMap(({ name }) => boundNames(name).map((each) => [each, []])),

@@ -18,13 +18,13 @@ export interface Mention {
   /** The innermost unit around it, and the top-level statement. */
   unit: CodeUnit;
   statement: Statement;
-  /** The members that are then taken from the thing. */
+  /** The members that are read from the named value. */
   rest: string[];
-  /** Whether the thing is called there, and so is not handed on or looked at. */
+  /** Whether the value is only called there, and not passed on or inspected. */
   isCall: boolean;
-  /** Whether what is named is only a module object through which the thing can be reached. */
+  /** Whether the mention is of a whole module object through which the value can be reached. */
   isWhole: boolean;
-  /** Whether the thing, or something in it, is changed there. */
+  /** Whether the value, or something in it, is changed there. */
   isWrite: boolean;
 }
 
@@ -53,7 +53,7 @@ function mention(
   };
 }
 
-/** In one file, by the variable's own name. */
+/** The mentions of a module-level variable in its own file. */
 export function mentionsOfVariable(revision: ModuleRevision, name: string): Mention[] {
   return revision.reading.references
     .filter(({ node, declaration }) => !declaration && node.text === name)
@@ -61,8 +61,8 @@ export function mentionsOfVariable(revision: ModuleRevision, name: string): Ment
 }
 
 /**
- * Of a file's own `locals`, and of its exports with these `names`, under whatever names they have
- * elsewhere.
+ * The mentions of a file's own `locals`, and of its exports with these `names`, under whatever
+ * names they have elsewhere.
  *
  * @throws {RestartNeeded} with `remark`, if code that srcd cannot read may have them.
  */

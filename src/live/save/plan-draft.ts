@@ -13,12 +13,14 @@ export interface RunCode {
   /** The modules that were loaded in another way than by a static import of the user's. */
   readonly opened: ReadonlySet<string>;
   readonly entries: ReadonlySet<string>;
-  /** For each ES module whose exports patches have changed, the number of its latest proxy module. */
+  /**
+   * For each ES module whose exports patches have changed, the number of its latest proxy module.
+   */
   readonly proxyModules: ReadonlyMap<string, number>;
-  /** Has a module of srcd's making stand at a file's URL with a query. Returns its number. */
+  /** Serves a generated module at a file's URL plus a query. */
   invent(path: string, source: string, specifiers: string[]): { number: number; url: string };
   resolveFrom(specifier: string, importer: Version): string | undefined;
-  /** Today's version of a file, loaded or not. Nothing if it is not srcd's to compile. */
+  /** The current version of a file, loaded or not. Undefined if srcd does not compile the file. */
   compile(path: string): Version | Problem[] | undefined;
   frameAt(
     position: FramePosition,
@@ -43,7 +45,7 @@ export interface Reader {
   name: string;
 }
 
-/** A save is waiting for the user to mend these. */
+/** The save cannot reach the program until the user fixes these errors. */
 export class SaveHasErrors extends Error {
   readonly problems: Problem[];
 
@@ -53,7 +55,7 @@ export class SaveHasErrors extends Error {
   }
 }
 
-/** A plan while it is being made. Each rule adds what it needs, or throws a `Refusal`. */
+/** A plan while it is being made. Each rule adds what it needs, or throws `RestartNeeded`. */
 export class PlanDraft {
   readonly run: RunCode;
   readonly revisions: Map<LiveFile, Revision> = new Map();
@@ -74,7 +76,9 @@ export class PlanDraft {
   readonly imports: (PatchProposal["imports"][number] & { version: Version; specifier: string })[] =
     [];
   readonly proxyModules: Map<string, number> = new Map();
-  /** To run in a file after all else, in this order. */
+  /**
+   * Scripts that redo a CommonJS `export *`. They run after the rest of the patch, in this order.
+   */
   readonly forwards: { file: LiveFile; script: string }[] = [];
   #reachable: Set<string> | undefined = undefined;
 

@@ -1,5 +1,5 @@
-// Turns a save into what the code alone says of it: a plan to proposal the program, a reason to
-// restart, or errors to show.
+// Decides what it can about a save from the code alone. The result is a plan to propose to the
+// program, a reason to restart, or errors to show.
 import { changeBetween } from "../../syntax/text/change.js";
 import type { LiveFile } from "../code/live-file.js";
 import { forEachChild, type CodeFunction } from "../code/tree.js";
@@ -24,7 +24,7 @@ export { placeOf, RestartNeeded as Refusal } from "./restart-needed.js";
 export { SaveHasErrors as Unready } from "./plan-draft.js";
 export { importProblem } from "./imports.js";
 
-/** @throws {Refusal | Unready} */
+/** @throws {RestartNeeded | SaveHasErrors} */
 export function planFor(
   edited: Map<LiveFile, Version>,
   run: RunCode,
@@ -75,7 +75,7 @@ export function planFor(
   );
 }
 
-/** An object that exists keeps the mark which says where its method takes a location. */
+/** Existing objects keep the old mark that says which parameters of a method take a location. */
 function checkMarks(old: Version, version: Version): void {
   const lost = old.methods.find((was) => !version.methods.some((now) => now.join() === was.join()));
   if (!lost) return;

@@ -1,4 +1,4 @@
-// Finds which of the functions that a function has registered an edit bears on. In
+// Finds which of the callbacks that a function has registered are affected by an edit to it. In
 //
 //   (socket) => { const room = "a"; socket.on("say", () => say(room)); log("connected"); }
 //
@@ -27,7 +27,7 @@ export interface Registrations {
   target: string;
   /** The pieces of code that decide what is registered, with the functions in them left out. */
   parts: string[];
-  /** Those of them that decide whether it is. */
+  /** The parts that decide whether anything is registered. */
   conditions: string[];
   /** The values that go into it, in the file's code. */
   inputs: Span[];
@@ -95,7 +95,7 @@ export function registrationsIn(
   });
 }
 
-/** What of some old registrations an edit bears on. Nothing if it leaves them as they were. */
+/** The part of the old registrations that an edit affects. Undefined if it affects none. */
 export function affectedBy(
   old: Registrations,
   fresh: Registrations | undefined,
@@ -150,7 +150,7 @@ function decidingNodes(
   return sourcesOf([...sources, ...changes], locals).sort((a, b) => a.pos - b.pos);
 }
 
-/** The outermost ones, in order. */
+/** The outermost functions in a node that are not called at once, in order. */
 function separateFunctionsIn(node: TS.Node): TS.Node[] {
   if (isSeparate(node)) return [node];
   const found: TS.Node[] = [];

@@ -1,5 +1,5 @@
-// Finds the parts of a function that run once and are then passed over: `cached ??= make()`, a
-// look-up that returns early, or a flag. What those parts made stays as the old code made it.
+// Finds the parts of a function that run once and are skipped by later calls: `cached ??= make()`,
+// a look-up that returns early, or a flag. What those parts made stays as the old code made it.
 import type TS from "typescript";
 import type { Span } from "../../codegen/linking/layout.js";
 import { contains, isAssignment, unwrap } from "../../syntax/parsing/expressions.js";
@@ -15,7 +15,10 @@ export interface Remembered extends Span {
   isCaptured: boolean;
   /** Whether it holds many results, each under a key. */
   isKeyed: boolean;
-  /** False if the function only tests it. The part is then passed over only if a callee sets it. */
+  /**
+   * False if the function only tests the path. The part is then skipped only if a callee sets the
+   * path.
+   */
   isStored: boolean;
 }
 

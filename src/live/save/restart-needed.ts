@@ -10,8 +10,8 @@ export interface Remark {
 }
 
 /**
- * Why a unit cannot take its old self's place. Its holder must then make it anew: a function by
- * being patched, a class by replacing the member, and a module by declaring it again.
+ * Why a unit cannot replace its old version in place. Its holder must then make it anew: a function
+ * by being patched, a class by replacing the member, and a module by declaring it again.
  */
 export type Obstacle = Remark | undefined;
 

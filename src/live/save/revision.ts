@@ -1,3 +1,5 @@
+// Compares a file's new version with the running one, parsing one function where that is enough.
+
 import type { PrintedImport } from "../../codegen/linking/module-printer.js";
 import { changeBetween, growth } from "../../syntax/text/change.js";
 import type { PatchState, LiveFile } from "../code/live-file.js";
@@ -22,7 +24,7 @@ export interface Move extends Revised {
   extent: "none";
 }
 
-/** One function was read, and nothing outside it need know. */
+/** Only one function was parsed, and the change affects nothing outside it. */
 export interface BodyRevision extends Revised {
   extent: "body";
   comparison: Comparison;
@@ -37,7 +39,7 @@ export interface ModuleRevision extends Revised {
   declared: ChangedDeclaration[];
   /** The imports that the program must be given a variable for. */
   binds: PrintedImport[];
-  /** The patch state's, as they will be. */
+  /** The patch state's `added` and `gone`, as they will be after the patch. */
   added: Set<string>;
   gone: Set<string>;
 }
@@ -69,7 +71,10 @@ export function patchStateOf(file: LiveFile): PatchState {
   });
 }
 
-/** Reads as little as it can. Nothing means that the whole module must be read. */
+/**
+ * Parses at most the function around the change. Undefined means that the whole module must be
+ * parsed.
+ */
 export function reviseBody(file: LiveFile, version: Version): Move | BodyRevision | undefined {
   const patchState = patchStateOf(file);
   const code = version.code();
@@ -101,7 +106,7 @@ function isConstant({ module, bound }: PatchState, name: string): boolean {
   );
 }
 
-/** @throws {Refusal} */
+/** @throws {RestartNeeded} */
 export function reviseModule(file: LiveFile, version: Version): ModuleRevision {
   const patchState = patchStateOf(file);
   const reading = readModule(version.code(), version.details().layout);

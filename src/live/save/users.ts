@@ -1,5 +1,5 @@
 // Finds the code that uses a declaration in the program as it runs now, before a save. That code is
-// no longer parsed, so this goes by words, and finds too much rather than too little.
+// no longer parsed, so this searches its text, and finds too much rather than too little.
 import type { LiveFile } from "../code/live-file.js";
 import { ownTextOf, forEachChild, type CodeFunction, type Statement } from "../code/tree.js";
 import type { Condition, PlanDraft } from "./plan-draft.js";
@@ -81,7 +81,10 @@ export function usesIn(file: LiveFile, words: string[], own?: Statement): Use[] 
   return uses;
 }
 
-/** Requires that none of this code has run. Top-level code has, and a field's value may have. */
+/**
+ * Requires that none of the uses has run. Top-level code always has, and a field's initializer may
+ * have.
+ */
 export function requireUnused(
   draft: PlanDraft,
   uses: Use[],

@@ -14,7 +14,9 @@ const CALLED_LATER: History = {
   siblings: [],
 };
 
-/** Takes a save of a file that no program has through every step, so that V8 has met them all. */
+/**
+ * Runs a save of a sample file through every step, so that V8 has compiled them before a real save.
+ */
 export function runSampleSave(file: LiveFile, version: Version): void {
   const run: RunCode = {
     files: new Map([[file.path, file]]),
