@@ -12,7 +12,7 @@ function lineAround(text: string, offset: number): { line: string; column: numbe
   return { line, column: offset - start };
 }
 
-/** Where an offset in an old own text is in a new one, or nothing if that cannot be told. */
+/** Where an offset in an old own text is in a new one, or undefined if that is unclear. */
 export function alignOffset(before: string, after: string, offset: number): number | undefined {
   if (before === after) return offset;
   const { line, column } = lineAround(before, offset);
@@ -31,11 +31,11 @@ interface Candidate {
   child: CodeChild;
   own: string;
   offset: number;
-  /** Its line in its holder, and where on that line it is. */
+  /** The child's column, and the text of its line in the holder. */
   place: string;
 }
 
-/** A holder, and the way to its children's own texts. */
+/** A holder, with a function that gives the own text of each of its children. */
 export interface Side {
   holder: OwnText;
   ownOf(child: CodeChild): string;
@@ -49,7 +49,7 @@ function candidates({ holder, ownOf }: Side): Candidate[] {
   });
 }
 
-/** For each new child that has one, the old child that it is a version of. */
+/** Maps each new child to the old child that it is a version of, if there is one. */
 export function matchChildren(before: Side, after: Side): Map<CodeChild, CodeChild> {
   const [was, now] = [before.holder, after.holder];
   if (was.own === now.own) {
@@ -89,7 +89,7 @@ export function matchChildren(before: Side, after: Side): Map<CodeChild, CodeChi
     true,
   );
   pairBy(({ own, place }) => `${place}\0${own}`, false);
-  // What is left was rewritten together with the line around it, unless its parameters differ too.
+  // The remaining children changed together with their lines, so pair them by their parameters.
   pairBy(({ own }) => /^[^)=]*/.exec(own)![0], true);
   return pairs;
 }

@@ -29,7 +29,8 @@ export function reportEnd(
     const start = edits.startOf(body!);
     return printer.wrap(start, body!.end, `{ ${open}${CALL}.value = (`, `); return${CLOSE} }`);
   }
-  // The shell then gets the result from the patch's promise, a little later.
+  // Such a body cannot be wrapped, so the shell gets the result from the patch's promise, a little
+  // later.
   if (needsFunctionScope(body)) return;
   const first = directivesOf(body).at(-1)?.end ?? edits.startOf(body) + 1;
   printer.hide(first, first, `; ${open}`);
@@ -45,7 +46,7 @@ export function reportEnd(
   contains(body, noteResult, ts.isFunctionLike);
 }
 
-/** In a block, a function's name cannot be declared a second time. */
+/** Whether the body would break inside `try`, where a function's name cannot be declared twice. */
 function needsFunctionScope(body: TS.Block): boolean {
   const names = body.statements.filter(ts.isFunctionDeclaration).map(({ name }) => name!.text);
   const isVar = (node: TS.Node): boolean =>

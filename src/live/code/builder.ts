@@ -1,3 +1,5 @@
+// Builds the tree of `tree.ts` from parsed code, and records what each function uses and changes.
+
 import type TS from "typescript";
 import { TABLE } from "../../loctable/table.js";
 import type { Analysis } from "../../syntax/analysis/analysis.js";
@@ -11,19 +13,19 @@ import { registrationTarget } from "./registrations.js";
 import type { CodeChild, CodeClass, CodeFunction, FunctionPlace, CodeUnit } from "./tree.js";
 import { type Write, writeThrough } from "./writes.js";
 
-/** What printing and judging need of the syntax that a tree was built from. */
+/** The syntax nodes behind a tree, as needed to print patches and to decide on them. */
 export interface Built {
   functions: Map<CodeFunction, TS.FunctionLikeDeclaration>;
   classes: Map<CodeClass, TS.ClassLikeDeclaration>;
   /** Each `await`, `yield` and `for await`, with the function that it suspends. */
   suspensions: { node: TS.Node; unit: CodeFunction | undefined }[];
-  /** Each `import.meta` and private name: what may mean something else in a patch. */
+  /** Each `import.meta` and private name, since a patch may have to rewrite them. */
   placed: TS.Node[];
-  /** To what is not the writer's own. */
+  /** The writes to `this`, and to variables that are declared outside the writing function. */
   writes: Write[];
 }
 
-/** One walk over analysed code, which gives each thing to the units around it. */
+/** Walks analysed code once, and records each use of a name or keyword on the units around it. */
 export class TreeBuilder {
   readonly built: Built = {
     functions: new Map(),
@@ -40,9 +42,14 @@ export class TreeBuilder {
   #holder: CodeUnit;
   #children: CodeChild[] = [];
   #place: FunctionPlace;
-  /** The function being read alone, whose wrapper does not show where it stands. */
+  /**
+   * When one function is parsed alone, its previous version, which supplies the function's place.
+   */
   #old: CodeFunction | undefined;
-  /** Outermost first, each with the depth of the scope around it. */
+  /**
+   * The functions that the walk is inside, outermost first, each with the depth of the scope around
+   * it.
+   */
   readonly #open: { unit: CodeFunction; depth: number }[] = [];
   /** The index in `#open` of the first function that shares the current `this`. */
   #lexical: number = 0;
@@ -130,7 +137,9 @@ export class TreeBuilder {
     return this.#open.slice(this.#lexical).map(({ unit }) => unit);
   }
 
-  /** A long sum leans left without end, so its spine is a loop. */
+  /**
+   * A long chain such as `a + b + …` nests deeply on the left, so a loop avoids a stack overflow.
+   */
   #binary(node: TS.Expression): void {
     const operands: TS.Node[] = [];
     for (; ts.isBinaryExpression(node); node = node.left) operands.push(node.right);
@@ -173,7 +182,7 @@ export class TreeBuilder {
       unit.usesThis = true;
       if (unit.place.lacksThis) unit.needsPlace ??= "`this` before `super()`";
     }
-    // What a constructor gives its own object did not exist before.
+    // A constructor's writes to `this` do not count, since the object is new.
     if (!this.#current?.fields) this.#noteWrite(node);
   }
 

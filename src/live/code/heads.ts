@@ -1,4 +1,4 @@
-// What the head of a function or class says of it, and of the place inside it.
+// Creates the unit for a function or class from its head: its parameters, modifiers and place.
 import type TS from "typescript";
 import type { InlineFunction } from "../../syntax/analysis/findings.js";
 import { hasModifier, hasPrivateName } from "../../syntax/parsing/dialect.js";
@@ -20,7 +20,7 @@ import {
   type CodeUnit,
 } from "./tree.js";
 
-/** Parsed text. `shift` takes an offset in it to one in the file's code. */
+/** Parsed text. Adding `shift` to an offset in `text` gives the offset in the file's code. */
 export interface Source {
   text: string;
   shift: number;
@@ -28,7 +28,7 @@ export interface Source {
 
 const NO_IDENTITY = newIdentity();
 
-/** These are constant if all inside them is. */
+/** Nodes of these kinds are constant if all their children are. */
 const CONSTANTS = [
   Kind.ArrayLiteralExpression,
   Kind.FalseKeyword,
@@ -38,7 +38,9 @@ const CONSTANTS = [
   Kind.TrueKeyword,
 ];
 
-/** Where a declaration starts, leaving out the modifiers that say where it goes. */
+/**
+ * Where a declaration starts, leaving out modifiers such as `export` and `static`, but not `async`.
+ */
 export function startOfOwn(node: TS.Node, text: string): number {
   const outer = (node as TS.HasModifiers).modifiers?.findLast(
     ({ kind }) => kind !== Kind.AsyncKeyword,
@@ -57,7 +59,9 @@ export function hasSimpleParameters({ parameters }: TS.SignatureDeclaration): bo
   return parameters.every(({ name, initializer }) => name.kind === Kind.Identifier && !initializer);
 }
 
-/** Parameters have a scope of their own. They can share the body's if no name is in both. */
+/**
+ * Whether the parameters can move into the body's scope, which needs no name to be used in both.
+ */
 export function canMoveParameters(node: TS.SignatureDeclaration, body: Scope): boolean {
   const { names } = body;
   if (!names || (node as TS.FunctionDeclaration).body!.kind !== Kind.Block) return true;
@@ -73,7 +77,10 @@ export function canMoveParameters(node: TS.SignatureDeclaration, body: Scope): b
   );
 }
 
-/** A default that is the same whenever it is evaluated, and so can be by a shell and by its patch. */
+/**
+ * Whether both a shell and its patch can bind this parameter: a plain name with at most a constant
+ * default.
+ */
 function isRepeatable({ name, initializer }: TS.ParameterDeclaration): boolean {
   const isConstant = (node: TS.Node): boolean =>
     ts.isIdentifier(node)
@@ -108,7 +115,7 @@ function precedesSuperCall(arrow: TS.Node): boolean {
   return !!owner && contains(owner, isLaterCall, ts.isClassLike);
 }
 
-/** The rest of the unit is filled in as its text is gone through. */
+/** `TreeBuilder` fills in the rest of the unit as it walks the body. */
 export function functionUnit(
   { node: each, around, inner }: InlineFunction,
   { text, shift }: Source,
@@ -168,7 +175,10 @@ export function functionUnit(
   };
 }
 
-/** Lowered fields and parameter properties are among these. */
+/**
+ * The properties of `this` that a constructor assigns, including lowered fields and parameter
+ * properties.
+ */
 export function fieldsOf({ body }: TS.FunctionLikeDeclaration): string[] {
   return (body as TS.Block).statements.flatMap((statement) => {
     const { expression } = statement as TS.ExpressionStatement;

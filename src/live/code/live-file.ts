@@ -3,7 +3,9 @@ import { type PatchScripts, Script } from "./script.js";
 import { forEachChild, type CodeModule, type CodeUnit } from "./tree.js";
 import type { Version } from "./version.js";
 
-/** What it takes to patch a file. It needs TypeScript, so a start does without it. */
+/**
+ * What srcd must know to patch a file. It takes TypeScript to build, so a start does without it.
+ */
 export interface PatchState {
   module: CodeModule;
   /** The next id to give. */
@@ -16,7 +18,10 @@ export interface PatchState {
   gone: Set<string>;
   /** By the id of a class scope, the private names that patches have added to it. */
   privates: Map<number, Set<string>>;
-  /** Every import that the program has a variable for, and the proxy module that it was bound to. */
+  /**
+   * Every import that the program has a variable for, and the number of the latest proxy module
+   * when it was bound.
+   */
   bound: Map<string, { imported: PrintedImport; epoch: number }>;
   helpers: Set<string>;
   /** What the program's table holds, as JSON by site id. */
@@ -55,13 +60,13 @@ export class LiveFile {
     }));
   }
 
-  /** The offset in today's code of a position in the loaded script, or in a patch. */
+  /** The offset in the current code of a position in the loaded script, or in a patch. */
   locate(patch: number | undefined, line: number, column: number): number | "shell" | undefined {
     const script = patch === undefined ? this.script : this.patchState?.patches.get(patch);
     return script?.locate(line, column, this.version.code);
   }
 
-  /** It needs the patch state. */
+  /** Finds a unit by its id. The patch state must have been built. */
   unit(id: number): CodeUnit | undefined {
     let found: CodeUnit | undefined;
     forEachChild(this.patchState!.module, (child) => {

@@ -1,5 +1,12 @@
-// A loop that awaits or yields may never end. No patch then reaches its function, and its turns are
-// no part of start-up. So such a loop tells the agent when it begins, goes on and ends.
+// A loop that awaits or yields may never end. No patch then reaches its function, and its
+// iterations are no part of start-up. So such a loop tells the agent when it begins, resumes and
+// ends. Here `live` is the module's `LiveModule`, and 7 is the function's id:
+//
+//   while (on) { await step(); }
+//
+//   { const loop = live.begin(7, 0);
+//     try { while (on) { live.resume(loop, await step()); } }
+//     finally { live.end(loop); } }
 import type TS from "typescript";
 import { contains } from "../../syntax/parsing/expressions.js";
 import { nameOf } from "../../syntax/parsing/names.js";
@@ -47,7 +54,7 @@ export function watchLoops(printer: ScriptPrinter): void {
   }
 }
 
-/** The outermost in its function, with its labels. */
+/** The outermost loop around a node within its function, including the loop's labels. */
 function loopAround(node: TS.Node): TS.Node | undefined {
   let loop: TS.Node | undefined;
   for (; node.parent && !ts.isFunctionLike(node); node = node.parent) {

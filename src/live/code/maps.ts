@@ -1,5 +1,5 @@
-// Source maps for debuggers: the compiler's, moved to where a script's pieces are. All that srcd
-// added maps to a source on the `ignoreList`.
+// Makes a live script's source map for debuggers, by moving the compiler's mappings to where the
+// script has each piece. Code that srcd added maps to a source on the `ignoreList`.
 import { pathToFileURL } from "node:url";
 import { decode, encode, type SourceMapSegment } from "@jridgewell/sourcemap-codec";
 import { lineStarts } from "../../loctable/lines.js";
@@ -8,7 +8,7 @@ import { ADDED_CODE, type Printed } from "./script.js";
 import type { Version } from "./version.js";
 
 interface Decoded {
-  /** Each segment with its offset in the code in the place of a column. */
+  /** The map's segments, each with an offset in the code instead of a generated column. */
   segments: SourceMapSegment[];
   sources: string[];
 }
@@ -55,7 +55,7 @@ export function mapOf({ text, pieces }: Printed, version: Version): string {
       continue;
     }
     let next = firstIndex(segments.length, (index) => segments[index]![0] >= from);
-    // Space takes no mapping: a breakpoint on the line before must not land after it.
+    // Whitespace gets no mapping, or a breakpoint on the previous line could land after that line.
     if (segments[next]?.[0] !== from && /\S/.test(text[at]!) && next > 0)
       add(at, segments[next - 1]!);
     for (

@@ -1,5 +1,17 @@
-// A whole file as a live program loads it. The result turns on nothing but that file's version, so
-// it can be cached, and its tree can be built again later with the same ids.
+// Prints a whole file as a live program loads it. The result depends only on the file's version, so
+// it can be cached, and its tree can be built again later with the same ids. With the prefix
+// `__srcd_` left out of the added names:
+//
+//   const limit = 3;
+//   export function f() { return limit; }
+//
+//   versions ?? link();
+//   live.open();
+//   let limit = 3;
+//   export function f(/*srcd:key:1*/) { …the first line from shells.ts… return limit; }
+//   ;live.close();
+//   var __srcd, live, versions;
+//   function link() { live = agent.link({ …facts… }, (s) => eval(s), import.meta); … }
 import type { Layout } from "../../codegen/linking/layout.js";
 import { Rank } from "../../codegen/edits.js";
 import { TABLE } from "../../loctable/table.js";
@@ -19,7 +31,7 @@ export interface LiveCode {
   index: ScriptIndex;
 }
 
-/** The tree of a version as it was loaded, and the printer that knows of its shells. */
+/** The tree of a version as it was loaded, and a printer that has the edits for its shells. */
 export function readLoaded({ home, code, details }: Plain): {
   reading: ParsedModule;
   printer: ScriptPrinter;

@@ -1,5 +1,6 @@
-// The scripts that a save sends. They are evaluated away from where their code was written, so each
-// is made to find what it could see there. For a closure that uses `count` of the function around it:
+// Prints the scripts that a save sends. A script is evaluated outside the scope where its code was
+// written, so its names are rewritten to reach that scope's variables. For a closure that uses
+// `count` from the function around it:
 //
 //   (step) => count + step
 //
@@ -35,7 +36,7 @@ import type { Version } from "./version.js";
 export interface Debugging {
   /** Whether a debugger may be looking. */
   isOn: boolean;
-  /** The URL of a script's source map. A script takes the place of the last for its `subject`. */
+  /** The URL of a script's source map. A script replaces the previous script for its `subject`. */
   mapUrl(subject: string, printed: Printed, version: Version): string;
 }
 
@@ -45,7 +46,7 @@ export function classScopeOf(id: number): string {
   return `${LIVE}.classScopes[${id}]`;
 }
 
-/** For a file whose patch state and version are already the new ones. */
+/** Prints a file's patches. The file's patch state and version must already be the new ones. */
 export class PatchPrinter {
   readonly #file: LiveFile;
   readonly #patchState: PatchState;
@@ -119,7 +120,8 @@ export class PatchPrinter {
 
   #nameOf(unit: CodeFunction): string {
     const node = this.#reading.functions.get(unit)!;
-    // A function that was read alone has lost its head, and only a debugger shows the name.
+    // A function that was parsed alone has no name in its syntax tree, so the name is taken from
+    // the text.
     if (this.#reading.shift === 0) return nameOf(node)?.split(".").at(-1) ?? "";
     const head = this.#file.version.code().slice(unit.start - unit.head, unit.start);
     return /[\p{ID_Continue}$#]*(?<!\bfunction)(?=\s*$)/u.exec(head)?.[0] ?? "";
@@ -179,7 +181,10 @@ export class PatchPrinter {
   }
 }
 
-/** Whatever the module is, which a patch learns from where it is evaluated. */
+/**
+ * Whether a class or function around the unit makes it strict. A patch inherits the module's own
+ * strictness from where it is evaluated.
+ */
 function isInStrictCode({ holder }: CodeFunction): boolean {
   return [...outwardFrom(holder)].some(
     (each) => each.form === "class" || (each.form === "function" && each.saysUseStrict),
@@ -195,7 +200,10 @@ function replacePrivate({ edits }: ScriptPrinter, node: TS.PrivateIdentifier, ke
   edits.replace(parent.questionDotToken?.end ?? parent.expression.end, node.end, `[${key}]`);
 }
 
-/** Gives each captured variable a twin that a debugger can show, and keeps that current. */
+/**
+ * Declares a local copy of each captured variable for a debugger to show, and keeps the copies
+ * current.
+ */
 function mirrorsOf({ captures }: CodeFunction): string {
   if (captures.size === 0) return "";
   const names = [...captures];

@@ -1,3 +1,9 @@
+// Applies edits to compiled code, and records the origin of each piece so that frames and source
+// maps can be traced back. For the code `f()` at offset 10, `print("(", ")")` gives:
+//
+//   text:   "(f())"
+//   pieces: [0, ADDED_CODE, 0,   1, 10, 1,   4, ADDED_CODE, 0]
+
 import type { Span } from "../../codegen/linking/layout.js";
 import { Edits, Rank } from "../../codegen/edits.js";
 import type { ParsedCode } from "./read.js";
@@ -20,9 +26,9 @@ interface Wrap extends Span {
 /** In `Edit.argument`, for text that no frame and no debugger should show. */
 const HIDDEN = 1;
 
-/** Copies a range of what was read, with edits, and notes where each piece came from. */
+/** Copies a range of parsed code, with edits, and notes where each piece came from. */
 export class ScriptPrinter {
-  /** Offsets in these are the reading's. */
+  /** Offsets in these edits are into `reading.text`. */
   readonly edits: Edits;
   readonly reading: ParsedCode;
   readonly #range: Span;

@@ -1,5 +1,5 @@
-// Parses compiled code, with the compiler's own parser and analysis of scopes. The compiler's layout
-// says which statements are the source's; the rest is the linker's, and is never looked at.
+// Parses compiled code, with the compiler's own parser and analysis of scopes. The compiler's
+// layout says which statements are the source's; the linker added the rest, which is ignored.
 import type TS from "typescript";
 import type { Layout } from "../../codegen/linking/layout.js";
 import { Analysis } from "../../syntax/analysis/analysis.js";
@@ -22,7 +22,7 @@ import {
 /** Parsed code. It is kept only until a save has been dealt with. */
 export interface ParsedCode extends Built {
   text: string;
-  /** Added to an offset in `text`, gives the one in the file's code. */
+  /** Add this to an offset in `text` to get the offset in the file's code. */
   shift: number;
   references: Reference[];
 }
@@ -95,7 +95,9 @@ export function numberAll(module: CodeModule): number {
   return ids;
 }
 
-/** Reads the function that now lies between `old.start` and `end`, if that is still one function. */
+/**
+ * Reads the function that now lies between `old.start` and `end`, if that is still one function.
+ */
 export function readFunction(
   code: string,
   old: CodeFunction,

@@ -1,5 +1,6 @@
-// Tells the code that hands a function to something which may keep it: `socket.on("a", f)`,
-// `setInterval(() => …)` or `socket.onmessage = () => …`. Whether it did keep it, only the heap shows.
+// Recognises code that hands a function to something which may keep it: `socket.on("a", f)`,
+// `setInterval(() => …)` or `socket.onmessage = () => …`. Only the heap shows whether the function
+// was kept.
 import type TS from "typescript";
 import { contains, isAssignment, unwrap, withWrappers } from "../../syntax/parsing/expressions.js";
 import { Kind, ts } from "../../syntax/parsing/typescript.js";

@@ -1,10 +1,12 @@
-// A script that the program runs, and the way from a position in it to today's code.
+// Maps a position in a script that the program runs to an offset in the file's current code.
 import { lineStarts } from "../../loctable/lines.js";
 import { firstIndex } from "../../syntax/text/search.js";
 import { alignOffset } from "./align.js";
 import { codeOffset, ownTextOf, type Identity, type Section, type CodeUnit } from "./tree.js";
 
-/** In the place of an offset, for a piece of a script that only srcd has any use for. */
+/**
+ * Used instead of an offset for a piece of a script that srcd added, such as a shell's first line.
+ */
 export const ADDED_CODE: number = -1;
 
 export interface Printed {
@@ -27,7 +29,7 @@ interface Chunk {
 export class Script {
   readonly #lines: number[];
   readonly #pieces: number[];
-  /** Without these, the code has not changed since the script was printed. */
+  /** Undefined until `attach`, which means that the code has not changed since it was printed. */
   #chunks: Chunk[] | undefined = undefined;
 
   constructor({ text, pieces }: Printed) {
@@ -55,7 +57,7 @@ export class Script {
     return this;
   }
 
-  /** The offset in today's code of a frame's position, or nothing if that code is gone. */
+  /** The offset in the current code of a frame's position, or undefined if that code is gone. */
   locate(line: number, column: number, code: () => string): number | "shell" | undefined {
     const [pieces, chunks] = [this.#pieces, this.#chunks];
     const at = (this.#lines[line - 1] ?? Infinity) + column - 1;
@@ -74,8 +76,8 @@ export class Script {
 }
 
 /**
- * A replaced patch can still be on the stack, or have made closures that live on. So many are
- * remembered; a frame in an older one has no known position, and memory stays flat.
+ * A replaced patch can still be on the stack, or have made closures that live on. Only this many
+ * are remembered, to bound memory. A frame in an older script has no known position.
  */
 const REPLACED_SCRIPTS = 200;
 

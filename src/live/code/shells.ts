@@ -10,8 +10,9 @@
 //   }
 //
 // A patch must reach the variables of the closure that it stands in for. A direct `eval` in every
-// shell would do that, but it slowed zod's parser by 30 to 40%. So a shell passes accessors for what
-// it captures, and only one that no module or class scope can speak for evaluates its patches in place.
+// shell would do that, but it slowed zod's parser by 30 to 40%. So a shell passes accessors for
+// what it captures, and uses `eval` only if its patches may need something that a module or class
+// scope cannot supply, such as `new.target`. That is called evaluating *in place*.
 import type TS from "typescript";
 import { Rank } from "../../codegen/edits.js";
 import { TABLE } from "../../loctable/table.js";
@@ -27,8 +28,8 @@ import { type CodeClass, forEachChild, type CodeFunction, type Section } from ".
 const REST = "...__srcd_rest";
 
 /**
- * Does every function, class and site in a section. `outer` has the scopes whose variables the
- * section itself gets through `CAPTURED`.
+ * Gives every function in a section its shell, every class its mark and any class scope, and every
+ * site its id. `outer` has the scopes whose variables the section itself gets through `CAPTURED`.
  */
 export function addShells(
   printer: ScriptPrinter,
@@ -107,7 +108,10 @@ function addShell(
   printer.hide(at, at, first);
 }
 
-/** An arrow has no `arguments`. One that a patch could give more parameters takes them all. */
+/**
+ * Whether an arrow is a top-level variable's value. A patch may give such an arrow more parameters,
+ * and arrows have no `arguments`, so its shell takes a rest parameter.
+ */
 function isNamedAtTop(node: TS.Node, { holder }: CodeFunction): boolean {
   return holder.form === "module" && node.parent.kind === Kind.VariableDeclaration;
 }
@@ -124,7 +128,7 @@ function moveParameter(
   if (!initializer) return edits.insert(name.end, Rank.End, ` = ${given}`);
   const value = unwrap(initializer);
   if (ts.isFunctionLike(value) || ts.isClassLike(value)) {
-    // Only a default gives a function its variable's name.
+    // A destructuring default names an anonymous function after its variable, which `?:` would not.
     printer.wrap(edits.startOf(name), initializer.end, "{ 0: ", ` } = { 0: ${given} }`);
   } else {
     edits.replace(name.end, initializer.pos, ` = ${given} !== void 0 ? ${given} :`);
@@ -168,7 +172,9 @@ function firstLine(
   return `if (${isPatched}) return ${result}; `;
 }
 
-/** Passes on an arrow's parameters. A spread would call the array iterator, which may be replaced. */
+/**
+ * Passes on an arrow's parameters. A spread would call the array iterator, which may be replaced.
+ */
 function argumentsOf(parameters: string[]): string {
   const last = parameters.at(-1);
   if (!last?.startsWith("...")) return `(${parameters.join(", ")})`;

@@ -1,5 +1,5 @@
-// Tells the top-level statements that only declare from those that do something. What is in doubt
-// does something: the price of that is a restart.
+// Separates the top-level statements that only declare from those that have effects. A doubtful
+// statement counts as having effects, which at worst costs a restart.
 import type TS from "typescript";
 import type { LaidStatement, Layout } from "../../codegen/linking/layout.js";
 import { boundIdentifiers } from "../../syntax/analysis/declare.js";
@@ -48,7 +48,7 @@ export class TopLevelCode {
     for (const { root, path, isRebinding } of writes) {
       const isTopLevel = unitAt(module, root.end - 1) === module;
       const isExport = path[0] === "exports" || path[0] === "module";
-      // This is how CommonJS declares.
+      // A top-level `exports.a = …` is a declaration in CommonJS, and not a write.
       if (isExport && isTopLevel && path.length === 2) continue;
       const name = path[isExport ? 1 : 0] ?? "";
       this.#changed.add(name);
@@ -174,7 +174,7 @@ export class TopLevelCode {
 
   readonly #isInert = (given: TS.Node): boolean => {
     let node = unwrap(given);
-    // A long sum leans left without end.
+    // A long chain such as `a + b + …` nests deeply on the left, so a loop avoids a stack overflow.
     while (ts.isBinaryExpression(node)) {
       const { left, right } = node;
       if (isAssignment(node) || !this.#isInert(right)) return false;

@@ -28,7 +28,7 @@ export interface CodeModule extends Section {
   suspends: boolean;
 }
 
-/** It starts after any `export`, which is the linker's business. */
+/** A top-level statement. Its span starts after any `export`, which the linker prints. */
 export interface Statement extends LaidStatement {
   /** Those of `declares` that are variables in the code, and not only properties of `exports`. */
   variables: string[];
@@ -43,11 +43,14 @@ export interface Statement extends LaidStatement {
 
 /** Where a function stands, as far as that decides how its patches are evaluated. */
 export interface FunctionPlace {
-  /** The class whose scope they are evaluated in, if not the module's. */
+  /** The class in whose scope the patches are evaluated. Undefined for the module's scope. */
   classScope: CodeClass | undefined;
-  /** Which side of the class scope `super` means. */
+  /** Whether `super` means the static or the instance side of that class. */
   home: "static" | "instance" | undefined;
-  /** Whether it is in any class, and whether in one that has private names and is no class scope. */
+  /**
+   * Whether the function is in any class. `hidesPrivates` says that it is in a class that has
+   * private names but no class scope.
+   */
   inClass: boolean;
   hidesPrivates: boolean;
   /** Whether code here runs once: at the top level, or in a function that is called on the spot. */
@@ -84,18 +87,20 @@ export interface CodeFunction extends Section {
   usesEval: boolean;
   usesThis: boolean;
   usesSuper: boolean;
-  /** What it uses that only code evaluated in its very place can, such as `new.target`. */
+  /**
+   * What the function uses that only a patch evaluated in place can reach, such as `new.target`.
+   */
   needsPlace: string | undefined;
-  /** Whether an edit is likely to want such a thing. */
+  /** Whether a later edit is likely to set `needsPlace`. */
   prefersPlace: boolean;
-  /** Whether it hands over to a patch before anything of its own has had an effect. */
+  /** Whether its shell can hand over to a patch before any of the old code has had an effect. */
   isPatchable: boolean;
   returnsValue: boolean;
   /** Whether its own text changes something that outlives its call. */
   writes: boolean;
   /** Whether it or a function in it hands a function to something that may keep it. */
   registers: boolean;
-  /** Whether that is one of its parameters. */
+  /** Whether it registers a function on one of its own parameters. */
   isRegistrar: boolean;
 }
 
@@ -109,18 +114,18 @@ export interface CodeClass extends Section {
   members: ClassMember[];
 }
 
-/** The first of a class is its `head`, up to the brace. A static block counts as a field. */
+/** A class's first member is its `head`, up to the brace. A static block counts as a field. */
 export interface ClassMember extends Span {
   kind: "head" | "method" | "get" | "set" | "constructor" | "field";
-  /** The text of its key, if that is computed. */
+  /** Its name, or the source text of its key if that is computed. */
   name: string;
   isComputed: boolean;
   isStatic: boolean;
 }
 
 /**
- * What stays the same of a unit through its versions. The program may hold a *shell* of any of
- * them: the function as it was compiled, with a first line that hands over to the latest patch.
+ * What all versions of a unit share. The program may hold a *shell* of any version: the function as
+ * it was compiled, with a first line that hands over to the latest patch.
  */
 export interface Identity {
   id: number;
@@ -143,7 +148,7 @@ export interface Shells extends Pick<
   hides: Set<string> | undefined;
 }
 
-/** Until the unit is matched with an older one, or given an id. */
+/** A placeholder, until the unit is matched with an older version or given an id. */
 export function newIdentity(): Identity {
   return { id: -1, version: 0, current: undefined, inPlace: false, shells: undefined };
 }
@@ -162,7 +167,7 @@ export function traitsOf(units: CodeFunction[]): { writers: number[]; registrars
   return { writers: idsOf("writes"), registrars: idsOf("isRegistrar") };
 }
 
-/** These keep a child's place, and its form, in an own text. */
+/** In an own text, one of these characters stands for each child and shows its form. */
 const HOLES = { site: "\u0001", function: "\u0002", class: "\u0003" } as const;
 
 /** A section with its own text, which stays as it is when the tree changes. */
@@ -195,7 +200,7 @@ export function holeOffsets({ start, children }: Section): number[] {
   });
 }
 
-/** The offset in the code of one in a section's own text. */
+/** Converts an offset in a section's own text to an offset in the code. */
 export function codeOffset(section: Section, ownOffset: number): number {
   let offset = section.start + ownOffset;
   for (const child of section.children) {

@@ -30,7 +30,7 @@ export interface Loadable {
   effects: Effects;
 }
 
-/** What answers questions about a file's live code without its tree. */
+/** Enough data to answer questions about a file's live code without building its tree. */
 export interface ScriptIndex {
   pieces: number[];
   /** By id, the start and end of each unit's `toString()` in the plain code. */
@@ -47,7 +47,7 @@ export interface VersionParts {
   loads: Layout["loads"];
   /** Its methods that take a location. */
   methods: NonNullable<Surface["methods"]>;
-  /** As a build has it, but without its id, which differs whenever anything does. */
+  /** The code as a build prints it, but without the build id, which changes with every edit. */
   code: Lazy<string>;
   map: Lazy<string>;
   details: Lazy<{ layout: Layout; locations: LocationFields[] }>;
@@ -59,7 +59,9 @@ export interface VersionParts {
 export interface Version extends VersionParts {
   /** The source location of an offset in the code, and the end of its return address. */
   locate(offset: number): { fields: LocationFields; address: string } | undefined;
-  /** The physical position nearest to an offset. The linker's own lines have none of their own. */
+  /**
+   * The physical source position nearest to an offset, since lines that the linker adds have none.
+   */
   near(offset: number): { line: number; column: number };
 }
 

@@ -1,3 +1,5 @@
+// Finds the expressions that change a variable or something reached through it.
+
 import type TS from "typescript";
 import { isAssigned } from "../../syntax/parsing/expressions.js";
 import { Kind, ts } from "../../syntax/parsing/typescript.js";
@@ -52,7 +54,7 @@ export function writeThrough(root: TS.Node): Write | undefined {
   return { root, path, node: parent, isRebinding: target === root };
 }
 
-/** Whether one path leads to the other. `this` alone is too wide to count. */
+/** Whether one path is a prefix of the other. `this` alone is too broad to count as a prefix. */
 export function overlaps(a: string[], b: string[]): boolean {
   const shared = Math.min(a.length, b.length);
   const isWide = shared === 1 && a[0] === "this" && a.length !== b.length;
