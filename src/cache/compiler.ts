@@ -1,15 +1,13 @@
-import type { Compiler } from "../compiler/compiler.js";
 import type { Host } from "../compiler/host.js";
 import type { Output, OutputPieces, Update } from "../compiler/results.js";
 import type { Question, Surface } from "../compiler/surface.js";
 import type { Delivery } from "../project/placement.js";
 import type { Project } from "../project/project.js";
 import { Answers } from "./answers.js";
+import { CachedFiles } from "./cached-files.js";
 import { ThreadPool, mostThreads } from "./thread-pool.js";
-import { type Entry, entryOf, piecesOf, readEntry, writeEntry } from "./entry.js";
-import { keyOf, type Store } from "./store.js";
-import { keepBytecode, loadCompiler } from "./toolchain.js";
-import { srcdVersion } from "./version.js";
+import { type Entry, entryOf } from "./entry.js";
+import type { Store } from "./store.js";
 
 /** Fewer are an ordinary change, and not worth looking through the rest for. */
 const MISSES_OF_A_COLD_BUILD = 3;
@@ -28,8 +26,7 @@ export class CachedCompiler {
   readonly #store: Store | undefined;
   readonly #host: Host;
   readonly #project: Project;
-  readonly #settings: string;
-  #compiler: Compiler | undefined;
+  readonly #files: CachedFiles;
   /** Kept until `release`. A file that another asks about gets here before its turn. */
   readonly #results = new Map<string, Result>();
   readonly #surfaces = new Map<string, Pick<Result, "key" | "surface"> | undefined>();
@@ -41,12 +38,11 @@ export class CachedCompiler {
   readonly #unasked = new Map<string, [Question, string][]>();
 
   constructor(store: Store | undefined, host: Host, project: Project) {
-    const { root, options, srcd } = project;
     this.#store = store;
     this.#host = host;
     this.#project = project;
     this.#answers = new Answers(host, (file) => this.surfaceOf(file));
-    this.#settings = store ? keyOf(srcdVersion(), JSON.stringify([root, options, srcd])) : "";
+    this.#files = new CachedFiles(store, host, project);
   }
 
   /** Names the files that are about to be given, so that threads can help if many are not cached. */
@@ -61,7 +57,7 @@ export class CachedCompiler {
   }
 
   update(file: string, text: string): Update {
-    const key = this.#keyOf(file, text);
+    const key = this.#files.keyOf(file, text);
     // A running program may load a file again after it has changed.
     if ((this.#surfaces.get(file)?.key ?? key) !== key) this.#forget();
     let result = this.#results.get(file) ?? this.#obtain(file, text, key);
@@ -76,16 +72,16 @@ export class CachedCompiler {
 
   /** For a caller with a compiler of its own: the entry that holds for this text, if any does. */
   take(file: string, text: string): Entry | undefined {
-    const result = this.#results.get(file) ?? this.#read(file, this.#keyOf(file, text));
+    const result = this.#results.get(file) ?? this.#read(file, this.#files.keyOf(file, text));
     this.release(file);
     return result?.output && this.#answers.hold(file, result.questions) ? result : undefined;
   }
 
   /** Stores what that caller compiled. Call `complete` after the last. */
   put(file: string, text: string, entry: Entry): void {
-    const key = this.#keyOf(file, text);
+    const key = this.#files.keyOf(file, text);
     this.#surfaces.set(file, { key, surface: entry.surface });
-    this.#write(key, entry);
+    this.#files.write(key, entry);
     if (this.#store) this.#unasked.set(file, entry.questions);
   }
 
@@ -99,12 +95,14 @@ export class CachedCompiler {
   }
 
   output(file: string): Output | undefined {
-    return this.#results.get(file)?.output;
+    const pieces = this.pieces(file);
+    if (!pieces) return undefined;
+    const { code, map, table } = pieces;
+    return { code: code.join(""), map: map().join(""), ...(table !== undefined && { table }) };
   }
 
   pieces(file: string): OutputPieces | undefined {
-    const output = this.output(file);
-    return output && piecesOf(output);
+    return this.#results.get(file)?.output;
   }
 
   surface(file: string): Surface | undefined {
@@ -117,10 +115,10 @@ export class CachedCompiler {
       this.#surfaces.set(file, undefined);
       const text = this.#host.read(file);
       try {
-        if (text !== undefined) this.#obtain(file, text, this.#keyOf(file, text));
+        if (text !== undefined) this.#obtain(file, text, this.#files.keyOf(file, text));
       } catch {
         // A fault of the compiler's is reported in that file's own turn, not against the asker.
-        this.#compiler = undefined;
+        this.#files.reset();
       }
     }
     return this.#surfaces.get(file)?.surface;
@@ -128,12 +126,6 @@ export class CachedCompiler {
 
   release(file: string): void {
     this.#results.delete(file);
-  }
-
-  #keyOf(file: string, text: string): string {
-    const placement = JSON.stringify(this.#host.placement(file));
-    // The text is hashed apart, since joining it to the rest would copy it.
-    return keyOf("output", this.#settings, file, placement, keyOf(text));
   }
 
   #obtain(file: string, text: string, key: string): Result {
@@ -151,7 +143,7 @@ export class CachedCompiler {
     const sizes = new Map<string, number>();
     for (const file of files) {
       const text = this.#surfaces.has(file) ? undefined : this.#host.read(file);
-      if (text && !this.#store.has(this.#keyOf(file, text))) sizes.set(file, text.length);
+      if (text && !this.#store.has(this.#files.keyOf(file, text))) sizes.set(file, text.length);
     }
     const script = new URL("./build-thread.js", import.meta.url);
     this.#pool = new ThreadPool(script, { project: this.#project, delivery });
@@ -159,13 +151,8 @@ export class CachedCompiler {
   }
 
   #read(file: string, key: string): Result | undefined {
-    const entry = this.#store && readEntry(this.#store, key);
+    const entry = this.#files.read(key);
     return entry && this.#keep(file, { ...entry, key });
-  }
-
-  #write(key: string, entry: Entry): void {
-    if (this.#store) writeEntry(this.#store, key, entry);
-    keepBytecode();
   }
 
   #keep(file: string, result: Result): Result {
@@ -178,20 +165,15 @@ export class CachedCompiler {
     this.#results.clear();
     this.#surfaces.clear();
     this.#answers.forget();
-    this.#compiler = undefined;
+    this.#files.reset();
   }
 
   #compile(file: string, text: string, key: string): Result {
-    const { options, srcd } = this.#project;
-    const compiler = (this.#compiler ??= new (loadCompiler(this.#store))(
-      this.#host,
-      options,
-      srcd,
-    ));
+    const { compiler } = this.#files;
     const { compiled } = compiler.update(file, text);
     const entry = entryOf(compiler, file);
     compiler.release(file);
-    this.#write(key, entry);
+    this.#files.write(key, entry);
     return { ...entry, key, compiled };
   }
 }

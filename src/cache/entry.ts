@@ -1,47 +1,59 @@
+// The one format in which a compiled file is cached: a line of JSON, and then its long texts.
+// To add a field, put it in `Entry` and fill it in `entryOf`. It is stored as JSON, and needs no
+// migration: a key includes a hash of srcd's code, so older entries are never read.
 import type { Compiler } from "../compiler/compiler.js";
-import type { Diagnostic, Output, OutputPieces } from "../compiler/results.js";
+import type { Diagnostic, OutputPieces } from "../compiler/results.js";
 import type { Question, Surface } from "../compiler/surface.js";
 import type { Store } from "./store.js";
 
 /**
- * Keyed by all that is the file's own: its text, name and placement, the options and srcd's code.
- * `surface` depends on nothing else. The rest holds while `questions` get the same answers.
+ * Its key covers all that is the file's own: its text, name and placement, the options and srcd's
+ * code. `surface` depends on nothing else. The rest holds while `questions` get the same answers.
  */
 export interface Entry {
   /** Absent after an error, and such an entry is never stored. */
-  output: Output | undefined;
+  output: OutputPieces | undefined;
   diagnostics: Diagnostic[];
   surface: Surface | undefined;
   questions: [Question, string][];
+  /** What a front end adds, as `live/supervisor/versions.ts` does. The texts stay undecoded. */
+  extra?: { fields: object; texts: Buffer[] } | undefined;
 }
 
 /** Of a file that the compiler holds. */
 export function entryOf(compiler: Compiler, file: string): Entry {
   return {
-    output: compiler.output(file),
+    output: compiler.pieces(file),
     diagnostics: compiler.diagnostics(file),
     surface: compiler.surface(file),
     questions: compiler.questions(file),
   };
 }
 
-export function piecesOf({ code, map, table }: Output): OutputPieces {
-  return { code: [code], map: () => [map], table };
-}
+type Head = Omit<Entry, "output" | "extra"> & { fields?: object | undefined };
 
 export function readEntry(store: Store, key: string): Entry | undefined {
-  const stored = store.readWithTexts<Omit<Entry, "output">>(key);
+  const stored = store.readWithTexts<Head>(key);
   if (!stored) return undefined;
-  const [code, map, table] = stored.texts.map(String) as [string, string, string?];
-  return { ...stored.value, output: table === undefined ? { code, map } : { code, map, table } };
+  const { fields, ...rest } = stored.value;
+  const [code, map, table, ...texts] = stored.texts as [Buffer, Buffer, Buffer, ...Buffer[]];
+  let decoded: string[] | undefined;
+  const output = {
+    get code(): string[] {
+      return (decoded ??= [code.toString()]);
+    },
+    map: () => [map.toString()],
+    table: table.length > 0 ? table.toString() : undefined,
+  };
+  return { ...rest, output, extra: fields && { fields, texts } };
 }
 
-export function writeEntry(store: Store, key: string, { output, ...rest }: Entry): void {
+export function writeEntry(store: Store, key: string, { output, extra, ...rest }: Entry): void {
   if (!output) return;
-  const texts = [output.code, output.map, output.table].filter((text) => text !== undefined);
-  store.writeWithTexts(
-    key,
-    rest,
-    texts.map((text) => Buffer.from(text)),
-  );
+  const head: Head = { ...rest, fields: extra?.fields };
+  const texts = [output.code.join(""), output.map().join(""), output.table ?? ""];
+  store.writeWithTexts(key, head, [
+    ...texts.map((text) => Buffer.from(text)),
+    ...(extra?.texts ?? []),
+  ]);
 }

@@ -1,29 +1,27 @@
-import type { Compiler } from "../compiler/compiler.js";
 import type { Host, Libraries } from "../compiler/host.js";
 import type { OutputPieces, Update } from "../compiler/results.js";
 import type { Surface } from "../compiler/surface.js";
 import type { Project } from "../project/project.js";
 import type { KnownChange } from "../syntax/text/change.js";
 import { Answers } from "./answers.js";
+import { CachedFiles } from "./cached-files.js";
 import { CachedCompiler } from "./compiler.js";
-import { type Entry, entryOf, piecesOf } from "./entry.js";
+import { type Entry, entryOf } from "./entry.js";
 import { sampleSaves } from "./warm-up.js";
 import type { Store } from "./store.js";
 import { keepBytecode, loadCompiler } from "./toolchain.js";
 
 /**
- * Stands in for the compiler in a watcher. Until the first `settle`, a file that the cache holds is
- * left dormant: it has its output, but no tree. It wakes when it is edited, when another file's
- * change alters one of its answers, or when there is time. A `file` is relative to the root.
+ * Stands in for the compiler in `srcd watch`. Until the first `settle`, a file that the cache holds
+ * is left dormant. It wakes when it is edited, when another file's change alters one of its answers,
+ * or when there is time. A `file` is relative to the root.
  */
 export class ResumingCompiler {
   readonly #store: Store | undefined;
   readonly #host: Host;
   readonly #project: Project;
   readonly #dormant = new Map<string, Entry>();
-  /** Every file that was given, with its last text that compiled. */
-  readonly #texts = new Map<string, string | undefined>();
-  #loaded: Compiler | undefined;
+  readonly #files: CachedFiles;
   /** Absent after the first build. */
   #starting: CachedCompiler | undefined;
   /** Whether files have come or gone since the dormant ones were last checked. */
@@ -34,6 +32,7 @@ export class ResumingCompiler {
     this.#store = store;
     this.#host = this.#asGiven(host);
     this.#project = project;
+    this.#files = new CachedFiles(store, this.#host, project);
     this.#starting = new CachedCompiler(store, this.#host, project);
   }
 
@@ -43,21 +42,21 @@ export class ResumingCompiler {
 
   save(file: string, text: string, edit: KnownChange | undefined): Update {
     if (this.#starting) return this.#start(this.#starting, file, text);
-    if (this.#texts.has(file)) return this.#edit(file, text, edit);
+    if (this.#files.has(file)) return this.#edit(file, text, edit);
     this.#isReshaped ||= this.#dormant.size > 0;
-    return this.#compile(file, text);
+    return this.#files.compile(file, text);
   }
 
   remove(file: string): Update[] {
     this.#isReshaped ||= this.#dormant.size > 0;
-    this.#texts.delete(file);
-    return this.#dormant.delete(file) ? [] : (this.#loaded?.remove(file) ?? []);
+    this.#dormant.delete(file);
+    return this.#files.remove(file);
   }
 
   refresh(): Update[] {
     this.#isReshaped = false;
     this.#libraries = undefined;
-    const updates = this.#loaded?.refresh() ?? [];
+    const updates = this.#files.compilerInUse?.refresh() ?? [];
     return [...updates, ...this.#stale().map((file) => this.#wake(file))];
   }
 
@@ -69,12 +68,11 @@ export class ResumingCompiler {
   }
 
   pieces(file: string): OutputPieces | undefined {
-    const cached = this.#dormant.get(file)?.output;
-    return cached ? piecesOf(cached) : this.#loaded?.pieces(file);
+    return this.#dormant.get(file)?.output ?? this.#files.compilerInUse?.pieces(file);
   }
 
   surface(file: string): Surface | undefined {
-    return this.#dormant.get(file)?.surface ?? this.#loaded?.surface(file);
+    return this.#dormant.get(file)?.surface ?? this.#files.compilerInUse?.surface(file);
   }
 
   isDormant(file: string): boolean {
@@ -92,54 +90,37 @@ export class ResumingCompiler {
     keepBytecode();
   }
 
-  get #compiler(): Compiler {
-    const { options, srcd } = this.#project;
-    return (this.#loaded ??= new (loadCompiler(this.#store))(this.#host, options, srcd));
-  }
-
   #start(cached: CachedCompiler, file: string, text: string): Update {
     const entry = cached.take(file, text);
     if (!entry) {
-      const update = this.#compile(file, text);
-      cached.put(file, text, entryOf(this.#compiler, file));
+      const update = this.#files.compile(file, text);
+      cached.put(file, text, entryOf(this.#files.compiler, file));
       return update;
     }
     this.#dormant.set(file, entry);
-    this.#texts.set(file, text);
+    this.#files.addDormant(file, text);
     return { file, compiled: [], moved: 0, diagnostics: entry.diagnostics, dependents: [] };
   }
 
   #edit(file: string, text: string, edit: KnownChange | undefined): Update {
     const earlier = this.#dormant.has(file) ? this.wake(file) : [];
-    const [oldText, oldSurface] = [this.#texts.get(file), this.surface(file)];
-    const update = this.#compile(file, text, edit);
+    const [oldText, oldSurface] = [this.#files.goodText(file), this.surface(file)];
+    const update = this.#files.compile(file, text, edit);
     const isFelt = this.#dormant.size > 0 && !isSame(oldSurface, this.surface(file));
     const stale = isFelt ? this.#stale() : [];
     if (stale.length === 0) return { ...update, dependents: [...earlier, ...update.dependents] };
 
     // They wake beside the old text, so that each reports only what this edit does to it.
-    if (oldText !== undefined) this.#compile(file, oldText);
+    if (oldText !== undefined) this.#files.compile(file, oldText);
     const woken = stale.map((each) => this.#wake(each));
-    const { dependents } = this.#compile(file, text);
+    const { dependents } = this.#files.compile(file, text);
     const all = [...earlier, ...woken, ...update.dependents, ...dependents];
     return { ...update, dependents: [...new Map(all.map((each) => [each.file, each])).values()] };
   }
 
   #wake(file: string): Update {
     this.#dormant.delete(file);
-    const update = this.#compile(file, this.#texts.get(file)!);
-    // Linking asks questions of its own, and leaves less for the first edit to do.
-    this.#compiler.pieces(file);
-    return update;
-  }
-
-  #compile(file: string, text: string, edit?: KnownChange): Update {
-    if (!this.#texts.has(file)) this.#texts.set(file, undefined);
-    const update = this.#compiler.save(file, text, edit);
-    if (update.diagnostics.every(({ severity }) => severity !== "error")) {
-      this.#texts.set(file, text);
-    }
-    return update;
+    return this.#files.wake(file)!;
   }
 
   /** The dormant files with an answer that no longer holds. */
@@ -147,7 +128,7 @@ export class ResumingCompiler {
     if (this.#dormant.size === 0) return [];
     const others = new CachedCompiler(this.#store, this.#host, this.#project);
     const answers = new Answers(this.#host, (file) =>
-      this.#texts.has(file) ? this.surface(file) : others.surfaceOf(file),
+      this.#files.has(file) ? this.surface(file) : others.surfaceOf(file),
     );
     return [...this.#dormant]
       .filter(([file, { questions }]) => !answers.hold(file, questions))
@@ -159,11 +140,11 @@ export class ResumingCompiler {
     const orGiven =
       (isGiven?: (file: string) => boolean) =>
       (file: string): boolean =>
-        isGiven?.(file) || this.#texts.has(file);
+        isGiven?.(file) || this.#files.has(file);
     const { locators, runnablePath } = host;
     return {
       ...host,
-      read: (file) => (this.#dormant.has(file) ? this.#texts.get(file) : host.read(file)),
+      read: (file) => (this.#dormant.has(file) ? this.#files.goodText(file) : host.read(file)),
       resolve: (specifier, importer, isGiven) =>
         host.resolve(specifier, importer, orGiven(isGiven)),
       // All must see one reading of them, or a change between two would go unnoticed.

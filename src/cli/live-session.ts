@@ -50,7 +50,7 @@ export async function supervise(
   });
   // The program may die of Ctrl-C before `catchSignals` has found out who else got it.
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"])
-    process.once(signal, () => session.windDown());
+    process.once(signal, () => session.expectClose());
   let releaseSignals!: () => Promise<void>;
   const exit = await new Promise<Exit | undefined>((resolve) => {
     let isClosing = false;

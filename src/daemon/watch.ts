@@ -45,7 +45,9 @@ export class Daemon extends EventEmitter<DaemonEvents> {
   readonly #emit: Emit;
   readonly #watcher: Watcher;
   readonly #repairs: NodeJS.Timeout;
-  readonly #idle = new Idle();
+  readonly #idle = new Idle(["wake"], (error) => {
+    throw error;
+  });
   #workspace: Workspace | undefined;
   #configFiles = new Set<string>();
   /** Whether the last attempt to load or plan failed, so that any new file might cure it. */
@@ -89,7 +91,7 @@ export class Daemon extends EventEmitter<DaemonEvents> {
   #stop(): Promise<void> {
     this.#closed = true;
     clearInterval(this.#repairs);
-    this.#idle.pause();
+    this.#idle.close();
     return this.#watcher.close();
   }
 
@@ -121,7 +123,7 @@ export class Daemon extends EventEmitter<DaemonEvents> {
       this.#broken = false;
       if (workspace.isEmpty) this.#report("warning", noSources(projects));
       workspace.build(this.#emit, { start, keep: true });
-      this.#idle.assign(workspace.wake(this.#emit));
+      this.#idle.addSteps("wake", workspace.wake(this.#emit));
     } finally {
       // Later, so that the caller has dealt with a failure by then.
       setImmediate(() => {

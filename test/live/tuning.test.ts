@@ -1,6 +1,6 @@
 import { getPriority } from "node:os";
 import { expect, test } from "vitest";
-import { Idle } from "../../dist/live/supervisor/idle.js";
+import { createIdleJobs } from "../../dist/live/supervisor/idle-jobs.js";
 import { ProjectCode } from "../../dist/live/supervisor/project-code.js";
 import { disk } from "../../dist/project/files.js";
 import { loadProject } from "../../dist/project/load.js";
@@ -19,7 +19,7 @@ test.each(FORMATS)("the warm-up of saves runs to its end (%s)", async (type) => 
     undefined,
     disk,
     new Packages(),
-    new Idle(),
+    createIdleJobs(),
   );
   expect([...code.sampleSaves()].length).toBeGreaterThan(50);
 });

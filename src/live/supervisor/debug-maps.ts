@@ -5,7 +5,7 @@ import type { Program } from "../../run/child.js";
 import type { Debugging } from "../code/print-patch.js";
 import type { Printed } from "../code/script.js";
 import type { Version } from "../code/version.js";
-import type { Idle } from "./idle.js";
+import type { IdleJobs } from "./idle-jobs.js";
 import { loadMaps } from "./toolchain.js";
 
 /**
@@ -15,13 +15,13 @@ import { loadMaps } from "./toolchain.js";
 export class DebugMaps implements Debugging {
   isOn: boolean;
   readonly #folder: string;
-  readonly #idle: Idle;
+  readonly #idle: IdleJobs;
   readonly #comments: WeakMap<Version, string> = new WeakMap();
   /** Coverage tools read maps too, but never pause the program. */
   readonly #isCovered: boolean = !!process.env["NODE_V8_COVERAGE"];
   #count: number = 0;
 
-  constructor({ nodeFlags }: Program, folder: string, idle: Idle) {
+  constructor({ nodeFlags }: Program, folder: string, idle: IdleJobs) {
     const { NODE_OPTIONS = "", VSCODE_INSPECTOR_OPTIONS } = process.env;
     this.isOn =
       /(?:^|\s)--inspect(?!-p)/.test(`${nodeFlags.join(" ")} ${NODE_OPTIONS}`) ||

@@ -25,28 +25,28 @@ export async function forecast(
   text: string,
   state: ForecastState,
 ): Promise<Forecast> {
-  const { instance, dependencies, pending, sources, isRunning } = state;
+  const { programRun, dependencies, pending, sources, isRunning } = state;
   if (dependencies.isExcluded(file)) return { isSettled: true };
   if (!isRunning) return NO_RESTART;
-  const isCode = instance.has(file);
+  const isCode = programRun.has(file);
   const certain = reasonFor({ file, kind: "change" }, state);
   if (!isCode && !certain) return { isSettled: true };
 
   const onDisk = state.watched.read(file)?.text ?? "";
   // Text that is saved is compiled too, so that the first edit costs only what it touches.
-  const versions = isCode ? sources.compileUnsaved(file, text, instance.paths) : [];
+  const versions = isCode ? sources.compileUnsaved(file, text, programRun.paths) : [];
   if (withoutMark(text) === withoutMark(onDisk)) return { isSettled: true };
   // The save would wait.
   if (!versions || [...pending.broken].some((path) => path !== file)) return NO_RESTART;
 
   const firstEdit = positionAt(text, changeBetween(withoutMark(onDisk), withoutMark(text)).start);
   const reason =
-    state.due ?? certain ?? versions.map((each) => formatChange(each, instance)).find(Boolean);
+    state.due ?? certain ?? versions.map((each) => formatChange(each, programRun)).find(Boolean);
   if (reason) return { isSettled: false, restart: { reason, ...firstEdit } };
 
   const saved = new Map(pending.versions);
   for (const version of versions) saved.set(version.home.path, version);
-  const failure = await foresee({ ...state.tools(), threads: instance.threads, saved });
+  const failure = await foresee({ ...state.tools(), threads: programRun.threads, saved });
   if (!failure || !("restart" in failure)) return NO_RESTART;
   // The reason may name a place in another file, or in code that the edit removes.
   const { version, offset = 0 } = failure.remark ?? {};

@@ -3,7 +3,7 @@ import { fileURLToPath } from "node:url";
 import { keyOf, type Store } from "../../cache/store.js";
 import { folderOf, slashes } from "../../project/paths.js";
 import type { NodeFlags, Resolutions } from "../preloading.js";
-import type { Idle } from "./idle.js";
+import type { IdleJobs } from "./idle-jobs.js";
 import { InstalledFiles } from "./installed-files.js";
 import { canWait } from "./silent-flags.js";
 
@@ -87,10 +87,10 @@ interface Entry {
 export class KnownResolutions {
   readonly #store: Store | undefined;
   readonly #root: string;
-  readonly #idle: Idle;
+  readonly #idle: IdleJobs;
   readonly #tables: Map<string, Entry> = new Map();
 
-  constructor(store: Store | undefined, root: string, idle: Idle) {
+  constructor(store: Store | undefined, root: string, idle: IdleJobs) {
     this.#store = store;
     this.#root = root;
     this.#idle = idle;

@@ -7,7 +7,7 @@ import type { PreloadEvent } from "../events.js";
 import type { AgentId, Reports } from "../pipes.js";
 import type { Connection } from "./connection.js";
 import { DebugMaps } from "./debug-maps.js";
-import { Idle } from "./idle.js";
+import { createIdleJobs, type IdleJobs } from "./idle-jobs.js";
 import { ProgramRun, type RunHost } from "./program-run.js";
 import { KnownResolutions } from "./known-resolutions.js";
 import type { ProgramThread } from "./program-thread.js";
@@ -21,6 +21,9 @@ import { loadPlanner } from "./toolchain.js";
 
 /** The files that were changed last are likeliest to be next. So many get their trees in advance. */
 const TREES = { files: 200, ofAnySize: 3, characters: 40_000 };
+
+/** Idle work waits for a start. A program that never returns to its event loop never says that it is up. */
+const LONGEST_START_MS = 10_000;
 
 export interface LauncherOptions extends SourceOptions {
   launch: Launch;
@@ -47,7 +50,7 @@ export class Launcher {
   sources: LiveSources;
   readonly #options: LauncherOptions;
   readonly #setting: LauncherSetting;
-  readonly #idle: Idle = new Idle();
+  readonly #idle: IdleJobs = createIdleJobs();
   readonly #waiting: WaitingProcesses;
   readonly #resolutions: KnownResolutions;
   /** The latest run. */
@@ -71,7 +74,7 @@ export class Launcher {
       this.#idle,
     );
     this.#waiting = new WaitingProcesses({
-      spawn: () => this.#instanceFor(new RunProcess(launch, "wait"), true),
+      spawn: () => this.#runFor(new RunProcess(launch, "wait"), true),
       sources: () => this.sources,
       entry: () => this.entry,
       opened: () =>
@@ -95,7 +98,7 @@ export class Launcher {
 
   /** The first run is started before srcd has loaded. */
   adopt(running: RunProcess): ProgramRun {
-    return this.#makeCurrent(this.#instanceFor(running, false));
+    return this.#makeCurrent(this.#runFor(running, false));
   }
 
   /** The next run: a process that was waiting, or else a new one. The old run may still be ending. */
@@ -103,7 +106,7 @@ export class Launcher {
     this.#idle.remove("standby");
     if (mayBeStandby) this.#waiting.plans.beginRun();
     else void this.#waiting.discardAll();
-    this.#taken = this.#waiting.instances;
+    this.#taken = this.#waiting.programRuns;
     const [standby] = await Promise.all([this.#waiting.take(), ended]);
     this.#taken = [];
     return standby
@@ -113,20 +116,20 @@ export class Launcher {
 
   /** A worker or a forked process has connected. It is the current run's, unless it is waiting. */
   join(agent: AgentId, connection: Connection): void {
-    const waiting = [...this.#waiting.instances, ...this.#taken].find((each) =>
+    const waiting = [...this.#waiting.programRuns, ...this.#taken].find((each) =>
       each.waiters.has(agent),
     );
     (waiting ?? this.#current!).join(agent, connection);
   }
 
-  #makeCurrent(instance: ProgramRun): ProgramRun {
-    const resume = (): void => void (this.#current === instance && this.#idle.resume());
-    this.#idle.pause();
-    instance.running.child.exited.then(resume, resume);
-    return (this.#current = instance);
+  #makeCurrent(programRun: ProgramRun): ProgramRun {
+    const resume = (): void => void (this.#current === programRun && this.#idle.resume());
+    this.#idle.pause(LONGEST_START_MS);
+    programRun.running.child.exited.then(resume, resume);
+    return (this.#current = programRun);
   }
 
-  #instanceFor(running: RunProcess, isWaiting: boolean): ProgramRun {
+  #runFor(running: RunProcess, isWaiting: boolean): ProgramRun {
     const { cache, root, preloads } = this.#options;
     const { watched, folders, name } = this.#setting;
     const { plans } = this.#waiting;
@@ -160,7 +163,7 @@ export class Launcher {
   }
 
   /** Gets the program's code ready while Node boots. Its questions get a turn after every module. */
-  foresee(): void {
+  compileAhead(): void {
     const modules = modulesFrom(this.sources, [this.entry]);
     const step = (): void => {
       const { done, value } = modules.next();
@@ -179,7 +182,6 @@ export class Launcher {
     const isMain = id === this.#current?.main.id;
     if (isDebugged) this.maps.turnOn();
     this.#idle.resume();
-    this.#idle.postpone();
     this.replenish();
     this.#idle.addSteps("warmUp", (this.#warmUp ??= sources.sampleSaves()));
     this.#idle.add("tree", id, () => {
@@ -194,7 +196,7 @@ export class Launcher {
       );
       for (const file of small.slice(0, TREES.files)) {
         this.#idle.add("tree", `${isMain} ${file.path}`, () => {
-          sources.hold(file.path);
+          sources.wake(file.path);
           if (!this.#options.alwaysRestart) loadPlanner(sources.store).patchStateOf(file);
         });
       }

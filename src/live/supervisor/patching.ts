@@ -139,7 +139,7 @@ function withoutInventing(loaded: ProgramThread["loaded"]): RunCode {
 
 /** Gives nothing once every thread has the save. One may start, or end, while others are patched. */
 export async function patchAll(
-  instance: ProgramRun,
+  programRun: ProgramRun,
   attempt: Omit<PatchAttempt, "threads">,
 ): Promise<Failure | undefined> {
   const { saved, name } = attempt;
@@ -147,8 +147,8 @@ export async function patchAll(
     [...editsFor(thread, saved)].some(
       ([{ path }, version]) => !thread.hasEnded || thread.missed.get(path) !== version,
     );
-  for (let threads; (threads = [...instance.threads].filter(lacks)).length > 0;) {
-    if (instance.main.hasEnded && threads.includes(instance.main))
+  for (let threads; (threads = [...programRun.threads].filter(lacks)).length > 0;) {
+    if (programRun.main.hasEnded && threads.includes(programRun.main))
       return { restart: `${name(saved.keys().next().value!)} changed` };
     const ended = threads.filter(({ hasEnded }) => hasEnded);
     const failure = await patch({ ...attempt, threads });

@@ -11,11 +11,11 @@ export class PendingSaves {
   /** For each file, the functions that its last save compiled. */
   readonly compiled: Map<string, string[]> = new Map();
 
-  note({ file, version, compiled }: Compilation, instance: ProgramRun): void {
-    const has = instance.versionOf(file);
+  note({ file, version, compiled }: Compilation, programRun: ProgramRun): void {
+    const has = programRun.versionOf(file);
     this.compiled.set(file, compiled);
     if (version) this.broken.delete(file);
-    else if (has || instance.code.some(({ failed }) => failed.has(file))) this.broken.add(file);
+    else if (has || programRun.code.some(({ failed }) => failed.has(file))) this.broken.add(file);
     if (has && version && version !== has) this.versions.set(file, version);
   }
 

@@ -1,9 +1,10 @@
 import { Answers } from "../../cache/answers.js";
+import { CachedFiles } from "../../cache/cached-files.js";
+import type { Entry } from "../../cache/entry.js";
 import { ThreadPool, mostThreads } from "../../cache/thread-pool.js";
 import { SAMPLE_FILE, sampleSaves } from "../../cache/warm-up.js";
 import type { Store } from "../../cache/store.js";
 import { keepBytecode, loadCompiler } from "../../cache/toolchain.js";
-import type { Compiler } from "../../compiler/compiler.js";
 import type { Host } from "../../compiler/host.js";
 import type { Update } from "../../compiler/results.js";
 import type { Surface } from "../../compiler/surface.js";
@@ -15,10 +16,10 @@ import { type Problem, problemsOf } from "../../project/problems.js";
 import type { Project } from "../../project/project.js";
 import { LiveFile } from "../code/live-file.js";
 import type { Version } from "../code/version.js";
-import type { Idle } from "./idle.js";
+import type { IdleJobs } from "./idle-jobs.js";
 import { loadWarmUp } from "./toolchain.js";
 import { UnsavedCode } from "./unsaved-code.js";
-import { type Stored, Versions } from "./versions.js";
+import { LIVE_ENTRIES, Versions, withVersion } from "./versions.js";
 
 /** What became of a file's current text. Paths are absolute. */
 export interface Compilation extends Pick<Update, "compiled" | "moved"> {
@@ -28,7 +29,7 @@ export interface Compilation extends Pick<Update, "compiled" | "moved"> {
   version: Version | undefined;
 }
 
-interface Entry extends Pick<Stored, "surface" | "questions"> {
+interface FileRecord extends Pick<Entry, "surface" | "questions"> {
   contents: Contents;
   result: Compilation;
   /** The last text that compiled. */
@@ -42,17 +43,16 @@ export class ProjectCode {
   readonly #project: Project;
   readonly #store: Store | undefined;
   readonly #files: Files;
-  readonly #idle: Idle;
+  readonly #idle: IdleJobs;
   readonly #host: Host;
   readonly #answers: Answers;
   readonly #versions: Versions;
   readonly #pool: ThreadPool | undefined;
   /** By the compiler's name for each file. */
-  readonly #entries: Map<string, Entry> = new Map();
-  readonly #held: Set<string> = new Set();
+  readonly #entries: Map<string, FileRecord> = new Map();
+  readonly #cached: CachedFiles;
   /** The files that are compiled, and wait for those that they re-export from. */
   readonly #unlinked: Map<string, Surface> = new Map();
-  #compiler: Compiler | undefined = undefined;
   #unsaved: UnsavedCode | undefined = undefined;
   /** Goes up whenever a question may have got another answer. */
   #epoch: number = 0;
@@ -65,7 +65,7 @@ export class ProjectCode {
     store: Store | undefined,
     files: Files,
     packages: Packages,
-    idle: Idle,
+    idle: IdleJobs,
   ) {
     const delivery = { to: "memory" } as const;
     this.#project = project;
@@ -77,7 +77,8 @@ export class ProjectCode {
       this.#host,
       (name) => this.#unlinked.get(name) ?? this.#entryOf(name)?.surface,
     );
-    this.#versions = new Versions(project, store, this.#host, packages);
+    this.#cached = new CachedFiles(store, this.#host, project, LIVE_ENTRIES);
+    this.#versions = new Versions(project, store, packages);
     const script = new URL("./start-thread.js", import.meta.url);
     this.#pool =
       store && mostThreads() > 0 ? new ThreadPool(script, { project, delivery }) : undefined;
@@ -106,11 +107,11 @@ export class ProjectCode {
     if (unknown.length > 0) {
       for (const name of unknown) {
         this.#entries.delete(name);
-        if (this.#held.delete(name)) this.#takeDependents(this.#compiler!.remove(name));
+        this.#takeDependents(this.#cached.remove(name));
       }
       this.#answers.forget();
       this.#epoch++;
-      this.#takeDependents(this.#compiler?.refresh() ?? []);
+      this.#takeDependents(this.#cached.compilerInUse?.refresh() ?? []);
     }
     if (this.#reviewed !== this.#epoch) {
       this.#reviewed = this.#epoch;
@@ -122,22 +123,22 @@ export class ProjectCode {
     return news;
   }
 
-  /** Has the compiler take in a file as it is, so that its first edit costs only what it touches. */
-  hold(path: string): void {
-    const name = relative(this.#project.root, path);
-    const text = this.#entries.get(name)?.goodText;
-    if (text === undefined || this.#held.has(name)) return;
-    this.#held.add(name);
-    this.#takeDependents(this.#loadCompiler().update(name, text).dependents);
-    this.#compiler!.pieces(name);
+  /** Builds a dormant file's tree, so that its first edit costs only what it touches. */
+  wake(path: string): void {
+    const update = this.#cached.wake(relative(this.#project.root, path));
+    if (!update) return;
+    this.#takeDependents(update.dependents);
     keepBytecode();
   }
 
   /** The versions that saving this text would make, of it and of the `others`. Nothing after an error. */
   compileUnsaved(path: string, text: string, others: string[]): Version[] | undefined {
     const nameOf = (each: string): string => relative(this.#project.root, each);
-    this.#unsaved ??= new UnsavedCode(this.#newCompiler(), this.#host, this.#versions, (name) =>
-      this.#entryOf(name),
+    this.#unsaved ??= new UnsavedCode(
+      this.#cached.newCompiler(),
+      this.#host,
+      this.#versions,
+      (name) => this.#entryOf(name),
     );
     const own = others.map(nameOf).filter((name) => this.#entries.has(name));
     return this.#unsaved.compile(nameOf(path), text, own, this.#epoch);
@@ -154,17 +155,8 @@ export class ProjectCode {
     }
   }
 
-  #loadCompiler(): Compiler {
-    return (this.#compiler ??= this.#newCompiler());
-  }
-
-  #newCompiler(): Compiler {
-    const { options, srcd } = this.#project;
-    return new (loadCompiler(this.#store))(this.#host, options, srcd);
-  }
-
   /** For a file's current text. What it assumes of other files may be out of date. */
-  #entryOf(name: string): Entry | undefined {
+  #entryOf(name: string): FileRecord | undefined {
     const contents = this.#files.read(absolute(this.#project.root, name));
     const known = this.#entries.get(name);
     if (!contents || known?.contents === contents) return contents && known;
@@ -192,11 +184,14 @@ export class ProjectCode {
     this.#idle.add("pool", this.#project.root, () => pool.dismiss());
   }
 
-  #fromCache(name: string, contents: Contents): Entry | undefined {
+  #fromCache(name: string, contents: Contents): FileRecord | undefined {
     const { text: source } = contents;
-    const found = source === undefined ? undefined : this.#versions.fromCache(name, source);
+    if (source === undefined || !this.#store) return undefined;
+    const found = this.#cached.read(this.#cached.keyOf(name, source));
     if (!found) return undefined;
-    const { version, diagnostics, surface, questions } = found;
+    this.#cached.addDormant(name, source);
+    const { diagnostics, surface, questions } = found;
+    const version = this.#versions.fromEntry(found, name, source);
     const result = this.#resultOf(
       { file: name, compiled: [], moved: 0, diagnostics },
       contents,
@@ -207,23 +202,21 @@ export class ProjectCode {
     return entry;
   }
 
-  #compile(name: string, contents: Contents, known: Entry | undefined): Entry {
-    const compiler = this.#loadCompiler();
-    if (known) this.hold(absolute(this.#project.root, name));
+  #compile(name: string, contents: Contents, known: FileRecord | undefined): FileRecord {
+    if (known) this.wake(absolute(this.#project.root, name));
     const update = contents.error
       ? { file: name, compiled: [], moved: 0, diagnostics: [], dependents: [] }
-      : compiler.save(name, contents.text, contents.edit);
+      : this.#cached.compile(name, contents.text, contents.edit);
     if (!known) this.#compileReexported(name);
     const entry = this.#take(update, contents, known);
-    if (known) this.#held.add(name);
-    else compiler.release(name);
+    if (!known && !contents.error) this.#cached.release(name);
     this.#takeDependents(update.dependents);
     return entry;
   }
 
   /** The linker would otherwise parse each for its exports, just before it is parsed to be compiled. */
   #compileReexported(name: string): void {
-    const surface = this.#compiler!.surface(name);
+    const surface = this.#cached.compiler.surface(name);
     if (!surface) return;
     this.#unlinked.set(name, surface);
     try {
@@ -241,12 +234,12 @@ export class ProjectCode {
   }
 
   /** Makes an entry of what the compiler now holds. */
-  #take(update: Update, contents: Contents, known: Entry | undefined): Entry {
+  #take(update: Update, contents: Contents, known: FileRecord | undefined): FileRecord {
     const { file: name, diagnostics } = update;
-    const compiler = this.#compiler!;
+    const { compiler } = this.#cached;
     const isGood = !contents.error && !diagnostics.some(({ severity }) => severity === "error");
     const version = isGood ? this.#versions.fromCompiler(compiler, name, contents.text) : undefined;
-    const entry: Entry = {
+    const entry: FileRecord = {
       contents,
       result: this.#resultOf(update, contents, version),
       goodText: version?.source ?? known?.goodText,
@@ -265,17 +258,16 @@ export class ProjectCode {
       entry.epoch = ++this.#epoch;
     }
     if (version && this.#store) {
-      const stored = { version, diagnostics, surface: entry.surface, questions: entry.questions };
-      this.#idle.add("cache", version.home.path, () => this.#save(name, stored));
+      const stored = { diagnostics, surface: entry.surface, questions: entry.questions };
+      this.#idle.add("cache", version.home.path, () => this.#save(name, stored, version));
     }
     return entry;
   }
 
-  #save(name: string, stored: Stored): void {
-    this.#versions.store(name, stored);
+  #save(name: string, stored: Omit<Entry, "output">, version: Version): void {
+    this.#cached.write(this.#cached.keyOf(name, version.source), withVersion(stored, version));
     // Asking once stores the surfaces that the next start will need, of files that never load too.
     this.#answers.hold(name, stored.questions);
-    keepBytecode();
   }
 
   #resultOf(

@@ -7,7 +7,7 @@ import type { ProgramRun } from "./program-run.js";
 import type { LiveSources } from "./sources.js";
 
 export interface RunState {
-  instance: ProgramRun;
+  programRun: ProgramRun;
   dependencies: Dependencies;
   isRunning: boolean;
   alwaysRestart: boolean | undefined;
@@ -16,11 +16,11 @@ export interface RunState {
 const VERBS = { add: "was added", change: "changed", remove: "was removed" };
 
 export function reasonFor({ file, kind }: FileChange, run: RunState): string | undefined {
-  const { instance, dependencies } = run;
-  const { code } = instance;
-  const name = instance.main.loaded.name(file);
+  const { programRun, dependencies } = run;
+  const { code } = programRun;
+  const name = programRun.main.loaded.name(file);
   const what = `${name} ${VERBS[kind]}`;
-  const isCode = instance.has(file);
+  const isCode = programRun.has(file);
   // An install changes thousands of files, and then package.json.
   if (!isCode && isInPackage(name)) return undefined;
   if (code.some(({ uncompiled }) => uncompiled.has(file))) return what;
@@ -32,9 +32,12 @@ export function reasonFor({ file, kind }: FileChange, run: RunState): string | u
   return hasFailed ? `${what}, and the program failed to load it before` : undefined;
 }
 
-export function formatChange({ home, format }: Version, instance: ProgramRun): string | undefined {
-  if (format === (instance.versionOf(home.path)?.format ?? format)) return undefined;
-  return `${instance.main.loaded.name(home.path)} changed its module format`;
+export function formatChange(
+  { home, format }: Version,
+  programRun: ProgramRun,
+): string | undefined {
+  if (format === (programRun.versionOf(home.path)?.format ?? format)) return undefined;
+  return `${programRun.main.loaded.name(home.path)} changed its module format`;
 }
 
 /** Resolves the program's imports afresh, and describes one that now means another file. */

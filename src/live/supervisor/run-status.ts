@@ -16,11 +16,11 @@ export class RunStatus {
   exit: WatchStatus["exit"] = undefined;
   crash: Crash | undefined = undefined;
   patch: WatchStatus["patch"] = undefined;
-  readonly #instance: ProgramRun;
+  readonly #programRun: ProgramRun;
   readonly #news: PatchNews;
 
-  constructor(instance: ProgramRun, news: PatchNews, cause: string | undefined) {
-    this.#instance = instance;
+  constructor(programRun: ProgramRun, news: PatchNews, cause: string | undefined) {
+    this.#programRun = programRun;
     this.#news = news;
     this.cause = cause;
   }
@@ -47,7 +47,7 @@ export class RunStatus {
       };
     }
 
-    const threads = [...this.#instance.threads].filter(({ hasEnded }) => !hasEnded);
+    const threads = [...this.#programRun.threads].filter(({ hasEnded }) => !hasEnded);
     const placeOf = (thread: ProgramThread, unit: UnitId): SourcePlace => {
       const file = thread.loaded.fileOf(unit[0])!;
       const start = file.patchState && file.unit(unit[1])?.start;
@@ -91,7 +91,7 @@ export class RunStatus {
     for (const [, path, line, column] of stack.matchAll(
       /^ +at .*? \((.+):(\d+):(\d+)\)(?: \{)?$/gm,
     )) {
-      const version = this.#instance.versionOf(path!);
+      const version = this.#programRun.versionOf(path!);
       if (version) return { version, line: Number(line), column: Number(column) };
     }
     return undefined;

@@ -10,7 +10,7 @@ import type { Format, Project } from "../../project/project.js";
 import { Imports } from "../../run/imports.js";
 import { Owners } from "../../run/owners.js";
 import type { Version } from "../code/version.js";
-import type { Idle } from "./idle.js";
+import type { IdleJobs } from "./idle-jobs.js";
 import { type Compilation, ProjectCode } from "./project-code.js";
 
 /** TypeScript's own values, which would take loading it to read. */
@@ -42,7 +42,7 @@ export class LiveSources {
   readonly warnings: Problem[] = [];
   readonly #cache: Cache;
   readonly #files: Files;
-  readonly #idle: Idle;
+  readonly #idle: IdleJobs;
   readonly #packages: Packages;
   readonly #imports: Imports;
   readonly #code: Map<Project, ProjectCode> = new Map();
@@ -55,7 +55,7 @@ export class LiveSources {
     cjs: ["node", "require"],
   };
 
-  constructor({ cache, project: chosen, isCommonJs }: SourceOptions, files: Files, idle: Idle) {
+  constructor({ cache, project: chosen, isCommonJs }: SourceOptions, files: Files, idle: IdleJobs) {
     this.#cache = cache;
     this.#files = files;
     this.#idle = idle;
@@ -103,8 +103,8 @@ export class LiveSources {
     return this.#codeOf(path)?.compileUnsaved(path, text, [...loaded]);
   }
 
-  hold(path: string): void {
-    this.#codeOf(path)?.hold(path);
+  wake(path: string): void {
+    this.#codeOf(path)?.wake(path);
   }
 
   *sampleSaves(): Generator<void> {

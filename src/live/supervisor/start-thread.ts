@@ -1,21 +1,21 @@
 // A thread that compiles live code for a first start.
+import { CachedFiles } from "../../cache/cached-files.js";
+import { entryOf } from "../../cache/entry.js";
 import { servePool } from "../../cache/pool-thread.js";
-import { loadCompiler } from "../../cache/toolchain.js";
 import { Packages } from "../../project/packages.js";
-import { Versions } from "./versions.js";
+import { LIVE_ENTRIES, Versions, withVersion } from "./versions.js";
 
 await servePool((store, host, project) => {
-  const compiler = new (loadCompiler(store))(host, project.options, project.srcd);
-  const versions = new Versions(project, store, host, new Packages());
+  const files = new CachedFiles(store, host, project, LIVE_ENTRIES);
+  const { compiler } = files;
+  const versions = new Versions(project, store, new Packages());
   return (file) => {
     const text = host.read(file);
     if (text === undefined) return;
-    const { diagnostics } = compiler.update(file, text);
-    if (compiler.output(file)) {
-      const version = versions.fromCompiler(compiler, file, text);
-      const [surface, questions] = [compiler.surface(file), compiler.questions(file)];
-      versions.store(file, { version, diagnostics, surface, questions });
-    }
+    compiler.update(file, text);
+    const entry = entryOf(compiler, file);
+    const version = entry.output && versions.fromCompiler(compiler, file, text);
+    if (version) files.write(files.keyOf(file, text), withVersion(entry, version));
     compiler.release(file);
   };
 });

@@ -1,9 +1,7 @@
-import { keyOf, type Store } from "../../cache/store.js";
-import { srcdVersion } from "../../cache/version.js";
+import type { Entry } from "../../cache/entry.js";
+import type { Store } from "../../cache/store.js";
+import { keyOf } from "../../cache/store.js";
 import type { Compiler } from "../../compiler/compiler.js";
-import type { Host } from "../../compiler/host.js";
-import type { Diagnostic } from "../../compiler/results.js";
-import type { Question, Surface } from "../../compiler/surface.js";
 import type { Packages } from "../../project/packages.js";
 import { absolute } from "../../project/paths.js";
 import type { Project } from "../../project/project.js";
@@ -11,38 +9,26 @@ import { runFormat } from "../../run/format.js";
 import { type FileHome, lazy, type Loadable, type Version, versionOf } from "../code/version.js";
 import { loadPrinter } from "./toolchain.js";
 
-/** What the disk cache keeps of a file. It holds while `questions` get the same answers. */
-export interface Stored {
-  version: Version;
-  diagnostics: Diagnostic[];
-  surface: Surface | undefined;
-  questions: [Question, string][];
-}
+/** The kind of the cache entries that have live code. */
+export const LIVE_ENTRIES = "live";
 
-/** All of that but the version's long texts, which lie beside it. */
-type Head = Omit<Stored, "version"> & Pick<Version, "format" | "loads"> & Pick<Loadable, "effects">;
-type Texts = [script: Buffer, code: Buffer, map: Buffer, details: Buffer, index: Buffer];
+/** What a version adds to a cache entry. */
+type Fields = Pick<Version, "format" | "loads"> & Pick<Loadable, "effects">;
+type Texts = [script: Buffer, details: Buffer, index: Buffer];
 
-/** Makes versions of one project's files, and takes them to and from the disk cache. */
+/** Makes versions of one project's files. A `name` is the compiler's name for a file. */
 export class Versions {
   readonly #project: Project;
   readonly #store: Store | undefined;
-  readonly #host: Host;
   readonly #packages: Packages;
-  readonly #settings: string;
 
-  constructor(project: Project, store: Store | undefined, host: Host, packages: Packages) {
-    const { root, options, srcd } = project;
+  constructor(project: Project, store: Store | undefined, packages: Packages) {
     this.#project = project;
     this.#store = store;
-    this.#host = host;
     this.#packages = packages;
-    this.#settings = store
-      ? keyOf("live", srcdVersion(), JSON.stringify([root, options, srcd]))
-      : "";
   }
 
-  /** For a file that the compiler holds, with no error. A `name` is the compiler's. */
+  /** For a file that the compiler holds, with no error. */
   fromCompiler(compiler: Compiler, name: string, source: string): Version {
     const { code: pieces, map } = compiler.pieces(name)!;
     const code = pieces.slice(0, -1).join("");
@@ -63,40 +49,22 @@ export class Versions {
     });
   }
 
-  fromCache(name: string, source: string): Stored | undefined {
-    const found = this.#store?.readWithTexts<Head>(this.#keyOf(name, source));
-    if (!found) return undefined;
-    const { format, loads, effects, diagnostics, surface, questions } = found.value;
-    const [script, code, map, details, index] = found.texts as Texts;
-    const version = versionOf({
+  /** For an entry that `withVersion` made. */
+  fromEntry({ output, surface, extra }: Entry, name: string, source: string): Version {
+    const { format, loads, effects } = extra!.fields as Fields;
+    const [script, details, index] = extra!.texts as Texts;
+    return versionOf({
       home: this.#homeOf(name),
       format,
       source,
       loads,
       methods: surface?.methods ?? [],
       loadable: () => ({ script, effects }),
-      code: lazy(() => code.toString()),
-      map: () => map.toString(),
+      code: () => output!.code[0]!,
+      map: () => output!.map()[0]!,
       details: lazy(() => JSON.parse(details.toString())),
       index: lazy(() => JSON.parse(index.toString())),
     });
-    return { version, diagnostics, surface, questions };
-  }
-
-  store(name: string, { version, diagnostics, surface, questions }: Stored): void {
-    const { format, loads, source, loadable, code, map, details, index } = version;
-    const { script, effects } = loadable();
-    const head: Head = { format, loads, effects, diagnostics, surface, questions };
-    const texts = [code(), map(), JSON.stringify(details()), JSON.stringify(index())];
-    this.#store!.writeWithTexts(this.#keyOf(name, source), head, [
-      script,
-      ...texts.map((text) => Buffer.from(text)),
-    ]);
-  }
-
-  #keyOf(name: string, text: string): string {
-    // The text is hashed apart, since joining it to the rest would copy it.
-    return keyOf(this.#settings, name, JSON.stringify(this.#host.placement(name)), keyOf(text));
   }
 
   #homeOf(name: string): FileHome {
@@ -109,4 +77,15 @@ export class Versions {
       root: scope?.folder ?? this.#project.root,
     };
   }
+}
+
+/** The entry to store for a version. */
+export function withVersion(entry: Omit<Entry, "output">, version: Version): Entry {
+  const { format, loads, loadable, code, map, details, index } = version;
+  const { script, effects } = loadable();
+  const fields: Fields = { format, loads, effects };
+  const json = (value: object): Buffer => Buffer.from(JSON.stringify(value));
+  const texts: Texts = [script, json(details()), json(index())];
+  const output = { code: [code()], map: () => [map()], table: undefined };
+  return { ...entry, output, extra: { fields, texts } };
 }

@@ -20,7 +20,7 @@ const MOST_FILES_TO_LINK_WITH = 1000;
 const MOST_FORKS = 4;
 
 interface Standby {
-  instance: ProgramRun;
+  programRun: ProgramRun;
   /** The user's modules to link. */
   link: string[];
   /** Of the plans that it follows. */
@@ -60,8 +60,8 @@ export class WaitingProcesses {
     this.#options = options;
   }
 
-  get instances(): ProgramRun[] {
-    return [this.#plain, this.#linked].flatMap((standby) => standby?.instance ?? []);
+  get programRuns(): ProgramRun[] {
+    return [this.#plain, this.#linked].flatMap((standby) => standby?.programRun ?? []);
   }
 
   /** What a waiting process, or one of its children, is to do. */
@@ -70,7 +70,7 @@ export class WaitingProcesses {
     const entry = this.#options.entry();
     const isCommonJs = this.#options.sources().versionOf(entry)?.format === "cjs";
     const module = role === "" ? entry : (JSON.parse(role) as { module: string }).module;
-    const link = thread === this.#linked?.instance.main ? this.#linked.link : [];
+    const link = thread === this.#linked?.programRun.main ? this.#linked.link : [];
     return {
       loads,
       held: this.plans.held.map(({ folder }) => folder),
@@ -95,11 +95,11 @@ export class WaitingProcesses {
     const suits = (standby: Standby | undefined): standby is Standby =>
       standby?.summary === summary && hasCurrentCode(standby, sources);
     if (!suits(this.#plain)) {
-      void (this.#plain as Standby | undefined)?.instance.kill();
+      void (this.#plain as Standby | undefined)?.programRun.kill();
       this.#plain = this.#failedWith === this.#knowledge ? undefined : this.#start([]);
     }
     if (suits(this.#linked)) return;
-    void (this.#linked as Standby | undefined)?.instance.kill();
+    void (this.#linked as Standby | undefined)?.programRun.kill();
     this.#linked = undefined;
     const [preloaded] = this.#plain?.preloaded ?? [];
     if (!preloaded || preloaded.files.length > MOST_FILES_TO_LINK_WITH) return;
@@ -126,21 +126,21 @@ export class WaitingProcesses {
       if (!standby || (kind === "linked" && !standby.preloaded)) continue;
       if (kind === "linked") this.#linked = undefined;
       else this.#plain = undefined;
-      const { instance } = standby;
-      instance.isNeeded = true;
-      if (hasCurrentCode(standby, sources)) await instance.waiters.mainSettled();
-      instance.dropUnready();
-      const { preloaded } = instance.waiters;
+      const { programRun } = standby;
+      programRun.isNeeded = true;
+      if (hasCurrentCode(standby, sources)) await programRun.waiters.mainSettled();
+      programRun.dropUnready();
+      const { preloaded } = programRun.waiters;
       if (preloaded && hasCurrentCode(standby, sources) && this.#isUnchanged(standby, preloaded))
-        return instance;
-      void instance.kill();
+        return programRun;
+      void programRun.kill();
     }
     return undefined;
   }
 
   /** Resolves when they have ended. */
   discardAll(): Promise<unknown> {
-    const ended = this.instances.map((instance) => instance.kill());
+    const ended = this.programRuns.map((programRun) => programRun.kill());
     this.#plain = this.#linked = undefined;
     return Promise.all(ended);
   }
@@ -155,29 +155,29 @@ export class WaitingProcesses {
   }
 
   #start(link: string[]): Standby {
-    const instance = this.#options.spawn();
+    const programRun = this.#options.spawn();
     const { summary } = this.plans;
     const knowledge = this.#knowledge;
     const standby: Standby = {
-      instance,
+      programRun,
       link,
       summary,
       imported: this.#imported(),
       preloaded: undefined,
     };
-    void instance.waiters.allSettled().then(() => {
-      const { preloaded, areAllReady } = instance.waiters;
+    void programRun.waiters.allSettled().then(() => {
+      const { preloaded, areAllReady } = programRun.waiters;
       if (standby !== this.#plain && standby !== this.#linked) return;
       if (preloaded && areAllReady) {
         standby.preloaded = preloaded;
-        standby.installed = this.#filesOf(instance, preloaded);
+        standby.installed = this.#filesOf(programRun, preloaded);
         // It may have found packages to hold back, which does not make it worse than the next.
         if (standby.summary === summary) standby.summary = this.plans.summary;
         const packages = preloaded.reduce((sum, each) => sum + each.packages, 0);
         if (standby === this.#plain)
           this.#options.onPrepared({ event: "preload", packages, held: this.plans.heldByName });
       } else {
-        void instance.kill();
+        void programRun.kill();
         // Another is worth starting only if this one has shown what to leave out.
         this.#failedWith = knowledge;
         if (standby !== this.#plain) return void (this.#linked = undefined);
@@ -188,10 +188,10 @@ export class WaitingProcesses {
     return standby;
   }
 
-  #isUnchanged({ instance, installed }: Standby, preloaded: Preloaded[]): boolean {
-    const { hasEnded, spawnedAt } = instance.running;
+  #isUnchanged({ programRun, installed }: Standby, preloaded: Preloaded[]): boolean {
+    const { hasEnded, spawnedAt } = programRun.running;
     return (
-      !hasEnded && (installed ?? this.#filesOf(instance, preloaded)).areUnchangedSince(spawnedAt)
+      !hasEnded && (installed ?? this.#filesOf(programRun, preloaded)).areUnchangedSince(spawnedAt)
     );
   }
 
@@ -205,7 +205,7 @@ export class WaitingProcesses {
   }
 }
 
-function hasCurrentCode({ instance: { main, running } }: Standby, sources: LiveSources): boolean {
+function hasCurrentCode({ programRun: { main, running } }: Standby, sources: LiveSources): boolean {
   const { loaded } = main;
   for (const [path, file] of loaded.files) {
     if (!file.isPristine || file.loaded !== sources.versionOf(path)) return false;
