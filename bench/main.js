@@ -65,24 +65,12 @@ if (failed.length > 0) {
   console.error(`Failed: ${failed.join(", ")}.${options.publish ? " Nothing was published." : ""}`);
   process.exitCode = 1;
 } else if (options.publish) {
-  // The large server has tables of its own, and can be published alone.
-  const only = (isServer) => ({
-    ...results,
-    rows: rows.filter(({ group }) => (group === "server") === isServer),
-  });
-  const page = "docs/performance.md";
-  const server = {
+  const summary = await printSummary(results);
+  const blocks = {
+    headlines: { page: "README.md", text: summary },
     "server headlines": { page: "README.md", text: await printServerSummary(results) },
-    "server figures": { page, text: await printReport(only(true)) },
+    summary: { page: "docs/performance.md", text: summary },
+    figures: { page: "bench/results.md", text: report },
   };
-  publish(server, {});
-  if (selected.length > 1) {
-    const summary = await printSummary(results);
-    const blocks = {
-      headlines: { page: "README.md", text: summary },
-      summary: { page, text: summary },
-      figures: { page, text: await printReport(only(false)) },
-    };
-    publish(blocks, charts);
-  }
+  publish(blocks, charts);
 }

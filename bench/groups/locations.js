@@ -1,5 +1,6 @@
-import { node, srcd } from "../harness/commands.js";
+import { node, released, srcd } from "../harness/commands.js";
 import { program, Project } from "../harness/project.js";
+import { RELEASED } from "../harness/released.js";
 import { interleave, mapValues } from "../harness/samples.js";
 import { nodeFlags, sized } from "../harness/settings.js";
 
@@ -18,9 +19,10 @@ const ROUTES = {
   captured: { calls: DEAR },
 };
 
-export default async function* () {
+/** Builds the program with one srcd. Gives its process, and a contender for each route. */
+async function start(command, suffix) {
   const project = new Project({ "src/main.ts": program("locations.ts") });
-  await project.run(srcd("build"));
+  await project.run(command("build"));
   const child = project.start(node(...nodeFlags, ...HEAP_FLAGS, "dist/main.js"));
   const calling =
     ({ calls }, route) =>
@@ -28,15 +30,29 @@ export default async function* () {
       child.process.stdin.write(`${route} ${calls}\n`);
       return JSON.parse((await child.line('{"ns":')).text);
     };
-  const batches = await interleave(mapValues(ROUTES, calling), SCHEDULE);
-  child.process.stdin.end();
-  await child.succeeded();
+  const routes = Object.entries(mapValues(ROUTES, calling));
+  return {
+    child,
+    contenders: Object.fromEntries(routes.map(([name, turn]) => [name + suffix, turn])),
+  };
+}
+
+export default async function* () {
+  const [ours, older] = [await start(srcd, ""), await start(released, RELEASED)];
+  const batches = await interleave({ ...ours.contenders, ...older.contenders }, SCHEDULE);
+  for (const { child } of [ours, older]) {
+    child.process.stdin.end();
+    await child.succeeded();
+  }
 
   const row = (measure, route, key, [peer, peerRoute] = ["one stack frame", "captured"]) => ({
     measure,
     input: ROUTES[route].input,
     srcd: batches[route].map((batch) => batch[key]),
-    against: { [peer]: batches[peerRoute].map((batch) => batch[key]) },
+    against: {
+      [peer]: batches[peerRoute].map((batch) => batch[key]),
+      [RELEASED]: batches[route + RELEASED].map((batch) => batch[key]),
+    },
   });
   for (const route of ["own", "passed"]) {
     yield row("staticTime", route, "ns");

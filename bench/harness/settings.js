@@ -43,12 +43,8 @@ function readCommandLine() {
   });
   const unknown = positionals.find((name) => !Object.hasOwn(GROUPS, name));
   if (unknown) throw new Error(`There is no group named ${JSON.stringify(unknown)}.`);
-  const isPart = positionals.some((name) => name !== "server");
-  if (values.publish && (values.smoke || values["cpu-prof"] || isPart)) {
-    throw new Error(
-      "--publish needs a whole run or `server` alone, at full size and without the profiler.",
-    );
-  }
+  if (values.publish && (values.smoke || values["cpu-prof"] || positionals.length > 0))
+    throw new Error("--publish needs a whole run, at full size and without the profiler.");
   return [values, positionals.length > 0 ? positionals : Object.keys(GROUPS)];
 }
 

@@ -5,8 +5,11 @@ import { digits, ratio } from "./table.js";
 /** What to call a row, its measure, and how its input starts. */
 const HEADLINES = [
   ["save to new behaviour, patched", "live", "", "tsx watch"],
+  ["the same in a NestJS server", "liveServer", "", "bun --hot"],
   ["share of real changes to libraries that are patched", "patched", ""],
   ["one edit compiled, in 5,138 lines of zod", "largeBody", "zod v3/types"],
+  ["save to output on disk", "save", "", "tsc 7"],
+  ["later start of a small Express server", "warmStart", "Express", "bun --watch"],
   ["first start of a program with 235,000 lines of effect", "firstStart", "effect"],
   ["cold build of effect", "coldBuild", "", "esbuild"],
 ];
