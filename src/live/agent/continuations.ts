@@ -154,8 +154,8 @@ const resourceHook = createHook({
 
 /**
  * `async_hooks` would follow promises too, at several times the cost of V8's own hooks, and would
- * leave properties on each that `console.log` shows. Only later versions of Node can be asked not
- * to.
+ * leave properties on each that `console.log` shows. Only later versions of Node have an option to
+ * leave promises out.
  */
 export function enableWithoutPromises(hook: AsyncHook): void {
   const { createHook: original } = promiseHooks;

@@ -15,8 +15,8 @@ export interface FileObserver {
   /** Called before a write. Throws to prevent the write. */
   write(): void;
   /**
-   * A file or folder is about to be read, or looked for. `announce` tells srcd, if it needs to
-   * know.
+   * A file or folder is about to be read, or looked for. `announce` is given if srcd must hear of
+   * the read, and tells it.
    */
   read(path: string, announce?: () => void): void;
 }

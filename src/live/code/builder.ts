@@ -37,7 +37,7 @@ export class TreeBuilder {
   readonly #source: Source;
   readonly #found: Map<TS.Node, InlineFunction> = new Map();
   readonly #references: Reference[];
-  /** The first of `#references` that the walk has not met. */
+  /** The index of the next of `#references` that the walk will meet. */
   #next: number = 0;
   #holder: CodeUnit;
   #children: CodeChild[] = [];

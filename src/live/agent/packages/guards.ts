@@ -26,7 +26,7 @@ export interface GuardListener {
 const VISIBLE =
   /^(?:WORKER|PROCESSWRAP|FSEVENTWRAP|STATWATCHER|QUERYWRAP|GET\w+REQWRAP|UDP\w*|TCP[CS]\w+|PIPE[CS]\w+)$/;
 
-/** What is thrown at a package in the place of an effect. */
+/** Thrown to a package that attempts a forbidden effect. */
 export class Prevented extends Error {}
 
 /**
