@@ -39,9 +39,9 @@ export interface Body {
   /** The offset of each site in the unit's own text. */
   sites: number[];
   needs: Need[];
-  /** The free names in `code`, which keep the imports among them. */
+  /** The free names in `code`. An import that some body lists here is kept. */
   uses: string[];
-  /** The methods that it marks. */
+  /** The methods that `code` marks as taking a location. */
   methods: Method[];
   /** The `Surroundings.key` that it was compiled under. */
   key: string;
@@ -49,14 +49,16 @@ export interface Body {
 
 /** A mistake in a unit that parses. Offsets are in the unit's own text. */
 export interface BodyProblem extends SyntaxProblem {
-  /** The child at whose start it is, in place of the offsets. */
+  /**
+   * If set, the problem is at the start of the child with this index, and the offsets are ignored.
+   */
   child?: number | undefined;
 }
 
 declare module "../syntax/units/unit.js" {
   interface Derived {
     body: Body;
-    /** An `import` need for each of the body's `uses` that is one. */
+    /** An `import` need for each of the body's `uses` that is an imported name. */
     imports: Need[];
   }
 }

@@ -1,11 +1,13 @@
+// Decides which comments reach the output: licences, and annotations that other tools read.
+
 import { commentsIn } from "../syntax/text/trivia.js";
 
-// Apart, since V8 skips quickly through a long comment only if every match starts the same way.
+// Two patterns, since V8 scans a long comment quickly only if every match starts the same way.
 const LICENCE_MARK = /^\/[*/]!/;
 const LICENCE_TAG = /@(?:license|preserve)\b/;
 const ANNOTATION =
   /[@#]__(?:PURE|NO_SIDE_EFFECTS|INLINE|NOINLINE|KEY)__|@vite-ignore|\b(?:webpack|turbopack)[A-Z]\w+\s*:|\b(?:istanbul|[cv]8) ignore\b/;
-/** For whoever compiles JSX that was preserved. */
+/** Kept for the tool that later compiles preserved JSX. */
 const JSX_PRAGMA = /@jsx(?:Frag|ImportSource|Runtime)?\s/i;
 
 /** Longer than this, a comment that mentions an annotation is documentation. */

@@ -1,3 +1,10 @@
+// Compiles one unit to one body. Each step adds edits to the unit's text, and the printer applies
+// them. The body has marks, shown here as ‹…›, where the linker adds children and table entries:
+//
+//   function f(a: number) { return [src(), () => a]; }
+//
+//   function f(a) { return [‹site 0›, ‹child 0›]; }
+
 import { detach } from "../syntax/text/strings.js";
 import { isTypeOnly } from "../syntax/parsing/dialect.js";
 import { type Draft, ownOffsets } from "../syntax/units/draft.js";
@@ -34,7 +41,7 @@ export interface CompiledUnit {
   checkText?: CheckText | undefined;
 }
 
-/** One unit to one body. */
+/** Never throws: a failure inside the compiler becomes a problem of the unit. */
 export function compileUnit(
   draft: Draft,
   surroundings: Surroundings,
@@ -43,7 +50,8 @@ export function compileUnit(
   try {
     return compile(draft, surroundings, settings);
   } catch (error) {
-    // TypeScript parses more than it can transform. That must stop one file, and not its watcher.
+    // TypeScript parses more than it can transform. A failure must stop only this file, not the
+    // watcher.
     const message = `This code could not be compiled: ${(error as Error).message}`;
     const body = {
       code: "",
@@ -110,7 +118,7 @@ function compile(draft: Draft, surroundings: Surroundings, settings: Settings): 
     key: surroundings.key,
   };
   const { problems } = emission;
-  // V8 can judge a part only together with the rest of its function.
+  // V8 can check a part only together with the rest of its function.
   if (unit.shape.form === "part") return { body, problems };
   const checked = maskForeign(printable, code, settings.commonjs) ? print() : body;
   return { body, problems, checkText: checkTextOf(checked, unit, surroundings.isStrict, settings) };
@@ -130,7 +138,7 @@ function erase(emission: Emission, locals: Set<string>): Printable {
   return { edits, literals, foreign, statements, uses: unit.facts!.free, start, end, sourceOffset };
 }
 
-/** JSX that is preserved will need its factory, so that import stays. */
+/** JSX that is preserved will need its factory, so the factory's import must stay. */
 function withFactories(uses: string[], { settings, surroundings }: Emission): string[] {
   const isClassic = !settings.dialect.lowersJsx && !settings.lowering.jsxImportSource;
   return isClassic && surroundings.jsxNames.length > 0 ? [...uses, ...surroundings.jsxNames] : uses;

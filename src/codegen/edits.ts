@@ -23,7 +23,7 @@ export interface Edit {
   end: number;
   rank: Rank;
   text: string;
-  /** Follows `text`. */
+  /** A mark to put after `text`. */
   mark: Mark | undefined;
   argument: number;
   /** The offset that `text` maps to, if not that of what it replaces. */

@@ -10,7 +10,7 @@ export interface Emission {
   draft: Draft;
   surroundings: Surroundings;
   settings: Settings;
-  /** To the draft's text. */
+  /** The edits to the draft's text. */
   edits: Edits;
   ownOffset(position: number): number;
   /** Whether the unit, as edited, needs TypeScript's transformers. */

@@ -1,12 +1,17 @@
 // Copies JavaScript from a text to a body, making edits on the way. Comments and blank lines are
 // dropped, so that they never change the output, and each token is marked with where it came from.
+// With an edit that removes `: number`:
+//
+//   let a: number = 1; // one
+//
+//   let a = 1;        with source marks at `let`, `a`, `=` and `1`
 import { compact } from "../syntax/text/strings.js";
 import { commentEnd, hasLineBreak, isLineBreak, isSpace } from "../syntax/text/trivia.js";
 import { Mark, MARK_BITS } from "./body.js";
 import { isKept, withUnixLines } from "./comments.js";
 import { type Edit, Rank } from "./edits.js";
 
-/** An offset in the unit's own text for one in the printed text, or -1. */
+/** Converts an offset in the text being printed to one in the unit's own text, or gives -1. */
 export type SourceOffset = (position: number) => number;
 
 const Char = {
@@ -27,7 +32,7 @@ for (const [kind, pattern] of [
   [Char.Slash, /\//],
   [Char.Paren, /\(/],
   [Char.Bracket, /[[{}!]/],
-  // Nothing is ever reported at these.
+  // V8 never reports a position at these characters, so they need no mapping.
   [Char.Quiet, /[,;)\].]/],
 ] as const) {
   for (let char = 0; char < 128; char++) {

@@ -3,7 +3,10 @@ import type { Dialect } from "../syntax/parsing/dialect.js";
 import { ts } from "../syntax/parsing/typescript.js";
 
 export interface Options extends TS.CompilerOptions {
-  /** Without `esModuleInterop`, whether a default import of a module that has none is the module. */
+  /**
+   * Without `esModuleInterop`, whether a default import of a module with no `default` gives the
+   * module itself.
+   */
   defaultImportFallback?: boolean;
 }
 

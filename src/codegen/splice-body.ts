@@ -15,7 +15,7 @@ interface Cut {
   mark: number;
 }
 
-/** Nothing where the old statements' code cannot be told from that around it. */
+/** Undefined if the old statements' code cannot be separated from the code around it. */
 export function spliceBody(
   unit: Unit,
   touched: Touched,
@@ -82,7 +82,7 @@ function startOf(unit: Unit, { outline, start, firstChild, old }: Touched): Cut 
 }
 
 /**
- * The place of the token at an offset in the outline, which has `children` before it. Nothing if
+ * The place of the token at an offset in the outline, which has `children` before it. Undefined if
  * the compiler has put code before a statement's first token.
  */
 function cutAt(
@@ -99,7 +99,7 @@ function cutAt(
   const own = position - children;
   const wanted =
     own === ownEnd ? (children << MARK_BITS) | Mark.Child : (own << MARK_BITS) | Mark.Source;
-  // An offset in the code may be the same number.
+  // `marks` also holds code offsets, at even indexes, and one of those may equal `wanted`.
   let mark = marks.indexOf(wanted) - 1;
   while (mark % 2 !== 0) mark = marks.indexOf(wanted, mark + 2) - 1;
   if (mark < 0) return undefined;

@@ -24,7 +24,7 @@ export interface Binding {
 /** All from outside a unit's own text that shapes its body. */
 export interface Surroundings {
   bindings: ReadonlyMap<string, Binding>;
-  /** Whether any of those is `unreachable`. */
+  /** Whether any of the bindings is `unreachable`. */
   hasUnreachable: boolean;
   /** The positions at which each known callee takes a location. */
   locations: ReadonlyMap<Call, number[]>;

@@ -1,3 +1,12 @@
+// Turns a body into a *check text*: code that V8 can parse alone to find early errors. Children and
+// sites, shown here as ‹…›, become stubs, and a wrapper supplies the context:
+//
+//   function f(a) { return [‹site 0›, ‹child 0›]; }
+//
+//   void function () {"use strict";void { m() {
+//   function f(a) { return [ _ , () => {}]; }
+//   }}};
+
 import type { Borrowed } from "../../syntax/analysis/borrowed.js";
 import type { Shape, Unit } from "../../syntax/units/unit.js";
 import { type Body, Mark, MARK_BITS, MARK_MASK } from "../body.js";
@@ -9,7 +18,10 @@ const COMMONJS_SCOPE = "exports, require, module, __filename, __dirname";
 
 const LEADING_EXPORT = /^export\b(\s+default\b)?/;
 
-/** Puts a stub in each of the code's holes, and around it the least that makes it legal. */
+/**
+ * Puts a stub in each of the code's holes, and wraps the code in the least text that makes it
+ * legal.
+ */
 export function checkTextOf(
   { code, marks }: Pick<Body, "code" | "marks">,
   { shape, facts, children }: Unit,
@@ -18,7 +30,7 @@ export function checkTextOf(
 ): CheckText | undefined {
   if (code === "") return undefined;
   const [open, close] = surroundingText(shape, facts!.borrowed, settings.commonjs);
-  // The code starts a line, so that what is put before the check text moves none of it.
+  // The code starts a new line, so that its columns do not depend on the text before it.
   const prefix = `void function () {${isStrict ? '"use strict";' : ""}${open}\n`;
   const isExpression = shape.form === "expression" || shape.form === "arrow";
   const lead = isExpression ? "0," : "";
@@ -66,7 +78,9 @@ function stubOf({ form, stub }: Shape): string {
   return `${stub.replace(/^export (?:default )?/, "").replace("function ()", "function _()")} {}`;
 }
 
-/** It lends the unit all that it borrows: whether the real file does is checked apart. */
+/**
+ * The wrapper allows all that the unit borrows. `reportMisplaced` checks that the real file does.
+ */
 function surroundingText(
   { form, stub }: Shape,
   borrowed: Borrowed[],

@@ -4,33 +4,40 @@ import { lineStarts } from "../../loctable/lines.js";
 import { skim } from "../../syntax/parsing/skim.js";
 import type { BodyProblem } from "../body.js";
 
-/** A body made into a statement that V8 can judge without the rest of its file. */
+/** A body made into a statement that V8 can check without the rest of its file. */
 export interface CheckText {
   /** The code, and the least around it that makes it legal. */
   open: string;
   code: string;
   close: string;
-  /** Whether others with the same `open` can follow it there, with a semicolon between. */
+  /**
+   * Whether other check texts with the same `open` can share one wrapper, with semicolons between.
+   */
   canShareWrapper: boolean;
   /** Where the token at an offset in `code` is in the unit. */
   locate(offset: number): Pick<BodyProblem, "start" | "child">;
 }
 
-/** The first error in each, by index. Starting a parse is dear, so all are first tried as one. */
+/**
+ * The first error in each check text, by index. Starting a parse is slow, so all are first tried as
+ * one text.
+ */
 export function earlyErrors(checkTexts: (CheckText | undefined)[]): (BodyProblem | undefined)[] {
   const all = together(checkTexts);
-  if (all === "" || !refusalOf(all)) return [];
+  if (all === "" || !syntaxErrorIn(all)) return [];
   return checkTexts.map((checkText) => {
     if (!checkText) return undefined;
     const text = checkText.open + checkText.code + checkText.close;
-    const refusal = refusalOf(text);
-    if (!refusal) return undefined;
-    const { start, child } = checkText.locate(offsetOf(refusal, text) - checkText.open.length);
-    return { start, end: start + 1, child, message: `${refusal.message}.` };
+    const error = syntaxErrorIn(text);
+    if (!error) return undefined;
+    const { start, child } = checkText.locate(offsetOf(error, text) - checkText.open.length);
+    return { start, end: start + 1, child, message: `${error.message}.` };
   });
 }
 
-/** Sharing what is around them can make a clash where there is none, but cannot hide an error. */
+/**
+ * Joins check texts. Sharing a wrapper can cause a false clash of names, but cannot hide an error.
+ */
 function together(checkTexts: (CheckText | undefined)[]): string {
   const shared = new Map<string, { codes: string[]; close: string }>();
   let text = "";
@@ -45,7 +52,7 @@ function together(checkTexts: (CheckText | undefined)[]): string {
   return text;
 }
 
-function refusalOf(text: string): Error | undefined {
+function syntaxErrorIn(text: string): Error | undefined {
   try {
     // V8 only skims a function that is not in parentheses, and makes no code for it.
     skim(`void function () {${text}}`);

@@ -1,12 +1,16 @@
 // Valid output may hold syntax that the running V8 cannot parse in a script: it is too new, or is
 // JSX, or belongs to modules. In a check text, older syntax with the same rules stands in for it.
+//
+//   using file = open();   becomes   const file = open();
+//   <a href={url} />       becomes   [url]
+//   import.meta.url        becomes   _().url
 import type TS from "typescript";
 import { hasModifier } from "../../syntax/parsing/dialect.js";
 import { Kind, ts } from "../../syntax/parsing/typescript.js";
 import { Rank } from "../edits.js";
 import type { Printable } from "../lowering/lower.js";
 
-/** Adds the edits that do so. Returns whether there were any. */
+/** Adds the edits that mask such syntax. Returns whether there were any. */
 export function maskForeign(
   { edits, foreign, literals, statements }: Printable,
   code: string,
@@ -25,7 +29,7 @@ export function maskForeign(
     } else if (ts.isDecorator(node) || node.kind === Kind.AccessorKeyword) {
       mask(node, " ");
     } else {
-      // An element becomes a list of the expressions in it. One inside it is already covered.
+      // A JSX element becomes an array of the expressions in it, which covers nested elements too.
       let position = edits.startOf(node);
       let separator = "[";
       for (const expression of expressionsIn(node)) {
@@ -40,7 +44,7 @@ export function maskForeign(
   }
   for (const node of statements) {
     if (ts.isExportDeclaration(node)) mask(node, ";");
-    // The check text itself takes an `export` off the start of the code, with no second printing.
+    // `checkTextOf` removes a leading `export` itself, which saves printing the body again.
     else if (node === statements[0] && code.startsWith("export")) continue;
     else if (ts.isExportAssignment(node)) replace(edits.startOf(node), node.expression.pos, "0,");
     else if (hasModifier(node, Kind.ExportKeyword)) {

@@ -23,7 +23,7 @@ export function reportMisplaced(emission: Emission): void {
     }
   }
   if (surroundings.hasUnreachable) reportAmbientEnums(emission);
-  // V8 would find this one too, but takes `await` for a variable and blames the token after it.
+  // V8 would also find a misplaced `await`, but takes it for a variable and blames the next token.
   for (const node of draft.analysis.awaits) {
     const around = ts.findAncestor(node, (each) => ts.isFunctionLike(each) || runsOutside(each));
     if (around && !runsOutside(around) && !hasModifier(around, Kind.AsyncKeyword)) {

@@ -1,22 +1,26 @@
 // Most statements are made only of syntax that has no early errors: if TypeScript's parser accepts
-// them, so does V8. Asking V8 takes as long as all the rest of an edit, so an edit skips it for those.
-// A clean build always asks, and the fuzzer compares the two.
+// them, so does V8. Asking V8 takes as long as all the rest of an edit, so an edit skips it for
+// those. A clean build always asks, and the fuzzer compares the two.
 import type TS from "typescript";
 import type { Draft } from "../../syntax/units/draft.js";
 import { dottedPath } from "../../syntax/parsing/expressions.js";
 import { Kind, ts } from "../../syntax/parsing/typescript.js";
 
-/** Escapes, letters that V8 may not know, `**`, a second `__proto__`, and `??` beside `||` or `&&`. */
+/**
+ * Escapes, letters that V8 may not know, `**`, a second `__proto__`, and `??` beside `||` or `&&`.
+ */
 const DOUBTFUL_TEXT = /[\\\u0080-\uffff]|\*\*|__proto__|\?\?[^]*[|&]|[|&][^]*\?\?/;
 
-/** Names that are refused in some places. The parser makes up the empty one after a bare `throw`. */
+/**
+ * Names that are refused in some places. The parser makes up the empty one after a bare `throw`.
+ */
 const RESTRICTED = new Set(
   " arguments async await eval implements interface let package private protected public static yield".split(
     " ",
   ),
 );
 
-/** These have no rule of their own. */
+/** Nodes of these kinds have no early errors of their own. */
 const FREE = new Set([
   Kind.ArrayLiteralExpression,
   Kind.AwaitExpression,
@@ -72,7 +76,7 @@ export function isOrdinary({ roots, unit }: Draft, code: string): boolean {
       const { left, right, operatorToken } = node;
       const assigns =
         operatorToken.kind >= Kind.FirstAssignment && operatorToken.kind <= Kind.LastAssignment;
-      // A long sum leans left without end, which V8 takes better than this function does.
+      // A long chain such as `a + b + …` could overflow the stack here, so it is left to V8.
       const isLong = node.end - node.pos > LONGEST_EXPRESSION;
       return isLong || (assigns && !isTarget(left)) || isDoubtful(left) || isDoubtful(right);
     }
@@ -107,7 +111,7 @@ function keepsItsRules(node: TS.Node, isGenerator: boolean): boolean {
     case Kind.AsExpression:
     case Kind.SatisfiesExpression:
     case Kind.NonNullExpression:
-      // Without the assertion, a `.` after it would be the number's.
+      // Once the assertion is erased, a following `.` would be read as a decimal point.
       return (node as TS.AsExpression).expression.kind !== Kind.NumericLiteral;
     case Kind.NewExpression:
       return dottedPath((node as TS.NewExpression).expression) !== undefined;

@@ -1,4 +1,13 @@
-// Follows `tsc`'s shapes, which Node's detection of named exports and many tools rely on.
+// Prints a file's imports and exports as CommonJS. It follows the shapes of `tsc`'s output, which
+// Node's detection of named exports and many tools rely on.
+//
+//   import { a } from "./x.cjs";
+//   export function f() { return a(); }
+//
+//   Object.defineProperty(exports, "__esModule", { value: true });
+//   exports.f = f;
+//   const _x_efc618d8 = require("./x.cjs");
+//   …the body of f…
 import { TABLE } from "../../loctable/table.js";
 import { firstName } from "../../syntax/parsing/expressions.js";
 import type { Alias, From, Link, TopLevel } from "../../syntax/analysis/top-level.js";

@@ -1,3 +1,12 @@
+// Prints a file's imports and exports as an ES module, without types and unused names. In a file
+// that uses `a` and `src()`:
+//
+//   import { a, b, type T } from "./x.js";
+//   import { src } from "srcd";
+//
+//   import __srcd from "./main.srcd.js";
+//   import { a } from "./x.js";
+
 import { TABLE } from "../../loctable/table.js";
 import { ts } from "../../syntax/parsing/typescript.js";
 import type { Alias, From, Link, TopLevel } from "../../syntax/analysis/top-level.js";

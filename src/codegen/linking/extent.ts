@@ -1,3 +1,5 @@
+// Converts offsets in a unit to lines and columns, using each child's cached size.
+
 import { Cursor, type Extent } from "../../loctable/lines.js";
 import type { Unit } from "../../syntax/units/unit.js";
 

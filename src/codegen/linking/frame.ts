@@ -1,5 +1,12 @@
-// What the linker writes around a file's statements. It turns on what the module declares and on
-// what its bodies need, so most edits find the last one still good.
+// The *frame* is what the linker writes around a file's statements. It depends only on what the
+// module declares and what its bodies need, so most edits reuse the last frame. In CommonJS:
+//
+//   let b = 1; export { b };
+//
+//   Object.defineProperty(exports, "__esModule", { value: true });   the frame's head
+//   exports.b = void 0;                                              the frame's head
+//   let b = 1;                                                       a body
+//   exports.b = b;                                                   its row's `after`
 import { Cursor } from "../../loctable/lines.js";
 import { PACKAGE } from "../../syntax/analysis/declare.js";
 import { firstName } from "../../syntax/parsing/expressions.js";

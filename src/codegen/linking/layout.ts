@@ -1,5 +1,5 @@
-// What the linker wrote around a file's statements, as data. A later stage asks this, and never
-// reads the linker's text.
+// What the linker wrote around a file's statements, as data. Live patching reads this, and so never
+// has to parse the linker's text.
 import type { StatementKind } from "../../syntax/analysis/top-level.js";
 import { printHelpers } from "../lowering/emit-helpers.js";
 import type { LinkedModule } from "./link-module.js";
@@ -11,7 +11,10 @@ export interface Span {
   end: number;
 }
 
-/** The code of one top-level statement of the source. A lowering may have made several of it. */
+/**
+ * The code of one top-level statement of the source. A lowering may have turned it into several
+ * statements.
+ */
 export interface LaidStatement extends Span {
   kind: StatementKind;
   /** The values that the source declares there. */

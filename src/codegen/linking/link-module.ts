@@ -1,3 +1,11 @@
+// Joins a file's linked statements and its frame into the final code, mappings and list of sites.
+//
+//   import { src } from "srcd";
+//   function f() { return src(); }
+//
+//   import __srcd from "./a.srcd.js";
+//   function f() { return __srcd[0]; }
+
 import { EdgeWriter, encodeEdges } from "../../loctable/functions.js";
 import { Cursor, type Extent } from "../../loctable/lines.js";
 import { MappingWriter } from "../../loctable/mappings.js";
@@ -15,7 +23,10 @@ import type { Settings } from "../settings.js";
 /** The long texts are left in pieces, so that each is copied only once, into its file. */
 export interface LinkedModule {
   code: string[];
-  /** Stands for the code. It is made from a hash of each piece, so an edit hashes only its own. */
+  /**
+   * A hash of the code. It combines a hash of each piece, so an edit rehashes only the changed
+   * pieces.
+   */
   digest: bigint;
   mappings: string[];
   functions: string;

@@ -1,5 +1,10 @@
 // Joins a body with its children's code, and works out every position in it. The result is cached
 // on the unit, so after an edit only the units on the path to it are linked again.
+// With marks shown as ‹…›, in a file that has four sites above this unit:
+//
+//   function f(a) { return [‹site 0›, ‹child 0›]; }
+//
+//   function f(a) { return [__srcd[4], () => a]; }
 import { EdgeWriter, type FunctionEdges } from "../../loctable/functions.js";
 import { Cursor, type Extent, nextLineStart } from "../../loctable/lines.js";
 import { type Mappings, MappingWriter } from "../../loctable/mappings.js";
@@ -16,7 +21,7 @@ interface Enclosing {
   fnName: string;
   /** The nearest function that has a name of its own. */
   named: string | undefined;
-  /** Its first line, from the first line of the unit at hand. Top-level code has none. */
+  /** The function's first line, relative to the unit being linked. Undefined for top-level code. */
   line: number | undefined;
 }
 
@@ -32,7 +37,7 @@ export interface Linked {
   functions: FunctionEdges | undefined;
   sites: Site[];
   needs: Need[];
-  /** What it was linked for. The line is not among them, which is why a move relinks nothing. */
+  /** The inputs that this result is valid for. They exclude the line, so a move relinks nothing. */
   column: number;
   firstSite: number;
   ordinal: number;
@@ -151,7 +156,9 @@ function pointsOf({ body, facts }: Unit, { chunkEnds }: OwnLines): Point[] {
   return points.sort((a, b) => a.chunk - b.chunk || a.offset - b.offset);
 }
 
-/** Goes through a unit in source order: numbers its sites, names its functions, links its children. */
+/**
+ * Goes through a unit in source order: numbers its sites, names its functions, links its children.
+ */
 function place(
   unit: Unit,
   lines: OwnLines,

@@ -1,3 +1,6 @@
+// What the ES module and CommonJS printers share: their interface, and the record of what they
+// print.
+
 import type { Alias, Link, TopLevel } from "../../syntax/analysis/top-level.js";
 import type { Binding } from "../surroundings.js";
 
@@ -38,7 +41,7 @@ export interface PrintedExport {
 
 /** What a printer's lines do. Specifiers are as they were printed. */
 export interface Wiring {
-  /** `statement` is the index of the one that asked for it, or -1. */
+  /** `statement` is the index of the statement that loads the module, or -1. */
   loads: { specifier: string; isForEffect: boolean; statement: number }[];
   imports: PrintedImport[];
   exports: PrintedExport[];
@@ -63,7 +66,7 @@ export interface ModulePrinter {
   prologue(): string;
   epilogue(): string;
   readonly helpers: Set<string>;
-  /** Of all that it has printed. */
+  /** Describes everything that the printer has printed so far. */
   readonly wiring: Wiring;
 }
 

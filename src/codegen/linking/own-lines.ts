@@ -40,7 +40,9 @@ export class OwnLines {
     this.end = cursor;
   }
 
-  /** Moves to the character at an offset, for `line` and `column` to describe. Allocates nothing. */
+  /**
+   * Moves to the character at an offset, for `line` and `column` to describe. Allocates nothing.
+   */
   seek(offset: number): void {
     const offsets = this.#offsets;
     if (offsets[this.#entry + 1]! <= offset) this.#entry++;

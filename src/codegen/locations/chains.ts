@@ -1,5 +1,9 @@
 // A call in an optional chain cannot be rewritten in place, since a `?.` before it must still skip
-// it. The last such `?.` is spelled out: `a?.b.info().c` becomes `(g = a) == null ? void 0 : g.b…c`.
+// it. So the last such `?.` is spelled out as a test:
+//
+//   a?.b.info().c
+//
+//   ((g = a) == null ? void 0 : (…the offer for g.b.info()…).c)
 import type TS from "typescript";
 import { withWrappers } from "../../syntax/parsing/expressions.js";
 import { Kind, ts } from "../../syntax/parsing/typescript.js";
@@ -16,7 +20,10 @@ export function lastOptionalLink(node: TS.Node): Link | undefined {
   return undefined;
 }
 
-/** The last link that a `?.` at this one skips. One with its own `?.` skips itself. */
+/**
+ * The last link of the chain that a `?.` at `node` must skip. A later link with its own `?.` is
+ * left out, since it does its own test.
+ */
 export function chainEnd(node: TS.Node): TS.Node {
   for (
     let parent;

@@ -1,5 +1,10 @@
-// Marks each function that takes a location and becomes a member, for `offers.ts` to recognise.
-// The function itself is left as it is, with the name that its place gives it.
+// Marks each function that takes a location and becomes a member, for `offers.ts` to recognise. The
+// function itself is left as it is, with the name that its place gives it.
+// Here `info` takes a location as its parameter 1:
+//
+//   { info(…) {} }            becomes   __srcd.mark({ info(…) {} }, "info", "1")
+//   class L { info(…) {} }    becomes
+//     class L { static { __srcd.mark(this.prototype, "info", "1"); } info(…) {} }
 import type TS from "typescript";
 import { TABLE } from "../../loctable/table.js";
 import { isReplacedByDecorator } from "../../syntax/parsing/dialect.js";
@@ -28,7 +33,7 @@ export function markMembers(emission: Emission): Method[] {
     const marked: Marked = { node, method: [member.name, positions.join()] };
     holders.set(holder, [...(holders.get(holder) ?? []), marked]);
   }
-  // Of two that end together, the inner one must close first.
+  // Of two holders that end at the same offset, the inner one must close first.
   for (const [holder, members] of [...holders].reverse()) {
     const wrap = (open: string, close: string, rank: Rank): void => {
       edits.insert(edits.startOf(holder), Rank.Inner, `${TABLE}.mark(${open}`);

@@ -1,3 +1,10 @@
+// Compiles the intrinsics, and the calls of functions that are known to take a location. Here `log`
+// has `callerSrc()` as the default of its second parameter, and the linker picks the indexes:
+//
+//   src()         becomes   __srcd[0]
+//   log("a")      becomes   log("a", __srcd[1])
+//   callerSrc()   becomes   __srcd.callerSrc()
+
 import type TS from "typescript";
 import { TABLE } from "../../loctable/table.js";
 import { intrinsicsTakenBy } from "../../syntax/analysis/declare.js";

@@ -1,3 +1,8 @@
+// Declares the variables that an offer needs, as near to the call as possible:
+//
+//   a.info();         becomes   var __srcd_0, __srcd_1; (…the offer…);
+//   () => a.info()    becomes   () => { var __srcd_0, __srcd_1; return ((…the offer…)); }
+
 import type TS from "typescript";
 import { TABLE } from "../../loctable/table.js";
 import { isInitializer } from "../../syntax/analysis/shape.js";
@@ -6,7 +11,8 @@ import { type Edits, Rank } from "../edits.js";
 
 /**
  * Where variables for an expression can be declared, so that each run of it has its own: before a
- * statement, or in the body of an arrow that has none. A default or a field's value has no such place.
+ * statement, or in the body of an arrow without braces. A default or a field's value has no such
+ * place.
  */
 export function homeOf(expression: TS.Node): TS.Node | undefined {
   for (let node = expression; ; node = node.parent) {

@@ -1,7 +1,15 @@
+// Prints the helpers that lowered code calls. `printHelpers(["__exportStar"])` gives:
+//
+//   var __createBinding = (this && this.__createBinding) || …;
+//   var __exportStar = (this && this.__exportStar) || function(m, exports) { … };
+
 import { ts } from "../../syntax/parsing/typescript.js";
 import { type EmitHelper, transform } from "./transformers.js";
 
-/** TypeScript's helpers by name. It shows each only by asking for it, so they are noted as they are met. */
+/**
+ * TypeScript's helpers by name. It has no public list, so each is noted when a transform requests
+ * it.
+ */
 const known = new Map<string, EmitHelper>();
 
 /** srcd's own helper. Unlike `__importDefault`, it leaves alone any module that has a `default`. */

@@ -1,5 +1,12 @@
 // Compiles a unit that needs more than its types erased: TypeScript transforms its stand-in, and
 // the unit's part of the result is read back as JavaScript and printed like any other.
+//
+//   enum E { A }
+//
+//   var E;
+//   (function (E) {
+//       E[E["A"] = 0] = "A";
+//   })(E || (E = {}));
 import type TS from "typescript";
 import { lineStarts } from "../../loctable/lines.js";
 import { TABLE } from "../../loctable/table.js";
@@ -25,7 +32,7 @@ export interface Printable {
   literals: TS.Node[];
   /** As in `Analysis`. */
   foreign: TS.Node[];
-  /** Those at the top level of the file. */
+  /** The unit's statements, if they are at the top level of the file. */
   statements: TS.Node[];
   uses: string[];
   start: number;
@@ -79,7 +86,8 @@ export function lower(emission: Emission): Printable {
     );
   }
   renameTemporaries(emission, statements, edits, renames, written, scope);
-  // The statement's own declarations are exported after it has run, and need no help before.
+  // The statement's own declarations are exported after it has run, so references to them are not
+  // rewritten.
   const outside = analysis.references.filter(({ node }) => !scope.names?.has(node.text));
   rewriteReferences(emission, outside, edits, new Set());
   const free = outside.filter(({ declaration }) => !declaration).map(({ node }) => node.text);
@@ -95,7 +103,9 @@ export function lower(emission: Emission): Printable {
   };
 }
 
-/** An import that an enum reads is loaded, as under `tsc`, though its value has been folded away. */
+/**
+ * An import that an enum reads is loaded, as under `tsc`, though its value has been folded away.
+ */
 function foldedNames({ enums, references }: Analysis): string[] {
   if (enums.length === 0) return [];
   return references
@@ -108,7 +118,7 @@ function markerOf(statement: TS.Node): string | undefined {
   return isCall ? dottedPath((statement.expression as TS.CallExpression).expression) : undefined;
 }
 
-/** Removes what stood around the unit, but for the temporaries that TypeScript put there. */
+/** Removes what stood around the unit, except the temporaries that TypeScript put there. */
 function ownStatements(
   { needs }: Emission,
   file: TS.SourceFile,

@@ -1,5 +1,11 @@
-// The text that TypeScript's transformers get for a unit: its own text, with a stub in each hole
-// and just enough around it. Calls to these markers say what is what in the output.
+// A *stand-in* is the text that TypeScript's transformers get for a unit: its own text, with a stub
+// in each hole and just enough around it. Calls to the markers below identify each part in the
+// transformers' output.
+//
+//   async function f() { return () => 1; }
+//
+//   export {};__srcd_start();
+//   async function f() { return () => {__srcd_unit(0);}; }
 import { TABLE } from "../../loctable/table.js";
 import type { Hole } from "../../syntax/analysis/findings.js";
 import { wrapperOf } from "../../syntax/parsing/parse.js";
@@ -103,7 +109,7 @@ function markNamespaces({ draft, edits }: Emission): void {
     for (let each = node; each; each = ts.findAncestor(each.parent, ts.isModuleDeclaration)!) {
       names.unshift(each.name.text);
     }
-    // `namespace A.B {}` has one block for both, so the marker speaks for each.
+    // `namespace A.B {}` has one block for both, so the marker lists both paths.
     const paths = [names.join(".")];
     for (let each = node.parent; ts.isModuleDeclaration(each); each = each.parent) {
       paths.push(names.slice(0, -paths.length).join("."));

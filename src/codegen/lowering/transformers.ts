@@ -1,3 +1,7 @@
+// Runs TypeScript's transformers on a text. For the target ES2019:
+//
+//   a ?? b;   gives   { code: "a !== null && a !== void 0 ? a : b;\n", mappings: […], helpers: [] }
+
 import { decode } from "@jridgewell/sourcemap-codec";
 import type TS from "typescript";
 import { parse } from "../../syntax/parsing/parse.js";
@@ -12,11 +16,14 @@ export interface Transformed {
   code: string;
   /** Four numbers for each mapping: the line and column in `code`, then those in the text. */
   mappings: number[];
-  /** Those that `code` calls. It does not declare them. */
+  /** The helpers that `code` calls but does not declare. */
   helpers: EmitHelper[];
 }
 
-/** What `tsc` itself runs. TypeScript exports it without declaring it, and 6.0 is its last in JavaScript. */
+/**
+ * The functions that `tsc` itself runs. They are exported but not declared, and 6.0 is the last
+ * TypeScript written in JavaScript.
+ */
 const internal = ts as unknown as {
   getTransformers(options: TS.CompilerOptions): { scriptTransformers: unknown[] };
   transformNodes(
@@ -38,7 +45,8 @@ const NEEDS_CHECKER = Symbol("needs a checker");
 /**
  * Runs TypeScript's own transformers on a text. Making a type checker takes longer than all the
  * rest, and JSX and most newer syntax never ask it anything, so it is first tried without one.
- * `isBound` says that the text has enums or namespaces, which read the binder's tables unasked.
+ * `isBound` says that the text has enums or namespaces, whose transformer reads the binder's tables
+ * directly.
  */
 export function transform(
   text: string,
@@ -89,9 +97,10 @@ function withChecker(text: string, options: TS.CompilerOptions, hasJsx: boolean)
 function withoutChecker(text: string, options: TS.CompilerOptions, hasJsx: boolean): Transformed {
   const { file } = parse(text, { scriptKind: hasJsx ? ts.ScriptKind.TSX : ts.ScriptKind.TS });
   internal.setParentRecursive(file, false);
-  // The last is for modules, which are the linker's business.
+  // The last transformer is for imports and exports, which the linker prints instead.
   const all = internal.getTransformers(options).scriptTransformers.slice(0, -1);
-  // That for fields asks about every class, even where it will leave it as it is.
+  // The class fields transformer needs the checker for every class, even one that it leaves
+  // unchanged.
   const keepsFields = options.useDefineForClassFields && options.target! >= ts.ScriptTarget.ES2022;
   const skipsFields = keepsFields && !/@|\baccessor\b/.test(text);
   const transformers = all.filter((each) => !skipsFields || each !== internal.transformClassFields);

@@ -1,4 +1,8 @@
 // The part of CommonJS output that lies in a unit's own text. The linker prints the rest.
+//
+//   export const n = 1;       becomes   exports.n = 1;
+//   export function f() {}    becomes   function f() {}
+//   export default a;         becomes   exports.default = a;
 import type TS from "typescript";
 import { hasModifier, isTypeOnly } from "../../syntax/parsing/dialect.js";
 import { unwrap } from "../../syntax/parsing/expressions.js";

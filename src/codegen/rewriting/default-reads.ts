@@ -1,9 +1,11 @@
-// Under `defaultImportFallback`, a module that has no `default` is its own, however it was imported:
+// Under `defaultImportFallback`, a module that has no `default` export is its own default, however
+// it was imported:
 //
 //   ns.default                    becomes   __defaultOrModule(ns).default
 //   (await import("a")).default   becomes   __defaultOrModule((await import("a"))).default
 //
-// The module itself stays as `require` gave it, so that it can still be called, as tsc's output has it.
+// The module itself stays as `require` gave it, so that it can still be called, as tsc's output has
+// it.
 import type TS from "typescript";
 import { isAssigned, unwrap, withWrappers } from "../../syntax/parsing/expressions.js";
 import { Kind, ts } from "../../syntax/parsing/typescript.js";
@@ -27,7 +29,9 @@ export function rewriteDefaultReads(emission: Emission): void {
   }
 }
 
-/** The uses of `import * as ns`, each `await import()`, and the uses of a variable that holds one. */
+/**
+ * The uses of `import * as ns`, each `await import()`, and the uses of a variable that holds one.
+ */
 function wholeModules({ draft, surroundings }: Emission): TS.Node[] {
   const { references, awaits } = draft.analysis;
   const modules: TS.Node[] = references
@@ -55,7 +59,7 @@ function wholeModules({ draft, surroundings }: Emission): TS.Node[] {
   return [...new Set(modules)];
 }
 
-/** Nothing unless `default` is read from the module at once. */
+/** Undefined unless `default` is read directly from the module. */
 function helperFor(module: TS.Node): string | undefined {
   const { parent } = module;
   if (ts.isPropertyAccessExpression(parent)) {

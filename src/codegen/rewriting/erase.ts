@@ -1,5 +1,7 @@
 // Erases types. `ts-blank-space` does this too, but it keeps every line and column, which is just
 // what a body must not hold, and it cannot stop at a hole. `oxc-transform` would parse again.
+//
+//   const a: number = f<T>(b!) as number   becomes   const a = f(b);
 import type TS from "typescript";
 import { isTypeOnly } from "../../syntax/parsing/dialect.js";
 import type { Draft } from "../../syntax/units/draft.js";
@@ -24,7 +26,9 @@ const TYPE_MODIFIERS = kindSet(
   Kind.ReadonlyKeyword,
 );
 
-/** These get their semicolon written out, since erasing what follows one could join two. */
+/**
+ * These statements get an explicit semicolon, since erasing what follows could join two of them.
+ */
 const TERMINATED = kindSet(
   Kind.BreakStatement,
   Kind.ContinueStatement,

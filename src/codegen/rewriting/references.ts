@@ -1,3 +1,9 @@
+// Rewrites names whose value lives elsewhere in the output. In CommonJS, where `a` is imported, `n`
+// is an `export const`, and `m` is exported by `export { m }`:
+//
+//   a(n)   becomes   (0, _x_efc618d8.a)(exports.n)
+//   m++    becomes   ({ get _() { return m; }, set _(_$) { exports.m = m = _$; } })._++
+
 import type TS from "typescript";
 import type { Reference } from "../../syntax/analysis/findings.js";
 import { isAssigned, withWrappers } from "../../syntax/parsing/expressions.js";
@@ -48,7 +54,10 @@ export function isCalled(node: TS.Node): boolean {
   return parent.kind === Kind.TaggedTemplateExpression;
 }
 
-/** An accessor is a target in every form of assignment: `x++`, `[x] = …` and `for (x of …)` too. */
+/**
+ * An accessor is used because it works as the target of every form of assignment: `x++`, `[x] = …`
+ * and `for (x of …)` too.
+ */
 function target(node: TS.Identifier, { text, exportedAs }: Binding): string | undefined {
   if (!exportedAs) return text;
   const variable = text ?? node.text;

@@ -1,3 +1,8 @@
+// Rewrites the specifiers in code, and `import()` itself where it must become `require()`:
+//
+//   import("./a.ts")   becomes   import("./a.js")     under rewriteRelativeImportExtensions
+//   import("a")        becomes   Promise.resolve().then(() => __importStar(require("a")))
+
 import { contains, loadedBy, requiredBy, resolvedBy } from "../../syntax/parsing/expressions.js";
 import { Kind, ts } from "../../syntax/parsing/typescript.js";
 import { Rank } from "../edits.js";
@@ -14,7 +19,10 @@ export function outputSpecifier(specifier: string, { rewritesTsxTo }: Settings):
     : specifier;
 }
 
-/** Rewrites `import()` for CommonJS, and the specifiers that it, `require()` and `resolve()` are given. */
+/**
+ * Rewrites `import()` for CommonJS, and the specifiers that it, `require()` and `resolve()` are
+ * given.
+ */
 export function rewriteImportCalls({
   draft,
   settings,
