@@ -37,7 +37,9 @@ import { GAP } from "../units/unit.js";
  */
 export const LONG_BLOCK: number = 64;
 
-/** Says what part of a function is a hole, or nothing to have it analysed with the rest. */
+/**
+ * Says what part of a function is a hole, or gives undefined to have it analysed with its holder.
+ */
 export type FindBoundary = (node: TS.Node, context: number) => Boundary | undefined;
 
 export function statementsFrom({ statements }: TS.Block, start: number): readonly TS.Node[] {
@@ -246,7 +248,7 @@ export class Analysis extends Findings {
     this.#statements(statements, statements.pos);
   }
 
-  /** With a `start`, they are noted as a block. */
+  /** With a `start`, the statements are also recorded in `blocks`. */
   #statements(statements: readonly TS.Node[], start?: number): void {
     const hasGaps = statements.length >= LONG_BLOCK;
     const scope = this.#scope;
@@ -274,7 +276,10 @@ export class Analysis extends Findings {
     return bounds;
   }
 
-  /** A long sum leans left without end, so its spine is a loop and does not count as nesting. */
+  /**
+   * A long chain such as `a + b + …` nests deeply on the left, so a loop walks it without counting
+   * it as nesting.
+   */
   #binary(node: TS.BinaryExpression): void {
     const spine = [node];
     while (ts.isBinaryExpression(node.left)) {

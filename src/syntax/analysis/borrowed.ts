@@ -5,8 +5,8 @@ import type { Lent, Scope } from "./scope.js";
 import { Kind } from "../parsing/typescript.js";
 
 /**
- * `return` is one outside any function, and `await` is a variable of that name. `let x` is declared
- * at the top of a body whose parameters are its holder's.
+ * `return` means a return statement outside any function, and `await` a variable of that name. `let
+ * x` means that a `body` unit declares `x`, which must not clash with a parameter in its holder.
  */
 export type Borrowed = Lent | "return" | "await" | `#${string}` | `let ${string}`;
 
@@ -48,7 +48,10 @@ export function borrowedBy(token: TS.Node): Borrowed | undefined {
   return isUse ? ((token as TS.PrivateIdentifier).text as Borrowed) : undefined;
 }
 
-/** Whether a scope, or one around it in its unit, lends this. Nothing if none of them has a say. */
+/**
+ * Whether a scope, or one around it in its unit, lends this. Undefined if only the unit's holders
+ * can tell.
+ */
 export function isLent(what: Borrowed, scope: Scope | undefined): boolean | undefined {
   if (what === "return" || what === "await" || what.startsWith("let ")) return undefined;
   for (; scope; scope = scope.parent) {

@@ -20,7 +20,7 @@ export interface Reference {
 /** A function in a unit's own text. */
 export interface InlineFunction {
   node: TS.Node;
-  /** Whether its body is there too. */
+  /** Whether its body is in the unit's own text too. */
   tied: boolean;
   /** The scopes around its parameters and of its body. */
   around: Scope;
@@ -53,7 +53,9 @@ export class Findings {
   readonly assigning: TS.ConstructorDeclaration[] = [];
   readonly awaits: TS.Node[] = [];
   readonly borrowings: Borrowing[] = [];
-  /** Syntax that the running Node may not know: JSX, decorators, `accessor`, `using` and `import.x`. */
+  /**
+   * Syntax that the running Node may not know: JSX, decorators, `accessor`, `using` and `import.x`.
+   */
   readonly foreign: TS.Node[] = [];
   readonly mentions: string[] = [];
   /** The function that the unit is, or is a part of, and its blocks. */

@@ -25,7 +25,7 @@ export interface Declaration {
   intrinsic: string | undefined;
 }
 
-/** What a function other than an arrow lends, or withholds, whatever is around it. */
+/** What each function other than an arrow allows or forbids, whatever code is around it. */
 export type Lent = "super" | "super()" | "new.target" | "arguments";
 
 /** A block or function in one unit's own text. The chain ends at the edge of the unit. */
@@ -63,7 +63,7 @@ export class Scope {
     this.summaries.set(detach(name), detach(`${this.summaries.get(name) ?? ""}${summary}\n`));
   }
 
-  /** Module-level names are not found, since other statements have a say in what they mean. */
+  /** Module-level names are not found, since other statements also decide what they mean. */
   lookUp(name: string): Declaration | undefined {
     if (this.kind === "module") return undefined;
     return this.names?.get(name) ?? this.parent?.lookUp(name);

@@ -60,7 +60,9 @@ export function classContext(node: TS.ClassLikeDeclaration, dialect: Dialect): n
   return context;
 }
 
-/** The constructor of a class that is lowered only for its parameter properties, if that is simple. */
+/**
+ * The constructor of a class that is lowered only for its parameter properties, if that is simple.
+ */
 export function plainlyAssigning(
   node: TS.ClassLikeDeclaration,
   dialect: Dialect,
@@ -90,7 +92,7 @@ export function isFunctionNode(node: TS.Node): boolean {
   return !!node.initializer && !ts.isFunctionLike(unwrap(node.initializer));
 }
 
-/** What part of this function is a unit, or nothing if it is tied. */
+/** What part of this function is a unit, or undefined if it is tied. */
 export function boundaryOf(
   node: TS.Node,
   text: string,
@@ -144,7 +146,7 @@ function needsHeadInHolder(node: TS.Node, context: number, dialect: Dialect): bo
   if ((node as TS.NamedDeclaration).name?.kind === Kind.ComputedPropertyName) return true;
   if (!ts.isClassElement(node)) return false;
   if (node.kind === Kind.Constructor && context & Context.LoweredClass) return true;
-  // The metadata of an accessor may come from its undecorated twin.
+  // The metadata of an accessor may come from the undecorated getter or setter of the same name.
   if (ts.isAccessor(node) && context & Context.DecoratedClass) return true;
   return !(context & Context.LoweredClass) ? lowersClass(node, dialect) : isDecorated(node);
 }
@@ -167,7 +169,10 @@ function bodyBoundary(
   return { shape: { form: "body", stub, signature: "", context }, start, end: end - 1 };
 }
 
-/** Where a constructor sets its parameter properties. Nothing if `super()` comes later than first. */
+/**
+ * Where a constructor sets its parameter properties. Undefined if `super()` is not the first
+ * statement.
+ */
 export function endOfPrologue({ body, parent }: TS.ConstructorDeclaration): number | undefined {
   const { statements } = body!;
   return isDerived(parent) ? endOfSuperCall(statements[0]) : statements.pos;

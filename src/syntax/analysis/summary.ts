@@ -1,5 +1,6 @@
 // A lowering sometimes reads other declarations: an enum folds constants, a namespace merges, and
-// decorator metadata follows a type's name. A summary is the least TypeScript that tells it the same.
+// decorator metadata follows a type's name. A summary is the shortest TypeScript that gives the
+// lowering the same result as the real declaration.
 import type TS from "typescript";
 import { boundIdentifiers } from "./declare.js";
 import { type Dialect, hasModifier, isTypeOnly } from "../parsing/dialect.js";

@@ -60,7 +60,7 @@ export interface TopLevel {
   exports: Alias[];
   /** Names declared with no value. */
   types: string[];
-  /** Values that it says exist, and does not define. */
+  /** The values that it declares with `declare`, and so does not define. */
   ambient: string[];
   /** The dotted path of each `const enum` in a `declare namespace` or `declare global`. */
   unreachable: string[];
@@ -68,16 +68,19 @@ export interface TopLevel {
   lexical: string[];
   /** The values that each namespace exports, by its dotted name. */
   namespaces: [path: string, members: string[]][];
-  /** Of a default export without a name. */
+  /** The signatures of a default export that has no name. */
   defaultSignatures: Signatures | undefined;
   /** The variable in `export default name`. */
   defaultSource: string | undefined;
   hasModuleSyntax: boolean;
-  /** For an `await` that could be a name: see reparse-await.ts. */
+  /**
+   * Whether TypeScript parsed it twice, for an `await` that could be a name: see
+   * top-level-await.ts.
+   */
   isParsedTwice: boolean;
   /** `hoisted` is an ambient `const enum`, which may be used above its declaration. */
   role: "directive" | "hoisted" | "export=" | "using" | undefined;
-  /** See `keyOf`. */
+  /** Caches `declarationsKey`. */
   key: string | undefined;
 }
 

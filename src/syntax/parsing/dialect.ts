@@ -25,7 +25,10 @@ export function isUsing(list: TS.VariableDeclarationList): boolean {
   return (list.flags & ts.NodeFlags.Using) !== 0;
 }
 
-/** Whether TypeScript parsed a top-level statement again, for an `await` that it first took for a name. */
+/**
+ * Whether TypeScript parsed a top-level statement again, for an `await` that it first took for a
+ * name.
+ */
 export function isSecondParse(statement: TS.Node | undefined): boolean {
   return !!statement && (statement.flags & ts.NodeFlags.AwaitContext) !== 0;
 }
@@ -112,7 +115,7 @@ export function lowersClass(member: TS.ClassElement, dialect: Dialect): boolean 
   return hasParameterProperties(member) || needsTransformers(member, dialect);
 }
 
-/** The same, leaving out parameter properties. */
+/** Like `lowersClass`, but ignores parameter properties. */
 export function needsTransformers(member: TS.ClassElement, dialect: Dialect): boolean {
   if (isDecorated(member)) return true;
   if (isTypeOnly(member)) return false;

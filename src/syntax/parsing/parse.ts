@@ -11,7 +11,7 @@ export interface SyntaxProblem {
 }
 
 export interface ParseProblem extends SyntaxProblem {
-  /** TypeScript's. */
+  /** TypeScript's error code. */
   code: number;
 }
 

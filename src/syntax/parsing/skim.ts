@@ -6,6 +6,7 @@ import { compileFunction } from "node:vm";
  * @throws {SyntaxError}
  */
 export function skim(body: string, parameters: string[] = []): void {
-  // From Node 22, V8 keeps every text that it is given in a cache, unless it has an extension.
+  // From Node 22, V8 keeps every text that it is given in a cache, unless the call has a context
+  // extension.
   compileFunction(body, parameters, { contextExtensions: [{}] });
 }

@@ -1,6 +1,6 @@
-// TypeScript first reads a top-level `await` as a name where it could be one, as in `await (x)`, and
-// then parses that statement again. The second parse can lose an error before the statement, reword
-// those after it, and leave the file's last statements in the tree twice.
+// TypeScript first reads a top-level `await` as a name where it could be one, as in `await (x)`,
+// and then parses that statement again. The second parse can lose an error before the statement,
+// reword those after it, and leave the file's last statements in the tree twice.
 import type TS from "typescript";
 import { type Dialect, isSecondParse } from "./dialect.js";
 import { parse, type Parsed, type ParseProblem } from "./parse.js";
@@ -33,7 +33,7 @@ function hasError(root: TS.Node): boolean {
   return false;
 }
 
-/** A script, which this is taken for, is parsed only once. */
+/** Parses the text as a script, since TypeScript never parses a script's statements twice. */
 function firstParseProblem(
   text: string,
   { scriptKind }: Dialect,

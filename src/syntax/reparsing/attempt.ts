@@ -1,3 +1,5 @@
+// Parses a part of a file alone, and checks that parsing the whole file would give the same result.
+
 import type TS from "typescript";
 import type { Change } from "../text/change.js";
 import type { Dialect } from "../parsing/dialect.js";
@@ -16,7 +18,7 @@ export interface Reparsed {
   drafts: Map<Unit, Draft>;
 }
 
-/** Nothing means that the text which was parsed is too little to tell. */
+/** Undefined means that too little text was parsed to be sure of the result. */
 export type AttemptResult = Reparsed | { problem: SyntaxProblem } | undefined;
 
 /** A part of a file to parse alone, and how to tell whether that was enough. */
@@ -24,11 +26,11 @@ export interface Attempt {
   run: UnitRun;
   change: Change;
   wrapper: Wrapper;
-  /** Up to so many characters of the text after the run. */
+  /** Gives up to `length` characters of the text after the run. */
   following(length: number): string;
   /** Whether parsing the whole file would stop at the same error. */
   isCertain(problem: ParseProblem, excerpt: ReparseText, file: TS.SourceFile): boolean;
-  /** Nothing if the whole file might parse differently. */
+  /** Undefined if the whole file might parse differently. */
   split(splitter: Splitter, excerpt: ReparseText, file: TS.SourceFile): Unit[] | undefined;
 }
 
@@ -84,10 +86,12 @@ const UNCLOSED_JSX = new Set([17008, 17014]);
 /** A comment or a template that is never closed. */
 const UNTERMINATED = new Set([1010, 1160]);
 
-/** The same of a string, which ends with its line. */
+/** A string that is never closed, and so ends with its line. */
 const UNTERMINATED_STRING = 1002;
 
-/** Whether what is left open may have taken in a body that was left out, and would have ended there. */
+/**
+ * Whether an unclosed token or element may run over an elided body, and might have ended inside it.
+ */
 function readsAcross({ code, start }: ParseProblem, { text, elisions }: ReparseText): boolean {
   if (code !== UNTERMINATED_STRING) return UNCLOSED_JSX.has(code) || UNTERMINATED.has(code);
   const last = elisions.findLast(({ end }) => end <= start);
@@ -109,8 +113,8 @@ export function isSettled(
 }
 
 /**
- * The parser tries a parenthesis as an arrow's parameters and skips what it cannot read. How much it
- * skips depends on the lists around it, and the wrapper's are not the file's.
+ * The parser tries a parenthesis as an arrow's parameters and skips what it cannot read. How much
+ * it skips depends on the lists around it, and the wrapper's are not the file's.
  */
 export function isInArrowHead(root: TS.Node, position: number): boolean {
   const holder = (node: TS.Node): TS.Node | undefined =>

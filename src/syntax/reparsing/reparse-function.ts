@@ -1,3 +1,5 @@
+// The attempt to reparse a single function, inside a wrapper.
+
 import type TS from "typescript";
 import { type Attempt, isInArrowHead, isSettled } from "./attempt.js";
 import { type Change, isEmpty } from "../text/change.js";
@@ -8,7 +10,7 @@ import type { Splitter } from "../units/split.js";
 import { Kind, ts } from "../parsing/typescript.js";
 import { sameShape, type Shape, type Unit } from "../units/unit.js";
 
-/** `following` gives up to so many characters of the text after the unit. */
+/** `following` gives up to `length` characters of the text after the unit. */
 export function functionAttempt(
   old: Unit,
   start: number,
@@ -37,7 +39,8 @@ export function functionAttempt(
       const boundary = node && boundaryOf(node, shape, splitter);
       if (boundary?.start !== excerpt.start || boundary.end !== excerpt.end) return undefined;
       if (!sameShape(boundary.shape, shape)) return undefined;
-      // A `?` is a whole type only before a closer, and the wrapper's is not the file's.
+      // A lone `?` parses as a type only before a closing token, which the wrapper has and the file
+      // may not.
       if (excerpt.text[excerpt.end - 1] === "?") return undefined;
       const keepsBlock = old.bodyStart >= 0 && node!.body?.kind === Kind.Block;
       const isOpenField = shape.form === "field" && excerpt.text[excerpt.end - 1] !== ";";
@@ -45,7 +48,8 @@ export function functionAttempt(
       if (shape.form === "arrow" && !keepsBlock && !isSealed(following, "),;]}")) return undefined;
 
       const unit = splitter.function(boundary, node!, old.depth);
-      // An arrow's head is parsed as `async` or not as the code around it is, and the wrapper is not.
+      // `await` in an arrow's head depends on whether the code around is `async`, which the wrapper
+      // hides.
       const mayDiffer = shape.form === "arrow" && unit.facts!.borrowed.includes("await");
       if (mayDiffer && !isEmpty(change)) return undefined;
       unit.name = old.name;

@@ -23,19 +23,21 @@ import type { Unit } from "../units/unit.js";
 /** The new text of the touched statements, as a unit that compiles alone but joins no tree. */
 export interface Part {
   draft: Draft;
-  /** Its own, and those of the functions in it. */
+  /** The drafts of the part and of the functions in it. */
   drafts: Map<Unit, Draft>;
 }
 
-/** A `var` declares outside its block, and what `import()` gives is followed into later statements. */
+/**
+ * A `var` declares outside its block, and what `import()` gives is followed into later statements.
+ */
 const REACHES_OUTSIDE = /\b(?:var|import)\b/;
 
 /** Under an old target, these make a function compile together with its holder. */
 const MAY_TIE = /#|\b(?:super|arguments)\b/;
 
 /**
- * `change` and a problem have offsets in `unit`. `textFrom` gives up to so many characters from such
- * an offset on, past the unit's end too.
+ * `change` and a problem have offsets in `unit`. `textFrom` gives up to `length` characters from
+ * such an offset on, past the unit's end too.
  */
 export function reparsePart(
   unit: Unit,
@@ -76,7 +78,7 @@ export function reparsePart(
       : fitsBetween(statements, excerpt, touched, unit);
     if (!standsAlone) return undefined;
 
-    // Its own scope keeps the function's as they are, in case this is given up.
+    // A separate scope leaves the function's scopes unchanged, in case this attempt is abandoned.
     const scope = new Scope(block.scope, "function");
     const splitter = new Splitter(file, dialect, excerpt.elisions);
     const draft = splitter.part(old.shape, owner, excerpt, {
@@ -119,7 +121,7 @@ function functionIn(
   return node;
 }
 
-/** Whether an error is one that the parser met in the part's own statements, and they alone decide. */
+/** Whether an error lies in the part's own statements, and no text outside them could change it. */
 function isInStatements(problem: ParseProblem, file: TS.SourceFile, excerpt: ReparseText): boolean {
   const { body } = file.statements[0] as TS.FunctionDeclaration;
   return (
@@ -138,7 +140,9 @@ function followsWhole(text: string, { first, offset }: Touched, unit: Unit): boo
   return endsStatement(before, text);
 }
 
-/** Whether the statements on each side end and begin where they did, in a block like the old one. */
+/**
+ * Whether the statements on each side end and begin where they did, in a block like the old one.
+ */
 function fitsBetween(
   statements: TS.NodeArray<TS.Statement>,
   { text, start, end }: ReparseText,

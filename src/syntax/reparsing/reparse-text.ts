@@ -78,7 +78,9 @@ export class ReparseText {
     return offset;
   }
 
-  /** `text` without its suffix, and with the bodies put back for `reach` characters from a position. */
+  /**
+   * `text` without its suffix, and with the bodies put back for `reach` characters from a position.
+   */
   restored(position: number, reach: number): string {
     let [text, copied] = ["", 0];
     for (const { unit, start, end } of this.elisions) {

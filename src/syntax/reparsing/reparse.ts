@@ -21,7 +21,10 @@ export interface Replacement extends Reparsed {
 
 type Result = Replacement | { problem: SyntaxProblem };
 
-/** How fast a run of statements grows. An open brace then costs little more than one parse of the rest. */
+/**
+ * How fast a run of statements grows. An open brace then costs little more than one parse of the
+ * rest.
+ */
 const WIDENING = 8;
 
 /** Leaves the tree as it is. `path` is the change's `pathTo`. */
@@ -35,7 +38,10 @@ export function reparse(root: Unit, path: PathStep[], change: Change, dialect: D
   return "problem" in outcome ? outcome : { path: whole, count, ...outcome };
 }
 
-/** Where a statement is parsed twice, only the whole text can tell an error's words. */
+/**
+ * Whether TypeScript parses some statement twice. Only a parse of the whole file then gives the
+ * right error message.
+ */
 export function isParsedTwice({ children }: Unit): boolean {
   return children.some(({ facts }) => facts?.topLevel!.isParsedTwice);
 }
@@ -70,7 +76,8 @@ export function redraft(unit: Unit, dialect: Dialect): Draft {
   // A statement alone is a module: a gap, itself and a gap.
   if (unit.shape.form === "statement") plan.split = (splitter) => splitter.module(0).slice(1);
   const { units, drafts } = attempt(plan, dialect) as Reparsed;
-  // The module knows a statement by this, and an edit to a gap inside it may have changed the text.
+  // The module identifies a statement by its `topLevel`, and an edit to a gap inside the statement
+  // may have changed the text.
   units[0]!.facts!.topLevel = unit.facts!.topLevel;
   return drafts.get(units[0]!)!;
 }

@@ -63,7 +63,7 @@ function spliceBlocks(
   return before.concat(after);
 }
 
-/** With its offsets from `from` on moved. */
+/** The block with each offset at or after `from` moved by `by`. */
 function shifted(block: Block, from: number, by: number): Block {
   const { scope, context, depth } = block;
   if (block.bounds[block.bounds.length - 2]! < from) return block;

@@ -48,7 +48,8 @@ export function touchedBy(unit: Unit, change: Pick<Change, "start" | "end">): To
     const { child: firstChild, offset } = inUnit(unit, start);
     const next = inUnit(unit, end);
     const inside = children.slice(firstChild, next.child);
-    // The source may have the character that stands for a child. A gap holds a `#line`.
+    // Give up if the source itself contains the character that stands for a child, or if a `#line`
+    // gap follows the range.
     if (inside.length !== chunks.length - 1) return undefined;
     if (unit.starts[next.child] === next.offset && children[next.child]!.shape === GAP)
       return undefined;
@@ -58,7 +59,10 @@ export function touchedBy(unit: Unit, change: Pick<Change, "start" | "end">): To
   return undefined;
 }
 
-/** An offset inside a child becomes the one before it, or with a `side` of 1 the one after it. */
+/**
+ * Converts an offset in a unit to one in its outline. An offset inside a child goes before the
+ * child, or after it if `side` is 1.
+ */
 function inOutline({ chunks, children }: Unit, offset: number, side: 0 | 1): number {
   for (let index = 0, passed = 0; ; index++) {
     const { length } = chunks[index]!;
@@ -70,7 +74,9 @@ function inOutline({ chunks, children }: Unit, offset: number, side: 0 | 1): num
   }
 }
 
-/** The offset in a unit of one in its outline, and the index of the next child. */
+/**
+ * Converts an offset in a unit's outline to one in the unit, and gives the index of the next child.
+ */
 function inUnit(unit: Unit, position: number): { child: number; offset: number } {
   const { chunks } = unit;
   let child = 0;

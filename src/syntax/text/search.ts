@@ -9,7 +9,10 @@ export function firstIndex(length: number, isPast: (index: number) => boolean): 
   return low;
 }
 
-/** How many of some ascending numbers are at most `limit`. It is on every edit's path, and calls nothing. */
+/**
+ * How many of some ascending numbers are at most `limit`. It is on every edit's path, and calls
+ * nothing.
+ */
 export function countUpTo(numbers: readonly number[], limit: number): number {
   let low = 0;
   for (let high = numbers.length; low < high;) {

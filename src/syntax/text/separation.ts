@@ -25,7 +25,10 @@ function startsAfresh(text: string, start: number): boolean {
   return WORD_START.test(token) && !CONTINUES.test(token) && hasLineBreak(text.slice(0, start));
 }
 
-/** Whether any expression ends before `following`, which must hold its first token whole or end the file. */
+/**
+ * Whether any expression ends before `following`, which must hold its first token whole or end the
+ * file.
+ */
 function endsExpression(following: string, closers: string): boolean {
   const start = firstToken(following);
   if (following.length >= TRIVIA_REACH && following.length - start < TOKEN_REACH) return false;

@@ -3,7 +3,10 @@ const SHORTEST_SLICE = 13;
 
 const scratch = Buffer.allocUnsafeSlow(1 << 14);
 
-/** A V8 substring keeps its whole parent alive. What outlives an edit is copied, to let it go. */
+/**
+ * A V8 substring keeps its whole parent alive. So text that outlives an edit is copied, which frees
+ * the parent.
+ */
 export function detach(text: string): string {
   return text.length < SHORTEST_SLICE ? text : ` ${text}`.slice(1);
 }

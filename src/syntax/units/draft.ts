@@ -37,7 +37,7 @@ export interface Draft {
   analysis: Analysis;
   /** The node of every call that `Facts.calls` lists. */
   callSites: { node: TS.CallExpression | TS.NewExpression; call: Call }[];
-  /** The same for `Facts.members`. */
+  /** The node of every member that `Facts.members` lists. */
   memberSites: { node: TS.Node; holder: TS.Node; member: MemberFact }[];
 }
 
@@ -59,13 +59,14 @@ export function factsOf(draft: Draft, dialect: Dialect): Facts {
   const { mentions, lowers, hasJsx, owner, blocks, functions } = draft.analysis;
   const offsetOf = outlineOffsets(draft.holes, draft.start);
   const log: FactLog = [];
-  // The last character of a node is in the statement that has it, whatever comes before.
+  // A fact is placed at its node's last character, which always lies in the node's own statement.
   const add: Add = (list, { end }, value) => addFact(log, list, offsetOf(end) - 1, value);
   addReferences(draft, dialect, add);
   addDefinedMembers(draft, dialect, add);
   addCalledNames(draft, add);
   for (const { what, node, scope } of borrowingsOf(draft)) {
-    // These last as long as the declarations do, and no edit of some statements changes those.
+    // These facts are logged outside every statement, since an edit of some statements never
+    // changes the declarations.
     if (what.startsWith("let ")) addFact(log, List.Borrowed, -1, what);
     else if (isLent(what, scope) === undefined) add(List.Borrowed, node, what);
   }

@@ -54,7 +54,10 @@ type Lists = Pick<
 const NONE: never[] = [];
 const SHORT = 16;
 
-/** Also has the log share each name with its list, so that it does not keep the parsed text alive. */
+/**
+ * Builds the lists. Also makes the log share each name with its list, so that the log does not keep
+ * the parsed text alive.
+ */
 export function listsOf(log: FactLog): Lists {
   const lists: (Value[] | undefined)[] = [];
   /** By list, where each value or call is in it. A short list is searched instead. */
@@ -86,7 +89,7 @@ export function listsOf(log: FactLog): Lists {
   };
 }
 
-/** A copy, since an array that has grown has room to spare. */
+/** Returns a copy, since an array that has grown by `push` holds unused capacity. */
 function joined<T>(lists: (Value[] | undefined)[], first: List, last: List = first): T[] {
   let all: Value[] = NONE;
   for (let list = first; list <= last; list++) if (lists[list]) all = all.concat(lists[list]!);

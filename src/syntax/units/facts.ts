@@ -10,7 +10,7 @@ export interface Facts {
   /** The names that it calls on a value, as in `a.name()`. */
   methods: string[];
   members: MemberFact[];
-  /** Those that it gives to `import()` and `require()` as literals. */
+  /** The specifiers that it gives as literals to `import()`, `require()` and `resolve()`. */
   specifiers: string[];
   /** Names and dotted paths that it assigns, other than its own plain variables. */
   assigned: string[];
@@ -42,7 +42,7 @@ export interface Call {
 /** A function that becomes a member of something, and might take a location. */
 export type MemberFact = { name: string } & (
   | { defaults: Default[]; scope: Scope }
-  /** It is given by name, and is what a call of that name would reach. */
+  /** The function is given by name, and is whatever a call of that name would reach. */
   | { call: Call }
 );
 
@@ -69,7 +69,8 @@ export interface Block {
   depth: number;
   /**
    * Pairs: an offset, and how many names the scope has declared up to there. The first is for the
-   * place after `{`, and the rest are for each statement's end. An arrow's body has one, for its `=>`.
+   * place after `{`, and the rest are for each statement's end. An arrow's body has one, for its
+   * `=>`.
    */
   bounds: number[];
 }

@@ -83,7 +83,7 @@ export class Splitter {
       const start = skipTrivia(this.#file.text, node.pos);
       unit = this.#assemble({ shape: STATEMENT, start, end: nodes.at(-1)!.end }, nodes, analysis);
     }
-    // A function whose body was left out shares its facts with its twin in the old tree.
+    // A function whose body was left out shares its facts with its original in the old tree.
     if (!this.drafts.has(unit)) unit.facts = { ...unit.facts! };
     unit.facts!.topLevel = topLevelOf(nodes, scope, this.#dialect, this.#file);
     return unit;
@@ -128,7 +128,10 @@ export class Splitter {
     return unit;
   }
 
-  /** The body of `owner`, as a part of another function, at a place in that one. */
+  /**
+   * Makes a `part` unit of the body of `owner`, analysed as if it stood at `place` in the edited
+   * function.
+   */
   part(
     shape: Shape,
     owner: TS.FunctionLikeDeclaration,

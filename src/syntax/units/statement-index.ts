@@ -1,7 +1,7 @@
 // Where a function's statements are, so that an edit can parse only those that it touches.
 //
-// Offsets here are into the unit's *outline*: its own text with one character for each child. Unlike
-// an offset in the own text, such an offset says on which side of a child it is.
+// Offsets here are into the unit's *outline*: its own text with one character for each child.
+// Unlike an offset in the own text, such an offset says on which side of a child it is.
 import type TS from "typescript";
 import { hasModifier, isTypeOnly } from "../parsing/dialect.js";
 import type { Block, FactLog, StatementIndex } from "./facts.js";
@@ -51,13 +51,16 @@ export function indexOf(
     isAsync: hasModifier(owner, Kind.AsyncKeyword),
     isGenerator: !!asteriskToken,
     isExpression: body!.kind !== Kind.Block,
-    // An array that has grown has room to spare.
+    // Copied, since an array that has grown by `push` holds unused capacity.
     blocks: blocks.slice(),
     log: log.length === 0 ? NO_FACTS : log.slice(),
   };
 }
 
-/** A type leaves its neighbours to share the space around it. A string may become `"use strict"`. */
+/**
+ * Whether a statement affects its neighbours' code. An erased type merges the space around it, and
+ * a string may become `"use strict"`.
+ */
 export function changesNeighbours(statement: TS.Node): boolean {
   return statement.kind === Kind.ExpressionStatement
     ? (statement as TS.ExpressionStatement).expression.kind === Kind.StringLiteral

@@ -12,7 +12,8 @@ import { countUpTo } from "../text/search.js";
  * - `method` is in an object literal. `member` is a class's method, accessor or static block.
  * - `body`: only the statements of a function whose head its holder must compile, because it has
  *   decorators, a computed name or parameter properties.
- * - `part`: some statements of a function, or an arrow's `=>` and expression, while an edit is being
+ * - `part`: some statements of a function, or an arrow's `=>` and expression, while an edit is
+ * being
  *   applied. It is never in the tree.
  */
 export type Form =
@@ -28,7 +29,10 @@ export type Form =
   | "body"
   | "part";
 
-/** All that a unit shows to the code around it. An edit that changes it is the holder's edit. */
+/**
+ * All that a unit shows to the code around it. An edit that changes it counts as an edit of the
+ * holder.
+ */
 export interface Shape {
   readonly form: Form;
   /** The head of a function that can stand in for this one, such as `static get size()`. */
@@ -104,7 +108,7 @@ export class Unit {
     this.setContent(chunks, children);
   }
 
-  /** Of its own text and its children's stubs. A file that is never edited has no use for it. */
+  /** A hash of its own text and its children's stubs. Lazy, since only an edit needs it. */
   get hash(): bigint {
     if (this.#hash !== undefined) return this.#hash;
     const { shape, chunks, children } = this;
@@ -181,7 +185,7 @@ export class Unit {
     return text;
   }
 
-  /** A twin to put in a new holder, leaving this unit's tree as it was. */
+  /** A copy to put in a new holder, leaving this unit's tree as it was. */
   copy(): Unit {
     const twin = Object.assign(new Unit(this.shape, [""]), this);
     twin.#functionsAfter = this.#functionsAfter;
