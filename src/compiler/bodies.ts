@@ -75,14 +75,14 @@ export function placeAt(path: PathStep[]): Place {
   return place;
 }
 
-/** One pass over some units. It can be undone. */
+/** One pass that brings some units' bodies up to date. It can be undone. */
 export class BodyUpdate {
   readonly compiled: string[] = [];
   readonly #results: { compiled: CompiledUnit; unit: Unit; start: number }[] = [];
   readonly #names: FileNames;
   readonly #drafts: Map<Unit, Draft>;
   readonly #journal: [Unit, Body | undefined, Need[] | undefined][] = [];
-  /** Whether any unit that was visited marks a method, or did. */
+  /** Whether any unit that was visited marks a method, or did before the update. */
   touchedMethods: boolean = false;
   #hasModule: boolean = false;
 

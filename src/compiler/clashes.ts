@@ -1,5 +1,5 @@
-// The early errors that lie between top-level statements. They turn on what each one declares, so
-// they are found without reading any code.
+// The early errors that lie between top-level statements. They depend only on what each one
+// declares, so they are found without reading any code.
 import type TS from "typescript";
 import { boundIdentifiers } from "../syntax/analysis/declare.js";
 import type { Dialect } from "../syntax/parsing/dialect.js";
@@ -47,7 +47,7 @@ function declaredTwice(module: ModuleScope): Clash[] {
       }
     };
     for (const name of importedBy(top)) {
-      // Beside a value of its name, an import is taken for a type's, and dropped.
+      // An import with the same name as a declared value is assumed to be a type, and dropped.
       if (module.settings.keepsImports || !module.declarations.has(name)) declare(name, "import");
     }
     top.scope.names?.forEach((_, name) => declare(name, kindOf(name, top)));

@@ -185,7 +185,9 @@ function declared({ facts }: Unit): string {
   return declarationsKey(facts!.topLevel!);
 }
 
-/** What the module holds of a statement: all of its text, but only the head of a function. */
+/**
+ * The part of a statement that counts as top-level code: all its text, or only a function's head.
+ */
 function identity({ shape, hash }: Unit): string | bigint {
   return isFunction(shape) ? shape.stub : hash;
 }

@@ -36,7 +36,7 @@ interface Entry {
   placement: Placement;
   /** Dropped when the output changes. */
   rendering?: Rendering | undefined;
-  /** Dropped when the exports may have. */
+  /** Dropped when the exports may have changed. */
   surface?: Surface | undefined;
 }
 
@@ -79,7 +79,7 @@ export class Compiler {
     return this.save(file, text, undefined);
   }
 
-  /** @internal The same, from a watcher that may have compared the text with the last already. */
+  /** @internal Like `update`, for a watcher that may already know what changed. */
   save(file: string, text: string, edit: KnownChange | undefined): Update {
     const name = normalize(file);
     const known = this.#entries.get(name);
@@ -114,7 +114,9 @@ export class Compiler {
     return this.#entries.delete(name) ? this.#revalidate(this.#index.closed(name)) : [];
   }
 
-  /** Forgets a file that is the same on disk, but for its exports. For builds that run once. */
+  /**
+   * Frees a file whose text matches the disk, and keeps only its exports. For builds that run once.
+   */
   release(file: string): void {
     const name = normalize(file);
     const entry = this.#entries.get(name);
@@ -178,7 +180,7 @@ export class Compiler {
     return this.#entries.get(normalize(file))?.state.provenance.mapFile;
   }
 
-  /** @internal The same as `output`, for one who need not have it joined. */
+  /** @internal Like `output`, for a caller that does not need the pieces joined. */
   pieces(file: string): OutputPieces | undefined {
     return this.#render(file)?.pieces;
   }
@@ -210,7 +212,8 @@ export class Compiler {
   #surfaceOfText(file: string, text: string): Surface | undefined {
     const settings = this.#settings(file, this.#host.placement(file));
     if (!text.includes("callerSrc")) return plainSurfaceOf(text, settings);
-    // Whether such a function is ever reassigned takes the whole file to tell.
+    // Only compiling the whole file shows whether a function that takes a location is ever
+    // reassigned.
     const state = new FileState(file, settings, () => "", undefined);
     return state.update(text) && surfaceOf(state.good);
   }

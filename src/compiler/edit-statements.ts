@@ -18,7 +18,7 @@ import { BodyUpdate, inheritBodies, placeAt } from "./bodies.js";
 import { type FileNames, importsAmong, isStrict, surroundingsOf } from "./surround.js";
 
 export interface EditedFunction {
-  /** To take the old function's place, with its body. */
+  /** The unit that replaces the old function. Its body is set already. */
   unit: Unit;
   /** The children of the old function that were in the touched statements. */
   removed: Unit[];
@@ -72,7 +72,8 @@ export function editStatements(
   const { needs, methods } = old.body!;
   const { code, marks, sites } = spliced;
   const { free: uses } = unit.facts!;
-  // Most often nothing outside shapes the old body or the part, and so nothing shapes the new body.
+  // Usually neither the old body nor the part depends on its surroundings, so the new body does
+  // not.
   const isAlone = old.body!.key === "" && part.body!.key === "";
   const surroundings = isAlone
     ? undefined
@@ -85,7 +86,7 @@ export function editStatements(
   return isRefused ? void update.undo() : { unit, removed, update, moved };
 }
 
-/** The imports among `uses`, each of which one of the two units had. */
+/** The imports among `uses`. Each is already an import of `old` or of `part`. */
 function importsOf(uses: string[], old: Unit, part: Unit): Need[] {
   if (old.imports!.length + part.imports!.length === 0) return old.imports!;
   const known = old.imports!.concat(part.imports!);

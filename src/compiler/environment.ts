@@ -1,3 +1,5 @@
+// Resolves a unit's free names through the scopes of its holders, and then of its module.
+
 import { type Binding, namespaceVariable, selfVariable } from "../codegen/surroundings.js";
 import { type Borrowed, isLent } from "../syntax/analysis/borrowed.js";
 import { PACKAGE } from "../syntax/analysis/declare.js";
@@ -131,7 +133,7 @@ export function memberPositions(
   if ("defaults" in member) {
     return locationDefaults(member.defaults, { scope: member.scope, outer: environment }, module);
   }
-  // What a file shows to the others must turn on its own text alone.
+  // A file's surface must depend only on its own text, so an imported function does not count.
   const { name, declaration } = member.call;
   const isOwn =
     declaration || module.declarations.has(name) || findLocal(name, environment, module);

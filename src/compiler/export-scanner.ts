@@ -15,7 +15,8 @@ export interface ScannedFiles extends Omit<Surfaces, "surfaceOf"> {
 
 /**
  * Most projects never use `callerSrc`, and parsing their imports to learn so took a tenth of a cold
- * build. This looks through unparsed text for any sign of it, and stands aside once it finds one.
+ * build. This looks through unparsed text for any sign of it, and after finding one answers yes for
+ * every file.
  */
 export class ExportScanner {
   readonly #files: ScannedFiles;

@@ -29,7 +29,7 @@ export interface Surface {
   exports: [name: string, exported: Exported][];
   /** The specifiers of `export *`. */
   stars: string[];
-  /** Those that take a location, wherever in the file they are defined. */
+  /** The methods that take a location, wherever in the file they are defined. */
   methods?: Method[];
   /** The exported names that have a summary, and those that they mention in turn. */
   summaries?: [local: string, summary: Summarized][];

@@ -1,3 +1,5 @@
+// Works out a file's surface: what other files can learn about its exports.
+
 import type TS from "typescript";
 import type { Method } from "../codegen/body.js";
 import type { Settings } from "../codegen/settings.js";

@@ -41,10 +41,15 @@ export class FileState {
   #errors: SyntaxProblem[] = [];
   /** The current text, kept only while whole texts are being given to compare with it. */
   #text: string | undefined = "";
-  /** Offsets from outside count a byte-order mark. Those inside do not. */
+  /**
+   * The file's byte-order mark, if any. Callers' offsets count it, and the tree's offsets do not.
+   */
   #mark: "" | typeof BOM = "";
   #mayBeGenerated: boolean = false;
-  /** Whether the words of a directive are anywhere, since an error can make a comment of a string. */
+  /**
+   * Whether `PROVENANCE_HINT` has matched anywhere in the text. Strings count too, since a syntax
+   * error can turn a string into a comment.
+   */
   #hasHint: boolean = false;
 
   constructor(file: string, settings: Settings, ask: Ask, root: string | undefined) {
@@ -55,7 +60,7 @@ export class FileState {
     this.good = new CompiledText(settings, ask);
   }
 
-  /** The result is nothing if the output has not changed. */
+  /** Returns undefined if the output has not changed. */
   update(given: string, known?: KnownChange): Work | undefined {
     // With the change at hand, the text need not be read at all.
     const isKnown = known !== undefined && known.before === this.#text && this.#mark === "";
@@ -164,7 +169,9 @@ export class FileState {
     return result;
   }
 
-  /** A change's text, with as much on each side as a word that it completes can take. */
+  /**
+   * A change's text, with enough on each side to include any `PROVENANCE_HINT` that it completes.
+   */
   #around({ start, end, text }: Change): string {
     const { root } = this.good;
     const reach = "sourceMappingURL=".length;
@@ -182,7 +189,7 @@ export class FileState {
     const { root } = this.good;
     const pending = this.#pending;
     if (!pending || offset < pending.start) return positionIn(root, offset);
-    // The change may have parted or joined a CR and an LF.
+    // The change may have split or joined a CR and an LF.
     let from = pending.start;
     if (root.slice(from - 1, from) === "\r") from--;
     const before = root.slice(from, pending.start) + pending.text;

@@ -12,8 +12,8 @@ export interface Host {
   /** The text of a file that the compiler was not given: an imported source, or an input map. */
   read(file: string): string | undefined;
   /**
-   * The source that an import means, or nothing for a package or a missing file. `isGiven` must be
-   * asked about each file that is tried, and tells whether it exists without being on disk.
+   * The source that an import means, or undefined for a package or a missing file. `isGiven` must
+   * be asked about each file that is tried, and tells whether it exists without being on disk.
    */
   resolve(
     specifier: string,
@@ -30,7 +30,7 @@ export interface Host {
   libraries?(): Libraries | undefined;
   /**
    * The path by which the importer's output reaches what a specifier means, as `rewritePaths` asks.
-   * Nothing for one that is to stay as it is. `isGiven` is as for `resolve`.
+   * Undefined for a specifier that is to stay as it is. `isGiven` is as for `resolve`.
    */
   runnablePath?(
     specifier: string,
@@ -39,7 +39,10 @@ export interface Host {
   ): string | undefined;
 }
 
-/** Equal for imports that mean the same file. Neighbours' relative specifiers do. */
+/**
+ * A key that is equal for imports that mean the same file, such as the same relative specifier in
+ * one folder.
+ */
 export function resolutionKey(specifier: string, importer: string): string {
   const isRelative = /^\.\.?(?:\/|$)/.test(specifier);
   return `${isRelative ? importer.slice(0, importer.lastIndexOf("/") + 1) : importer}\0${specifier}`;
@@ -49,7 +52,7 @@ export function resolutionKey(specifier: string, importer: string): string {
 export interface Libraries {
   methods: Method[];
   surfaceOf(specifier: string, importer: string): Surface | undefined;
-  /** Whether what they were read from is unchanged. */
+  /** Whether the files that this was read from are unchanged. */
   isCurrent(): boolean;
 }
 

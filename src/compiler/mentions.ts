@@ -26,7 +26,9 @@ const LIBRARY = `declare global {
 }
 `;
 
-/** Those that a unit mentions, with those that they name in turn. */
+/**
+ * The summaries of the declarations that a unit mentions, and of those that they mention in turn.
+ */
 export function summariesFor(
   { mentions, topLevel }: Facts,
   environment: Environment | undefined,
@@ -62,14 +64,14 @@ export function summariesFor(
   };
 }
 
-/** Those above the statement `own`, and those below it. */
+/** A name's summaries from the statements above `own`, and from those below it. */
 function topLevelSummaries(
   name: string,
   own: TopLevel | undefined,
   module: ModuleScope,
 ): [string, string] {
   const statements = module.summarizers.get(name) ?? [];
-  // Statements are told apart by what they declare, so a twin parsed again finds its place.
+  // Statements are told apart by what they declare, so that a reparsed copy of `own` is found too.
   const index = statements.findIndex(
     (each) => own && declarationsKey(each) === declarationsKey(own),
   );

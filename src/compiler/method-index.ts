@@ -63,7 +63,7 @@ export class MethodIndex {
     return true;
   }
 
-  /** Has the host asked again. */
+  /** Drops what is cached, so that the host is asked again. */
   reset(): void {
     this.#libraries = this.#byFile = this.#table = undefined;
   }

@@ -5,7 +5,9 @@ import { hex } from "../syntax/text/hash.js";
 import { isFunction, type Unit } from "../syntax/units/unit.js";
 import type { FunctionUnit, Position } from "./results.js";
 
-/** The function units in a unit that has been linked. `start` is its offset and `at` its position. */
+/**
+ * The function units in a unit that has been linked. `start` is its offset and `at` its position.
+ */
 export function functionUnitsOf(unit: Unit, start: number, at: Extent): FunctionUnit[] {
   const lines = new OwnLines(unit, at.column);
   const children = unit.children.flatMap((child, index) => {

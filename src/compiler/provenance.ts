@@ -1,3 +1,5 @@
+// Reads a generated file's `#line` directives and input source map.
+
 import { posix } from "node:path";
 import { Cursor } from "../loctable/lines.js";
 import {
@@ -15,7 +17,7 @@ import { LINE_DIRECTIVE, type Range } from "../syntax/parsing/directives.js";
 import type { SyntaxProblem } from "../syntax/parsing/parse.js";
 import { commentsIn } from "../syntax/text/trivia.js";
 
-/** Where a generated file came from, by its own account. */
+/** Where a generated file came from, according to its own comments. */
 export interface Provenance {
   originOf: OriginOf | undefined;
   /** The input map, if it is a file. */
@@ -33,7 +35,9 @@ const MAP_COMMENT = /^\/[/*][#@] ?sourceMappingURL=(\S+?)\s*(?:\*\/)?$/;
 export interface ProvenanceSource {
   file: string;
   text: string;
-  /** Its runs of trivia, in order. Those without a `#line` comment may be left out, but for the last. */
+  /**
+   * Its runs of trivia, in order. Those without a `#line` comment may be left out, except the last.
+   */
   gaps: Range[];
   /** Another file's text, or `""`. */
   read(file: string): string;

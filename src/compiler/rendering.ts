@@ -13,7 +13,7 @@ import type { Output, OutputPieces } from "./results.js";
 /** Hex digits in a code's id. It need only tell one build of a file from another. */
 const ID_LENGTH = 10;
 
-/** What one version of a file gives, each part worked out when it is first asked for. */
+/** The outputs of one version of a file, each worked out when it is first asked for. */
 export class Rendering {
   readonly #state: FileState;
   readonly #placement: Placement;

@@ -65,9 +65,9 @@ export interface FunctionUnit {
   end: number;
   from: Position;
   to: Position;
-  /** Of its own text, without the functions inside it. */
+  /** A hash of its own text, without the functions inside it. */
   hash: string;
-  /** Its compiled code, with theirs. */
+  /** Its compiled code, including the functions inside it. */
   code: string;
   /** The indexes in the file's table of the sites in `code`. */
   sites: number[];

@@ -10,10 +10,10 @@ export interface SurfaceReader {
   /** Whether the compiler was given this file. */
   holds(file: string): boolean;
   files(): Iterable<string>;
-  /** Of a file that it holds. */
+  /** `methods` and `held` are for a file that the compiler holds. */
   methods(file: string): Method[];
   held(file: string): Surface | undefined;
-  /** Of a file that it does not. */
+  /** For a file that the compiler does not hold. */
   ofText(file: string, text: string): Surface | undefined;
 }
 
@@ -34,7 +34,9 @@ export class SignatureIndex {
   readonly #scanner: ExportScanner;
   readonly #methods: MethodIndex;
   readonly #answers: Map<string, Map<string, string>> = new Map();
-  /** For a file that was read, or looked for and missing, those whose answers turn on it. */
+  /**
+   * For each file that was read, or looked for and missing, the files whose answers depend on it.
+   */
   readonly #askers: Map<string, Set<string>> = new Map();
   /** For each file that was looked for, the keys in `resolved` that did so. */
   readonly #seekers: Map<string, Set<string>> = new Map();
@@ -85,7 +87,7 @@ export class SignatureIndex {
     return this.#staleAmong(isEveryones ? this.#answers.keys() : (this.#askers.get(file) ?? []));
   }
 
-  /** The same, now that the compiler holds `file`, with this text. */
+  /** Like `changed`, now that the compiler holds `file`, with this text. */
   opened(file: string, text: string): string[] {
     const peeked = this.#peeked.get(file);
     this.#peeked.delete(file);
@@ -96,14 +98,14 @@ export class SignatureIndex {
     return this.changed(file);
   }
 
-  /** The same, now that the compiler no longer holds `file`. */
+  /** Like `changed`, now that the compiler no longer holds `file`. */
   closed(file: string): string[] {
     this.forget(file);
     this.#unresolve(file);
     return this.changed(file);
   }
 
-  /** The same, now that the host may answer anything differently. */
+  /** Like `changed`, now that the host may answer anything differently. */
   refreshed(): string[] {
     this.#peeked.clear();
     this.#scanner.reset();
@@ -127,12 +129,12 @@ export class SignatureIndex {
   #noteMethods(file: string): boolean {
     if (this.#reader.holds(file)) return this.#methods.set(file, this.#reader.methods(file));
     if (!this.#methods.set(file, [])) return false;
-    // The compiler has let go of it, but the project may still have it.
+    // The compiler no longer holds the file, but the project may still have it.
     this.#methods.reset();
     return true;
   }
 
-  /** Forgets the resolutions that turn on whether this file exists. */
+  /** Forgets the resolutions that depend on whether this file exists. */
   #unresolve(file: string): void {
     for (const key of this.#seekers.get(file) ?? []) this.#resolved.delete(key);
     this.#seekers.delete(file);

@@ -15,7 +15,7 @@ export interface ImportSummary {
 
 type Target = Omit<ImportSummary, "text">;
 
-/** How many declarations deep a summary goes. It keeps the recursion off the end of the stack. */
+/** How many declarations deep a summary goes. The limit prevents a stack overflow. */
 const DEEPEST = 200;
 
 const indexes = new WeakMap<Surface, Map<string, Summarized>>();
