@@ -1,3 +1,8 @@
+// Records where functions start and end, so that a stack frame can be given its function's name. A
+// function `f` from line 1, column 0 to line 3, column 1, all counted from 0, is encoded as:
+//
+//   [1,0,"f",2,1,0]
+
 /**
  * Where one unit's functions start and end, encoded as a map's `x_srcd.functions` has them: three
  * items for each edge, which are the lines since the last edge, the column, and the name of the

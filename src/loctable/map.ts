@@ -1,3 +1,10 @@
+// Prints a file's source map. Its `x_srcd` field lets the runtime turn a stack frame into a whole
+// location. For a `src/a.ts` with one function:
+//
+//   {"version":3,"file":"a.js","sources":["../src/a.ts"],"names":[],"mappings":";AACA,SAAS,…",
+//    "x_srcd":{"id":"f6e1a10a30","module":"app","files":["src/a.ts"],"output":"dist/a.js",
+//              "root":"..","functions":[1,0,"f",2,1,0]}}
+
 import { decode, encode, type SourceMapSegment } from "@jridgewell/sourcemap-codec";
 import { besideFile, type Origin, type OriginOf } from "./origins.js";
 
@@ -8,7 +15,7 @@ export interface MapParts {
   source: string;
   sourceRoot: string | undefined;
   content: string | undefined;
-  /** In pieces. */
+  /** The encoded mappings, in pieces to be joined. */
   mappings: string[];
   originOf: OriginOf | undefined;
   /** The fields of `x_srcd`, from which a stack frame gets a whole `SourceLocation`. */
@@ -20,7 +27,10 @@ export interface MapParts {
   functions: string;
 }
 
-/** In pieces, and put together by hand, since the long fields need no escaping and `JSON.stringify` would scan them. */
+/**
+ * Returns the JSON in pieces. It is assembled by hand, since the long fields need no escaping and
+ * `JSON.stringify` would scan them.
+ */
 export function printMap(parts: MapParts): string[] {
   const { file, source, sourceRoot, content, id, module, packageFile, output, root } = parts;
   const remapped = parts.originOf && remap(parts.mappings.join(""), parts.originOf);
@@ -30,7 +40,7 @@ export function printMap(parts: MapParts): string[] {
   const head = JSON.stringify({
     version: 3,
     file,
-    // Readers put it before each source as it stands.
+    // Readers prepend `sourceRoot` to each source as it is, so it must end in a slash.
     sourceRoot: sourceRoot && sourceRoot.replaceAll("\\", "/").replace(/\/?$/, "/"),
     sources: [source, ...origins.map((origin) => besideFile(source, origin.file))].map(toUrl),
     sourcesContent: contents.some((each) => each !== undefined) ? contents : undefined,

@@ -1,5 +1,8 @@
 // Source-map segments are delta-encoded, so a run of them reads the same wherever it is put: only
 // its first segment depends on what precedes it. A library's encoder takes a whole map at a time.
+// For a unit, `add(0, 0, 0, 0)` and then `add(0, 9, 0, 9)` give:
+//
+//   { first: [0, 0, 0, 0], last: [0, 9, 0, 9], rest: ",SAAS" }
 
 export type Segment = [
   generatedLine: number,
@@ -41,7 +44,10 @@ export class MappingWriter {
   #line: number = 0;
   #column: number = 0;
 
-  /** A unit's first segment is held back, since it turns on what precedes the unit. A file's is not. */
+  /**
+   * A unit's first segment is held back, since its encoding depends on what precedes the unit. A
+   * file's is not.
+   */
   constructor({ isWholeFile }: { isWholeFile: boolean }) {
     this.#isWholeFile = isWholeFile;
   }

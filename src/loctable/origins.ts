@@ -11,10 +11,13 @@ export interface Origin extends Extent {
   isIgnored?: boolean;
 }
 
-/** Nothing means that the position stands for itself. */
+/** Undefined means that the position is not remapped. */
 export type OriginOf = (position: Extent) => Origin | undefined;
 
-/** Where the lines after a `#line` comment come from. Without `line`, the directive ends one. */
+/**
+ * Where the lines after a `#line` comment come from. `#line default` has no `line`, and ends the
+ * remapping.
+ */
 export interface Directive {
   line: number | undefined;
   file: string | undefined;
@@ -24,7 +27,7 @@ export const DIRECTIVE_FORMS: string = '`// #line 12 "file"`, `// #line 12` or `
 
 const DIRECTIVE = /^\/\/[ \t]*#line[ \t]+(?:default|([1-9]\d{0,8})(?:[ \t]+"([^"]+)")?)[ \t]*$/;
 
-/** Nothing if the comment is malformed. */
+/** Undefined if the comment is malformed. */
 export function parseDirective(comment: string): Directive | undefined {
   const [match, line, file] = DIRECTIVE.exec(comment) ?? [];
   if (!match) return undefined;
@@ -56,7 +59,10 @@ export function directiveOrigins(
 /** A byte-order mark, and the line that a server adds so that a map cannot be run as a script. */
 const PREAMBLE = /^\uFEFF?(?:\)\]\}'.*)?/;
 
-/** `folder` is the map's, from the compiled file's. Throws if `json` is not a source map. */
+/**
+ * `folder` is the map's folder, relative to the compiled file's. Throws if `json` is not a source
+ * map.
+ */
 export function mapOrigins(json: string, folder: string): OriginOf {
   const map: TraceMap = new FlattenMap(JSON.parse(json.replace(PREAMBLE, ""), withSlashes));
   const indexes = new Map(map.resolvedSources.map((source, index) => [source, index]));
@@ -102,7 +108,10 @@ export function isAbsolute(path: string): boolean {
   return /^(?:\/|[a-z][a-z\d+.-]*:)/i.test(path);
 }
 
-/** An origin's file, as a path from wherever `compiled` is a path from. */
+/**
+ * Resolves an origin's file against the folder of `compiled`, so that both paths have the same
+ * base.
+ */
 export function besideFile(compiled: string, origin: string): string {
   return posix.join(posix.dirname(compiled), origin);
 }

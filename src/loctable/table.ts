@@ -1,3 +1,14 @@
+// Prints a file's location table, the module that compiled code reads as `__srcd[n]`. For one
+// `src()` in a function `f`:
+//
+//   const home = announceHome("app", { from: import.meta.url, root: ".." });
+//   const at = createLocation;
+//   const table = [
+//     at(home, {"module":"app","file":"src/a.ts","fnName":"f","line":3,"column":10,…}),
+//   ];
+//   export default table;
+//   …the functions of the runtime…
+
 import { createLocation, type SourceLocation } from "../runtime/location.js";
 import type { Extent } from "./lines.js";
 import { besideFile, type OriginOf } from "./origins.js";
