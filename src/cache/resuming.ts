@@ -22,7 +22,7 @@ export class ResumingCompiler {
   readonly #project: Project;
   readonly #dormant = new Map<string, Entry>();
   readonly #files: CachedFiles;
-  /** Absent after the first build. */
+  /** Absent after the first build, so a file that is saved later is compiled again at the next start. */
   #starting: CachedCompiler | undefined;
   /** Whether files have come or gone since the dormant ones were last checked. */
   #isReshaped = false;
@@ -141,7 +141,7 @@ export class ResumingCompiler {
       (isGiven?: (file: string) => boolean) =>
       (file: string): boolean =>
         isGiven?.(file) || this.#files.has(file);
-    const { locators, runnablePath } = host;
+    const { filesWithCallerSrc, runnablePath } = host;
     return {
       ...host,
       read: (file) => (this.#dormant.has(file) ? this.#files.goodText(file) : host.read(file)),
@@ -149,9 +149,9 @@ export class ResumingCompiler {
         host.resolve(specifier, importer, orGiven(isGiven)),
       // All must see one reading of them, or a change between two would go unnoticed.
       libraries: () => (this.#libraries ??= { value: host.libraries?.() }).value,
-      ...(locators && {
-        locators: (isKnown) =>
-          locators(orGiven(isKnown)).filter(
+      ...(filesWithCallerSrc && {
+        filesWithCallerSrc: (isKnown) =>
+          filesWithCallerSrc(orGiven(isKnown)).filter(
             (file) => !this.#dormant.has(file) || this.surface(file)?.methods?.length,
           ),
       }),

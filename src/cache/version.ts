@@ -1,9 +1,12 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 import { isFile } from "../project/files.js";
 import { absolute, ancestors, folderOf, realPath } from "../project/paths.js";
 import { keyOf } from "./store.js";
+
+/** The folders of srcd whose code shapes an entry. */
+const FOLDERS = ["cache", "codegen", "compiler", "loctable", "project", "runtime", "syntax"];
 
 /** These shape no entry, and they and what they depend on would take time to look up at each start. */
 const UNRELATED = /^(?:chokidar|unplugin|vscode-.*)$/;
@@ -16,10 +19,21 @@ export function typescriptVersion(): string {
   return (require("typescript/package.json") as { version: string }).version;
 }
 
-/** Of the installed code itself. The build writes its hash: see scripts/stamp-code.js. */
+/** Of the installed code itself: a version number stays the same when srcd is rebuilt or patched. */
 export function srcdVersion(): string {
-  const code = (): string => readFileSync(new URL("code-hash.txt", import.meta.url), "latin1");
-  return (known ??= keyOf(...dependencyVersions(), code()));
+  return (known ??= keyOf(...dependencyVersions(), ...FOLDERS.map(codeVersion)));
+}
+
+/** A hash of the scripts in one of srcd's own folders, and in those below it. */
+export function codeVersion(name: string): string {
+  const folder = fileURLToPath(new URL(`../${name}/`, import.meta.url));
+  const files = readdirSync(folder).sort();
+  return keyOf(
+    ...files.filter((file) => !file.includes(".")).map((inner) => codeVersion(`${name}/${inner}`)),
+    ...files
+      .filter((file) => file.endsWith(".js"))
+      .map((file) => readFileSync(folder + file, "utf8")),
+  );
 }
 
 /** Of the packages that srcd depends on, directly or not. */

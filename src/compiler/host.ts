@@ -25,7 +25,7 @@ export interface Host {
    * The project's sources that may mention `callerSrc`, given to the compiler or not. Their methods
    * are offered a location in every file. A source that `isKnown` is listed without being read.
    */
-  locators?(isKnown: (file: string) => boolean): string[];
+  filesWithCallerSrc?(isKnown: (file: string) => boolean): string[];
   /** What the installed packages declare, if any does. */
   libraries?(): Libraries | undefined;
   /**

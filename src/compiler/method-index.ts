@@ -38,7 +38,7 @@ export class MethodIndex {
   get all(): Method[] {
     if (!this.#byFile) {
       const reader = this.#reader;
-      this.#listed = new Set(this.#host.locators?.((file) => reader.isGiven(file)));
+      this.#listed = new Set(this.#host.filesWithCallerSrc?.((file) => reader.isGiven(file)));
       const files = [...new Set([...this.#listed, ...reader.given()])];
       const entries = files.map((file) => [file, reader.methodsOf(file)] as const);
       this.#byFile = new Map(entries.filter(([, methods]) => methods.length > 0));

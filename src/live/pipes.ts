@@ -57,7 +57,7 @@ export type AnswerHead = [number: number, bytes: number, answer: unknown];
 export type Order =
   | { proposal: PatchProposal }
   /** Asks only for the call report. Nothing is loaded or applied. */
-  | { enquiry: number; about: PatchProposal }
+  | { reportRequest: number; about: PatchProposal }
   | { ping: true }
   | { signal: NodeJS.Signals };
 
@@ -133,7 +133,7 @@ export interface FileAccess {
 export interface Reports extends CodeReports {
   started(facts: { isDebugged: boolean }): void;
   outcome(outcome: PatchOutcome): void;
-  answered(enquiry: number, callReport: CallReport | null): void;
+  answered(reportRequest: number, callReport: CallReport | null): void;
   /** The process is about to end for this error. */
   crashed(crash: Crash): void;
   /** Said beforehand, so that srcd knows whose change comes next. */

@@ -161,7 +161,7 @@ export interface CallReport {
   /** Whether each of the variables differs from its declaration. */
   written: boolean[];
   /** A function that an import called while it loaded, and that changes something. */
-  disturbed: UnitId | undefined;
+  calledByImport: UnitId | undefined;
   /** An environment variable that an import changed while it loaded. */
   changedVariable: string | undefined;
 }

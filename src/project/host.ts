@@ -43,7 +43,7 @@ export function createHost(
       const path = absolute(root, file);
       return placementOf(project, delivery, path, packages.nearest(path));
     },
-    locators(isKnown) {
+    filesWithCallerSrc(isKnown) {
       const sources = delivery.sources?.() ?? sourcesOnDisk(project);
       return sources.flatMap((path) => {
         const file = relative(root, path);

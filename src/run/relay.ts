@@ -1,5 +1,6 @@
 // A srcd that was forked stands between its parent and the program. It cannot hand its channel over,
 // as Node has read from it before any of srcd runs, so it passes each message on.
+// A socket or server that is sent before srcd is ready is read from here, and not in the program.
 import type { ChildProcess, SendHandle, Serializable, SerializationType } from "node:child_process";
 
 type End = Pick<ChildProcess, "connected" | "send" | "disconnect"> & NodeJS.EventEmitter;

@@ -27,8 +27,8 @@ export function compilerFactory({ topLevel, ...json }) {
       specifier === "./lib.js" && (isGiven("lib.ts") || disk["lib.ts"] !== undefined)
         ? "lib.ts"
         : undefined;
-    const locators = () => Object.keys(disk);
-    const host = { root: "/project", read: (file) => disk[file], resolve, locators, placement };
+    const filesWithCallerSrc = () => Object.keys(disk);
+    const host = { root: "/project", read: (file) => disk[file], resolve, filesWithCallerSrc, placement };
     return new Compiler(host, options, { topLevel });
   };
 }

@@ -37,6 +37,18 @@ const CASES: Record<string, Case> = {
     ["SENT = 1", "SENT = 2"],
     "the old value of `SENT`",
   ],
+  quoted: [
+    "const DONE = 1;\nconst isDone = (each: unknown) => each === DONE;",
+    "DONE",
+    ["DONE = 1", 'DONE = "1"'],
+    "the old value of `DONE`",
+  ],
+  inverted: [
+    "const NONE = -1;\nconst isNone = (each: number) => each === NONE;",
+    "NONE",
+    ["NONE = -1", "NONE = ~1"],
+    "the old value of `NONE`",
+  ],
   limit: ["const LIMITS = { rows: [5], shout() {} };", "LIMITS.rows", ["[5]", "[6]"], undefined],
   pushed: [
     'const todos = [{ text: "frist" }];',

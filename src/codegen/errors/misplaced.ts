@@ -1,5 +1,5 @@
 import type TS from "typescript";
-import { isLent, refusalOf } from "../../syntax/analysis/borrowed.js";
+import { isLent, errorMessageFor } from "../../syntax/analysis/borrowed.js";
 import { hasModifier } from "../../syntax/parsing/dialect.js";
 import { borrowingsOf } from "../../syntax/units/draft.js";
 import { dottedPath } from "../../syntax/parsing/expressions.js";
@@ -11,7 +11,7 @@ export function reportMisplaced(emission: Emission): void {
   const { draft, surroundings } = emission;
   for (const { what, node, scope } of borrowingsOf(draft)) {
     const isLegal = isLent(what, scope) ?? !surroundings.unlent.includes(what);
-    if (!isLegal) report(emission, node, refusalOf(what));
+    if (!isLegal) report(emission, node, errorMessageFor(what));
   }
   for (const node of draft.analysis.foreign) {
     if (ts.isDecorator(node) && !canBeDecorated(node.parent)) {

@@ -24,15 +24,15 @@ import { forkEarly, observeForks } from "./forks.js";
 import { LiveFrames } from "./frames.js";
 import { observeInput } from "./input.js";
 import { LiveModule } from "./module.js";
-import { obey } from "./orders.js";
+import { handleOrder } from "./orders.js";
 import type { EarlyPackages } from "./packages/early.js";
 import { rememberEnv } from "./packages/environment.js";
 import { noteEvaluated, observeLoads, setLoadListener } from "./packages/loader.js";
 import { StartUpLog } from "./packages/start-up-log.js";
 import { installLiveHooks } from "./provider.js";
-import { disguiseFunctions } from "./sources.js";
+import { restoreToString } from "./sources.js";
 import { type Evaluate, observeListings } from "./class-scopes.js";
-import { disguiseTraces } from "./traces.js";
+import { mapStackTraces } from "./traces.js";
 
 // Saved now, before a waiting process puts a guard on `process.kill`.
 const { kill } = process;
@@ -83,15 +83,15 @@ export async function startAgent({ mode, preload, address }: AgentOptions): Prom
   });
 
   stackRuntime(frameLocator, createLocation, undefined, "").answerWith(frames);
-  disguiseTraces(frames.translate);
+  mapStackTraces(frames.translate);
   if (isMainThread) reportUncaught();
-  const forgetSources = disguiseFunctions();
+  const forgetSources = restoreToString();
   const afterPatch = (): void => {
     frames.refresh();
     forgetSources();
   };
   const orders = openOrders(address);
-  onMessage<Order>(orders, (order) => void obey(order, { modules, moduleOf, afterPatch }));
+  onMessage<Order>(orders, (order) => void handleOrder(order, { modules, moduleOf, afterPatch }));
   orders.on("close", endChildren);
   process.once("exit", () => {
     log?.report(false);

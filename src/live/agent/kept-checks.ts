@@ -55,7 +55,7 @@ class Watch {
 }
 
 /** Must run before the patched program does, while all its data still comes from the old code. */
-export function examine({ number, keptChecks }: Patch, moduleOf: ModuleOf): void {
+export function runKeptChecks({ number, keptChecks }: Patch, moduleOf: ModuleOf): void {
   const evidence = new Evidence(moduleOf);
   const callsOf = (unit: UnitId): Calls => moduleOf(unit[0]).callsOf(unit[1]);
   for (const keptCheck of items(keptChecks)) {

@@ -11,7 +11,7 @@ import type { LiveModule } from "./module.js";
 import { missingField } from "./node-fields.js";
 import { isSameData } from "./same-data.js";
 import { unitOf } from "./sources.js";
-import { examine } from "./kept-checks.js";
+import { runKeptChecks } from "./kept-checks.js";
 
 export interface Patchable {
   moduleOf(key: string): LiveModule;
@@ -21,12 +21,12 @@ export interface Patchable {
 
 const DECLINED: PatchOutcome = { is: "declined" };
 
-export async function obey(order: Order, program: Patchable): Promise<void> {
+export async function handleOrder(order: Order, program: Patchable): Promise<void> {
   if ("signal" in order) {
     // Windows has no way to send a signal that a process can handle.
     if (!process.emit(order.signal, order.signal)) process.exit(1);
-  } else if ("enquiry" in order) {
-    tell("answered", order.enquiry, answer(order.about, program));
+  } else if ("reportRequest" in order) {
+    tell("answered", order.reportRequest, answer(order.about, program));
   } else {
     const outcome = "proposal" in order ? await handleProposal(order.proposal, program) : DECLINED;
     if (outcome) tell("outcome", outcome);
@@ -42,7 +42,7 @@ async function handleProposal(
   if (missingField && proposal.modules.length > 0)
     return { is: "failed", message: `this version of Node's timers have no ${missingField}` };
   const loaded: Record<string, unknown>[] = [];
-  let disturbed: UnitId | undefined;
+  let calledByImport: UnitId | undefined;
   let changedVariable: string | undefined;
   if (proposal.imports.length > 0) {
     tell("outcome", { is: "loading" });
@@ -50,7 +50,7 @@ async function handleProposal(
     program.modules.forEach(({ state }, key) => state !== "waiting" && old.add(key));
     const environment = { ...process.env };
     spyOnCalls(({ key, id, writes }) => {
-      if (writes && old.has(key) && currentTask() === START_UP) disturbed ??= [key, id];
+      if (writes && old.has(key) && currentTask() === START_UP) calledByImport ??= [key, id];
     });
     try {
       for (const { key, source, isUrl } of items(proposal.imports)) {
@@ -68,7 +68,7 @@ async function handleProposal(
   }
   let patch: Patch | null;
   try {
-    patch = ask("decision", { ...reportCalls(proposal, program), disturbed, changedVariable });
+    patch = ask("decision", { ...reportCalls(proposal, program), calledByImport, changedVariable });
     if (!patch) return DECLINED;
     proposal.imports.forEach(({ key }, index) => moduleOf(key).bind(loaded[index]!));
     apply(patch, program);
@@ -77,13 +77,17 @@ async function handleProposal(
   }
   // Report first, since searching a large heap takes so long that the program could seem stuck.
   tell("outcome", { is: "applied" });
-  examine(patch, moduleOf);
+  runKeptChecks(patch, moduleOf);
   return undefined;
 }
 
 function answer(proposal: PatchProposal, program: Patchable): CallReport | null {
   try {
-    return { ...reportCalls(proposal, program), disturbed: undefined, changedVariable: undefined };
+    return {
+      ...reportCalls(proposal, program),
+      calledByImport: undefined,
+      changedVariable: undefined,
+    };
   } catch {
     return null;
   }
@@ -96,7 +100,7 @@ function messageOf(error: unknown): string {
 function reportCalls(
   proposal: PatchProposal,
   { moduleOf }: Patchable,
-): Omit<CallReport, "disturbed" | "changedVariable"> {
+): Omit<CallReport, "calledByImport" | "changedVariable"> {
   const callsOf = ({ 0: key, 1: id }: UnitId): Calls => moduleOf(key).callsOf(id);
   const mayHaveRun = (member: unknown): boolean => {
     const unit = unitOf(member);

@@ -25,7 +25,7 @@ export function unitOf(value: unknown): UnitId | undefined {
 /**
  * Installs the `toString`. Returns a function that clears its cache, to be called after a patch.
  */
-export function disguiseFunctions(): () => void {
+export function restoreToString(): () => void {
   const sources = new Map<string, string | null>();
   const { toString } = {
     toString(this: unknown): string {

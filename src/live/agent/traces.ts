@@ -58,7 +58,7 @@ function headline(error: Error & { code?: unknown }): string {
 }
 
 /** `translate` must give frames that it has already translated back as they are. */
-export function disguiseTraces(translate: (frames: Frame[]) => Frame[]): void {
+export function mapStackTraces(translate: (frames: Frame[]) => Frame[]): void {
   const standard: Format = (error, frames) =>
     [headline(error) as unknown].concat(frames).join("\n    at ");
   const wrappers = new WeakMap<Format, Format>();

@@ -13,7 +13,7 @@ import { overlaps } from "../code/writes.js";
 import type { FramePosition, ResultStore } from "../protocol.js";
 import type { RunCode } from "./plan-draft.js";
 import { type FunctionSyntax, type Located, syntaxOf } from "./function-syntax.js";
-import { isConditional, type Remembered, rememberedIn } from "./remembered.js";
+import { isConditional, type CachedSpan, rememberedIn } from "./remembered.js";
 import { patchStateOf } from "./revision.js";
 
 export interface CachingCaller extends Located {
@@ -33,9 +33,9 @@ const MEMOISER = /memo|once|cache|lazy/i;
 /**
  * A cache, since every save asks about the same few callers. Offsets count from the unit's start.
  */
-const remembered = new WeakMap<CodeFunction, { text: string; spans: Remembered[] }>();
+const remembered = new WeakMap<CodeFunction, { text: string; spans: CachedSpan[] }>();
 
-function moved(spans: Remembered[], by: number): Remembered[] {
+function moved(spans: CachedSpan[], by: number): CachedSpan[] {
   return spans.map((span) => ({ ...span, start: span.start + by, end: span.end + by }));
 }
 
@@ -143,7 +143,7 @@ export class CachingCallers {
   }
 
   /** Offsets are in the file's code. */
-  #rememberedIn(at: Located): Remembered[] {
+  #rememberedIn(at: Located): CachedSpan[] {
     const { start, end } = at.unit;
     const text = at.file.version.code().slice(start, end);
     if (remembered.get(at.unit)?.text !== text) {
@@ -163,7 +163,7 @@ export class CachingCallers {
 /** The agent can look into a module's variable, and into the fields of a class or its instances. */
 function describeStore(
   { file, unit }: Located,
-  { path, isKeyed, isCaptured }: Remembered,
+  { path, isKeyed, isCaptured }: CachedSpan,
 ): ResultStore {
   const [root, ...members] = path as [string, ...string[]];
   const { classScope, home } = unit.place;

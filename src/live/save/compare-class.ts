@@ -9,7 +9,7 @@ import {
   type ClassMember,
 } from "../code/tree.js";
 import type { Version } from "../code/version.js";
-import type { Obstacle, Remark } from "./restart-needed.js";
+import type { Obstacle, LocatedMessage } from "./restart-needed.js";
 
 /** What a patch does to the list of a class scope's members. A replaced one is in both lists. */
 export interface MemberChanges {
@@ -22,7 +22,7 @@ export interface Comparing {
   readonly old: Version;
   readonly version: Version;
   readonly members: Map<CodeClass, MemberChanges>;
-  remark(message: string, offset: number): Remark;
+  remark(message: string, offset: number): LocatedMessage;
   function(before: CodeFunction, after: CodeFunction, isReachable: boolean): Obstacle;
   children(was: OwnText, now: OwnText): Obstacle;
   adopt(child: CodeChild): void;

@@ -14,13 +14,18 @@ import {
 } from "../code/tree.js";
 import type { Comparison } from "./compare.js";
 import { describeMember } from "./compare-class.js";
-import { type Obstacle, RestartNeeded, needRestart, type Remark } from "./restart-needed.js";
+import {
+  type Obstacle,
+  RestartNeeded,
+  needRestart,
+  type LocatedMessage,
+} from "./restart-needed.js";
 
 /** A statement that a patch must run. */
 export interface ChangedDeclaration {
   statement: Statement;
   /** What changed, if the program has an older version of the declaration. */
-  change: Remark | undefined;
+  change: LocatedMessage | undefined;
 }
 
 type Listed = OwnText & { statement: Statement; key: string | undefined; place: number };
@@ -97,7 +102,7 @@ function firstDifference(was: OwnText, now: OwnText): number {
 function compareDeclarations(comparison: Comparison, was: Listed, now: Listed): Obstacle {
   const { statement } = now;
   const { old, version } = comparison;
-  const changed = (offset: number): Remark =>
+  const changed = (offset: number): LocatedMessage =>
     comparison.remark(`${subjectOf(statement)} changed`, offset);
   // The running variable could be assignable where a fresh start's would not be.
   if (statement.isMutable !== was.statement.isMutable)
@@ -165,7 +170,7 @@ function compareActions(comparison: Comparison, all: Listed[], allFresh: Listed[
 }
 
 /** Blames a class's members first, since a decorator's compiled code is far from its member. */
-function describeChange(comparison: Comparison, was: Listed, now: Listed): Remark {
+function describeChange(comparison: Comparison, was: Listed, now: Listed): LocatedMessage {
   const subject = subjectOf(now.statement);
   const offset = firstDifference(was, now);
   if (!now.statement.isDecorated && !was.statement.isDecorated)

@@ -14,7 +14,7 @@ import {
 } from "../code/tree.js";
 import type { Version } from "../code/version.js";
 import { compareMembers, type Comparing, type MemberChanges } from "./compare-class.js";
-import { describeFunction, type Obstacle, type Remark } from "./restart-needed.js";
+import { describeFunction, type Obstacle, type LocatedMessage } from "./restart-needed.js";
 
 export class Comparison implements Comparing {
   /** The functions to patch, each with its last version. */
@@ -36,7 +36,7 @@ export class Comparison implements Comparing {
     this.#nextId = nextId;
   }
 
-  remark(message: string, offset: number): Remark {
+  remark(message: string, offset: number): LocatedMessage {
     return { message, version: this.version, offset };
   }
 

@@ -30,7 +30,10 @@ export function variableValues(text: string, name: string): Values {
     const operand = ts.isPrefixUnaryExpression(node) ? node.operand : node;
     const isLiteral =
       ts.isLiteralExpression(operand) && operand.kind !== Kind.RegularExpressionLiteral;
-    values.set(path, isLiteral ? (operand === node ? "" : "-") + operand.text : undefined);
+    const sign = ts.isPrefixUnaryExpression(node) ? ts.tokenToString(node.operator)! : "";
+    const written =
+      isLiteral && (ts.isStringLiteralLike(operand) ? `"${operand.text}"` : operand.text);
+    values.set(path, written ? sign + written : undefined);
     if (ts.isArrayLiteralExpression(node))
       node.elements.forEach((each, index) => visit(each, `${path}.${index}`));
     for (const each of ts.isObjectLiteralExpression(node) ? node.properties : []) {

@@ -104,7 +104,7 @@ export class PatchDecider {
    *
    * @throws {RestartNeeded}
    */
-  reach(callReport: CallReport, debugging: Debugging): Decision {
+  decide(callReport: CallReport, debugging: Debugging): Decision {
     const { draft } = this;
     this.check(callReport);
     const epoch = Math.max(0, ...draft.run.proxyModules.values(), ...draft.proxyModules.values());
@@ -166,7 +166,7 @@ export class PatchDecider {
     return this.#histories.get(idOf(located).join())!;
   }
 
-  #checkModules({ modules, disturbed, changedVariable }: CallReport): void {
+  #checkModules({ modules, calledByImport, changedVariable }: CallReport): void {
     this.#changing.forEach(({ file, version, comparison }, index) => {
       const state = modules[index];
       const offset =
@@ -183,10 +183,10 @@ export class PatchDecider {
       const what = `a new import changed the environment variable ${changedVariable} as it loaded,`;
       needRestart(what, version, importOffset(version, specifier));
     }
-    if (!disturbed) return;
-    const file = [...this.draft.run.files.values()].find(({ key }) => key === disturbed[0])!;
+    if (!calledByImport) return;
+    const file = [...this.draft.run.files.values()].find(({ key }) => key === calledByImport[0])!;
     patchStateOf(file);
-    const unit = file.unit(disturbed[1]) as CodeFunction;
+    const unit = file.unit(calledByImport[1]) as CodeFunction;
     needRestart(
       `a new import called ${describeFunction(unit, file.version)} as it loaded, which has effects,`,
       file.version,

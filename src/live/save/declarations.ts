@@ -15,7 +15,12 @@ import { describeMember } from "./compare-class.js";
 import type { Condition, PlanDraft } from "./plan-draft.js";
 import { exportKey } from "./graph.js";
 import { type Mention, mentionsOf, mentionsOfVariable, probesOf } from "./mentions.js";
-import { describeFunction, RestartNeeded, needRestart, type Remark } from "./restart-needed.js";
+import {
+  describeFunction,
+  RestartNeeded,
+  needRestart,
+  type LocatedMessage,
+} from "./restart-needed.js";
 import type { ModuleRevision } from "./revision.js";
 
 /** Frameworks look for methods with such names at start-up, where srcd cannot see them do it. */
@@ -62,7 +67,7 @@ function isRedone({ revision, statement }: Mention): boolean {
 }
 
 /** Resends every function with one of these mentions, so that the name finds its new binding. */
-export function redirect(mentions: Mention[], remark: Remark): void {
+export function redirect(mentions: Mention[], remark: LocatedMessage): void {
   for (const mention of mentions) {
     const { unit, revision } = mention;
     if (unit.form === "function" ? !revision.comparison.resend(unit) : !isRedone(mention))
@@ -77,7 +82,7 @@ export function redirect(mentions: Mention[], remark: Remark): void {
 export function requireUnread(
   draft: PlanDraft,
   mentions: Mention[],
-  remark: Remark,
+  remark: LocatedMessage,
   when: Condition["when"] = "during start-up",
 ): void {
   for (const mention of mentions) {
@@ -93,7 +98,7 @@ function mentionsOfOwn(
   draft: PlanDraft,
   path: string,
   locals: string[],
-  remark: Remark,
+  remark: LocatedMessage,
 ): Mention[] {
   const exports = draft.after.layoutOf(path).exports.filter(({ local }) => locals.includes(local!));
   const names = exports.map(({ name }) => name);
@@ -111,7 +116,7 @@ function checkInputs(
   draft: PlanDraft,
   revision: ModuleRevision,
   statement: Statement,
-  remark: Remark,
+  remark: LocatedMessage,
 ): void {
   const { reading, file } = revision;
   const stale = {
@@ -139,7 +144,7 @@ function checkChanged(
   draft: PlanDraft,
   revision: ModuleRevision,
   statement: Statement,
-  change: Remark,
+  change: LocatedMessage,
 ): void {
   const isClass = statement.kind === "class";
   const why = statement.isFunction ? "start-up took hold of it" : "start-up has read it";
@@ -230,7 +235,7 @@ function checkMembers(
       ({ name, isStatic, kind }) =>
         name === member.name && isStatic === member.isStatic && kind === member.kind,
     );
-  const remarkOn = (member: ClassMember): Remark => {
+  const remarkOn = (member: ClassMember): LocatedMessage => {
     const isAdded = added.includes(member);
     const verb = twinOf(member, isAdded ? removed : added)
       ? "was replaced in"

@@ -14,7 +14,7 @@ import { AGENT, REAL_MODULE } from "../protocol.js";
 import { redirect, requireUnread } from "./declarations.js";
 import type { PlanDraft } from "./plan-draft.js";
 import { mentionsOf } from "./mentions.js";
-import { RestartNeeded, type Remark } from "./restart-needed.js";
+import { RestartNeeded, type LocatedMessage } from "./restart-needed.js";
 import type { ModuleRevision } from "./revision.js";
 
 const quote = JSON.stringify;
@@ -38,7 +38,7 @@ export function checkExports(draft: PlanDraft, revision: ModuleRevision): void {
     const local = now.exports.find((each) => each.name === name)?.local;
     return reading.module.statements.find(({ declares }) => declares.includes(local!));
   };
-  const remarkOn = (name: string | undefined, what: string): Remark =>
+  const remarkOn = (name: string | undefined, what: string): LocatedMessage =>
     comparison.remark(
       name === undefined ? "exports changed" : `export \`${name}\` ${what}`,
       statementOf(name!)?.start ?? Math.max(version.code().indexOf(name ?? "export"), 0),
@@ -112,7 +112,7 @@ export function checkExports(draft: PlanDraft, revision: ModuleRevision): void {
 /**
  * Makes the proxy modules that `checkExports` asked for, once it is known which names patches hold.
  */
-export function inventProxyModules(draft: PlanDraft): void {
+export function createProxyModules(draft: PlanDraft): void {
   for (const path of draft.proxyModules.keys()) {
     const file = draft.run.files.get(path)!;
     const revision = draft.revisions.get(file);
@@ -141,7 +141,7 @@ export function inventProxyModules(draft: PlanDraft): void {
       ...stars.map((star) => `export * from ${quote(star)};`),
     ];
     const specifiers = draft.after.versionOf(path)!.loads.map(({ specifier }) => specifier);
-    draft.proxyModules.set(path, draft.run.invent(path, source.join("\n"), specifiers).number);
+    draft.proxyModules.set(path, draft.run.generate(path, source.join("\n"), specifiers).number);
   }
 }
 

@@ -14,7 +14,7 @@ import {
 } from "./constants.js";
 import type { PlanDraft } from "./plan-draft.js";
 import type { Graph, NameOrigin } from "./graph.js";
-import { importOffset, RestartNeeded, type Remark } from "./restart-needed.js";
+import { importOffset, RestartNeeded, type LocatedMessage } from "./restart-needed.js";
 import { type BodyRevision, patchStateOf, type ModuleRevision } from "./revision.js";
 import { requireUnused, type Use, usesIn, usesOf } from "./users.js";
 
@@ -28,7 +28,7 @@ const STREAM_HOOK = /^_(?:construct|destroy|final|flush|read|transform|writev?)$
 /** What follows the function that fills an enum. */
 const ENUM_TAIL = /^\)\(([\w$]+) \|\| \(\1 = \{\}\)\)/;
 
-function because(remark: Remark, why: string): Remark {
+function because(remark: LocatedMessage, why: string): LocatedMessage {
   return { ...remark, message: `${remark.message.replace(/,$/, "")}, and ${why},` };
 }
 
@@ -83,7 +83,7 @@ export function checkLocalEnums(
   }
 }
 
-function heldValue(remark: Remark, what: string): Remark {
+function heldValue(remark: LocatedMessage, what: string): LocatedMessage {
   return because(remark, `the program may hold the old value of \`${what}\``);
 }
 
@@ -163,11 +163,11 @@ function checkReplaced(
   file: LiveFile,
   old: Statement,
   text: string | undefined,
-  remark: Remark,
+  remark: LocatedMessage,
 ): void {
   if (old.isFunction) return;
   const oldText = file.version.code().slice(old.start, old.end);
-  const requireNeverUsed = (why: Remark): void =>
+  const requireNeverUsed = (why: LocatedMessage): void =>
     requireUnused(draft, usesOf(draft, file, old, why), why, "ever");
   if (old.kind === "enum") {
     const [path] = changedPaths(enumValues(oldText), enumValues(text ?? ""));
@@ -199,7 +199,7 @@ function checkTags(
   name: string,
   before: Values,
   after: Values,
-  remark: Remark,
+  remark: LocatedMessage,
 ): void {
   const isCompared = (use: Use): boolean =>
     !/^[[(]/.test(use.after) &&
@@ -225,7 +225,7 @@ function requireUnwritten(
   file: LiveFile,
   { start, end, variables }: Statement,
   name: string,
-  remark: Remark,
+  remark: LocatedMessage,
 ): void {
   const { added } = file.patchState!;
   const text = file.version.code().slice(start, end).replaceAll("import.meta", `${LIVE}.meta`);

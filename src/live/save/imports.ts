@@ -182,7 +182,7 @@ export function bindImports(draft: PlanDraft, revision: ModuleRevision): void {
     const wanted = binds.filter((each) => each.specifier === specifier);
     const isUrl = version.format === "esm";
     const source = isUrl
-      ? draft.run.invent(file.path, reexports(specifier, wanted), [specifier]).url
+      ? draft.run.generate(file.path, reexports(specifier, wanted), [specifier]).url
       : requires(specifier, wanted, layout);
     draft.imports.push({ key: file.key, source, isUrl, version, specifier });
   }

@@ -7,7 +7,7 @@ import { type Statement, type CodeUnit, unitAt } from "../code/tree.js";
 import { pathFrom, writeThrough } from "../code/writes.js";
 import type { PlanDraft } from "./plan-draft.js";
 import { exportKey } from "./graph.js";
-import { RestartNeeded, type Remark } from "./restart-needed.js";
+import { RestartNeeded, type LocatedMessage } from "./restart-needed.js";
 import type { ModuleRevision } from "./revision.js";
 
 export interface Mention {
@@ -70,7 +70,7 @@ export function mentionsOf(
   draft: PlanDraft,
   path: string,
   { locals, names }: { locals: string[]; names: string[] },
-  remark: Remark,
+  remark: LocatedMessage,
 ): Mention[] {
   const { after: graph, run } = draft;
   const exposing = graph.exposing(path, names, names.length > 0 ? draft.reachable : new Set());

@@ -4,7 +4,7 @@ import type { CodeClass, CodeFunction, ClassMember } from "../code/tree.js";
 import type { Version } from "../code/version.js";
 import type { FramePosition, PatchProposal } from "../protocol.js";
 import { Graph } from "./graph.js";
-import type { Remark } from "./restart-needed.js";
+import type { LocatedMessage } from "./restart-needed.js";
 import { type ModuleRevision, reviseModule, type Revision } from "./revision.js";
 
 /** What deciding on a save needs to know of one run of a program. Paths are absolute. */
@@ -18,7 +18,7 @@ export interface RunCode {
    */
   readonly proxyModules: ReadonlyMap<string, number>;
   /** Serves a generated module at a file's URL plus a query. */
-  invent(path: string, source: string, specifiers: string[]): { number: number; url: string };
+  generate(path: string, source: string, specifiers: string[]): { number: number; url: string };
   resolveFrom(specifier: string, importer: Version): string | undefined;
   /** The current version of a file, loaded or not. Undefined if srcd does not compile the file. */
   compile(path: string): Version | Problem[] | undefined;
@@ -34,7 +34,7 @@ export interface Condition {
   file: LiveFile;
   unit: CodeFunction;
   when: "during start-up" | "ever";
-  remark: Remark;
+  remark: LocatedMessage;
 }
 
 /** A function that reads a constant which has changed. */
@@ -65,12 +65,12 @@ export class PlanDraft {
   readonly conditions: Condition[] = [];
   readonly readers: Reader[] = [];
   /** The variables that must still hold what they were declared with. */
-  readonly variables: (PatchProposal["variables"][number] & { remark: Remark })[] = [];
+  readonly variables: (PatchProposal["variables"][number] & { remark: LocatedMessage })[] = [];
   readonly classes: {
     revision: ModuleRevision;
     unit: CodeClass;
     added: ClassMember[];
-    remark: Remark;
+    remark: LocatedMessage;
     isDecorated: boolean;
   }[] = [];
   readonly imports: (PatchProposal["imports"][number] & { version: Version; specifier: string })[] =

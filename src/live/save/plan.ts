@@ -6,7 +6,7 @@ import { forEachChild, type CodeFunction } from "../code/tree.js";
 import type { Version } from "../code/version.js";
 import { checkDeclarations } from "./declarations.js";
 import { PlanDraft, type RunCode } from "./plan-draft.js";
-import { checkExports, inventProxyModules } from "./exports.js";
+import { checkExports, createProxyModules } from "./exports.js";
 import { checkHeldData, checkLocalEnums } from "./held-data.js";
 import { bindImports, checkLoads, isBehind } from "./imports.js";
 import { describeFunction, needRestart } from "./restart-needed.js";
@@ -20,8 +20,8 @@ import {
 import { PatchDecider } from "./decider.js";
 
 export { patchStateOf };
-export { placeOf, RestartNeeded as Refusal } from "./restart-needed.js";
-export { SaveHasErrors as Unready } from "./plan-draft.js";
+export { placeOf, RestartNeeded } from "./restart-needed.js";
+export { SaveHasErrors } from "./plan-draft.js";
 export { importProblem } from "./imports.js";
 
 /** @throws {RestartNeeded | SaveHasErrors} */
@@ -45,7 +45,7 @@ export function planFor(
     for (const revision of revisions) checkDeclarations(draft, revision);
     for (const revision of revisions) checkExports(draft, revision);
     for (const revision of revisions) checkHeldData(draft, revision);
-    inventProxyModules(draft);
+    createProxyModules(draft);
     for (const revision of wholeOf(draft)) {
       if (edited.has(revision.file) || revision.comparison.patched.size > 0)
         bindImports(draft, revision);

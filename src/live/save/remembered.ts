@@ -8,7 +8,7 @@ import type { ParsedCode } from "../code/read.js";
 import { overlaps, pathFrom, type Write } from "../code/writes.js";
 import { localsOf, pathsUsedIn, sourcesOf } from "./locals.js";
 
-export interface Remembered extends Span {
+export interface CachedSpan extends Span {
   /** Where the result goes, or what the test reads: `cache` or `this.items`. */
   path: string[];
   /** Whether that starts with a variable of a function around this one. */
@@ -38,7 +38,7 @@ const isIn = ({ start, end }: Span, node: TS.Node): boolean => start <= node.pos
 export function rememberedIn(
   fn: TS.FunctionLikeDeclaration,
   { writes, references }: ParsedCode,
-): Remembered[] {
+): CachedSpan[] {
   const locals = localsOf(fn);
   const { guards, branches } = guardsIn(fn);
   const isCaptured = ([root]: string[]): boolean =>
@@ -47,7 +47,7 @@ export function rememberedIn(
   const assigns = ({ node }: Write, kind: TS.SyntaxKind): boolean =>
     isAssignment(node) && node.right.kind === kind;
 
-  const found: Remembered[] = [];
+  const found: CachedSpan[] = [];
   for (const write of own) {
     const { node, path, root } = write;
     const isKeyed = !isAssignment(node) || node.left !== pathFrom(root).node;

@@ -3,7 +3,7 @@ import type { CodeFunction } from "../code/tree.js";
 import type { Version } from "../code/version.js";
 
 /** Something to say about a place in a file's code. */
-export interface Remark {
+export interface LocatedMessage {
   message: string;
   version: Version;
   offset: number;
@@ -13,13 +13,13 @@ export interface Remark {
  * Why a unit cannot replace its old version in place. Its holder must then make it anew: a function
  * by being patched, a class by replacing the member, and a module by declaring it again.
  */
-export type Obstacle = Remark | undefined;
+export type Obstacle = LocatedMessage | undefined;
 
 /** A save cannot be patched soundly. The message says what changed. */
 export class RestartNeeded extends Error {
-  readonly remark: Remark;
+  readonly remark: LocatedMessage;
 
-  constructor(remark: Remark) {
+  constructor(remark: LocatedMessage) {
     super(remark.message);
     this.remark = remark;
   }
@@ -35,7 +35,7 @@ export function describeFunction(unit: CodeFunction, version: Version): string {
 
 /** Where a remark is, as `file:line`. `name` shortens a path. */
 export function placeOf(
-  { version, offset }: Omit<Remark, "message">,
+  { version, offset }: Omit<LocatedMessage, "message">,
   name: (path: string) => string,
 ): string {
   return `${name(version.home.path)}:${version.near(offset).line}`;

@@ -3,7 +3,7 @@
 import type { LiveFile } from "../code/live-file.js";
 import { ownTextOf, forEachChild, type CodeFunction, type Statement } from "../code/tree.js";
 import type { Condition, PlanDraft } from "./plan-draft.js";
-import { RestartNeeded, type Remark } from "./restart-needed.js";
+import { RestartNeeded, type LocatedMessage } from "./restart-needed.js";
 import { patchStateOf } from "./revision.js";
 
 export interface Use {
@@ -24,7 +24,7 @@ export function usesOf(
   draft: PlanDraft,
   home: LiveFile,
   statement: Statement,
-  remark: Remark,
+  remark: LocatedMessage,
 ): Use[] {
   const { before: graph, run } = draft;
   const exported = graph
@@ -88,7 +88,7 @@ export function usesIn(file: LiveFile, words: string[], own?: Statement): Use[] 
 export function requireUnused(
   draft: PlanDraft,
   uses: Use[],
-  remark: Remark,
+  remark: LocatedMessage,
   when: Condition["when"],
 ): void {
   for (const { file, unit } of uses) {

@@ -23,7 +23,7 @@ export function runSampleSave(file: LiveFile, version: Version): void {
     opened: new Set(),
     entries: new Set([file.path]),
     proxyModules: new Map(),
-    invent: () => ({ number: 0, url: "" }),
+    generate: () => ({ number: 0, url: "" }),
     resolveFrom: () => undefined,
     compile: () => undefined,
     frameAt: () => undefined,
@@ -36,8 +36,8 @@ export function runSampleSave(file: LiveFile, version: Version): void {
     units: units.map(() => CALLED_LATER),
     classes: [],
     written: [],
-    disturbed: undefined,
+    calledByImport: undefined,
     changedVariable: undefined,
   };
-  decider.reach(callReport, { isOn: false, mapUrl: () => "" }).patched();
+  decider.decide(callReport, { isOn: false, mapUrl: () => "" }).patched();
 }

@@ -29,7 +29,7 @@ export interface SharedSources {
 }
 
 /** The query of a module that srcd made up, before its number. */
-const INVENTED = "?srcd=";
+const GENERATED = "?srcd=";
 
 /** A file's tree is worth keeping for as long as some run's main thread may load that version again. */
 const pristine = new WeakMap<Version, LiveFile>();
@@ -60,7 +60,7 @@ export class LoadedCode implements RunCode {
   readonly #byKey: Map<string, LiveFile> = new Map();
   /** A file is imported many times, and parsing a URL is slow. */
   readonly #urls: Map<string, string> = new Map();
-  readonly #invented: { source: string; specifiers: string[] }[] = [];
+  readonly #generated: { source: string; specifiers: string[] }[] = [];
   readonly #resolutions: Map<
     string,
     { args: Parameters<Questions["resolve"]>; file: string | undefined }
@@ -98,7 +98,7 @@ export class LoadedCode implements RunCode {
     const isOurs = /\.[cm]?tsx?$/.test(file) || this.files.has(file);
     return {
       file,
-      url: isOurs ? this.#urlOf(file) + (proxyModule ? INVENTED + proxyModule : "") : undefined,
+      url: isOurs ? this.#urlOf(file) + (proxyModule ? GENERATED + proxyModule : "") : undefined,
     };
   }
 
@@ -109,8 +109,8 @@ export class LoadedCode implements RunCode {
 
   /** Answers the question `load`, which came by this pipe. */
   load(path: string, query: string, pipe: Pipe): LoadAnswer | WithCode<LoadAnswer> {
-    if (query.startsWith(INVENTED)) {
-      const { source, specifiers } = this.#invented[Number(query.slice(INVENTED.length)) - 1]!;
+    if (query.startsWith(GENERATED)) {
+      const { source, specifiers } = this.#generated[Number(query.slice(GENERATED.length)) - 1]!;
       const targets = this.#targetsOf(path, specifiers, ["node", "import"]);
       targets[REAL_MODULE] = { file: path, url: pathToFileURL(path).href };
       const code = Buffer.from(source);
@@ -204,9 +204,9 @@ export class LoadedCode implements RunCode {
     return undefined;
   }
 
-  invent(path: string, source: string, specifiers: string[]): { number: number; url: string } {
-    const number = this.#invented.push({ source, specifiers });
-    return { number, url: pathToFileURL(path).href + INVENTED + number };
+  generate(path: string, source: string, specifiers: string[]): { number: number; url: string } {
+    const number = this.#generated.push({ source, specifiers });
+    return { number, url: pathToFileURL(path).href + GENERATED + number };
   }
 
   resolveFrom(specifier: string, importer: Version): string | undefined {

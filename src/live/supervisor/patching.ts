@@ -6,13 +6,13 @@ import type { Debugging } from "../code/print-patch.js";
 import type { Version } from "../code/version.js";
 import type { PatchOutcome, Patch, CallReport } from "../protocol.js";
 import type { RunCode } from "../save/plan-draft.js";
-import type { Remark } from "../save/restart-needed.js";
+import type { LocatedMessage } from "../save/restart-needed.js";
 import type { Decision, PatchDecider } from "../save/decider.js";
 import type { ProgramRun } from "./program-run.js";
 import type { ProgramThread } from "./program-thread.js";
 import type { loadPlanner } from "./toolchain.js";
 
-export type Failure = { restart: string; remark?: Remark } | { problems: Problem[] };
+export type Failure = { restart: string; remark?: LocatedMessage } | { problems: Problem[] };
 
 export interface PatchAttempt {
   threads: Iterable<ProgramThread>;
@@ -47,7 +47,7 @@ function editsFor(
 /**
  * A plan for each running thread that the save concerns, from the code alone.
  *
- * @throws {Refusal | Unready | RanInEndedThread}
+ * @throws {RestartNeeded | SaveHasErrors | RanInEndedThread}
  */
 function plansFor(
   { threads, saved, planner, debugging, name }: Omit<PatchAttempt, "onPause">,
@@ -75,9 +75,9 @@ function failureFrom(
   error: unknown,
   { saved, planner, name }: Omit<PatchAttempt, "onPause">,
 ): Failure {
-  if (error instanceof planner.Unready) return { problems: error.problems };
+  if (error instanceof planner.SaveHasErrors) return { problems: error.problems };
   if (error instanceof RanInEndedThread) return { restart: error.message };
-  if (error instanceof planner.Refusal) {
+  if (error instanceof planner.RestartNeeded) {
     const { message, remark } = error;
     return { restart: `${message} at ${planner.placeOf(remark, name)}`, remark };
   }
@@ -96,7 +96,7 @@ export async function foresee(
   try {
     let plans: Plan[];
     try {
-      plans = plansFor({ ...attempt, threads }, ({ loaded }) => withoutInventing(loaded));
+      plans = plansFor({ ...attempt, threads }, ({ loaded }) => withoutGenerating(loaded));
     } finally {
       // A plan numbers its new functions, and the program keeps an entry for every number.
       files.forEach(
@@ -105,7 +105,7 @@ export async function foresee(
       );
     }
     const callReports = await Promise.all(
-      plans.map(({ thread, decider }) => thread.enquire(decider.proposal)),
+      plans.map(({ thread, decider }) => thread.requestReport(decider.proposal)),
     );
     const wasPatchedMeanwhile = files.some(
       (file, index) => file.version !== before[index]!.version,
@@ -121,7 +121,7 @@ export async function foresee(
 }
 
 /** A run that forgets the modules which a plan makes up. */
-function withoutInventing(loaded: ProgramThread["loaded"]): RunCode {
+function withoutGenerating(loaded: ProgramThread["loaded"]): RunCode {
   const { files, opened, entries, proxyModules, name } = loaded;
   return {
     files,
@@ -130,7 +130,7 @@ function withoutInventing(loaded: ProgramThread["loaded"]): RunCode {
     proxyModules,
     name,
     // Like a real one, it is higher than any so far.
-    invent: () => ({ number: Number.MAX_SAFE_INTEGER, url: "" }),
+    generate: () => ({ number: Number.MAX_SAFE_INTEGER, url: "" }),
     resolveFrom: (...args) => loaded.resolveFrom(...args),
     compile: (path) => loaded.compile(path),
     frameAt: (position) => loaded.frameAt(position),
@@ -179,7 +179,7 @@ async function patch(attempt: PatchAttempt): Promise<Failure | undefined> {
     if (!awaited.delete(plan) || (awaited.size > 0 && !failure)) return;
     try {
       for (const each of failure ? [] : plans)
-        if (each.callReport) each.decision = each.decider.reach(each.callReport, debugging);
+        if (each.callReport) each.decision = each.decider.decide(each.callReport, debugging);
     } catch (error) {
       failure = explain(error);
     }

@@ -24,9 +24,9 @@ export class ProgramThread {
   ranBeforeEnd: Set<string> | undefined = undefined;
   /** The saves since it ended, by path. */
   readonly missed: Map<string, Version> = new Map();
-  /** By number, the enquiries that have not been answered. */
-  readonly #enquiries: Map<number, (callReport: CallReport | null) => void> = new Map();
-  #enquiryCount: number = 0;
+  /** By number, the requests for a report that have not been answered. */
+  readonly #reportRequests: Map<number, (callReport: CallReport | null) => void> = new Map();
+  #reportRequestCount: number = 0;
   #decide: Decide | undefined = undefined;
   #onOutcome: ((outcome: PatchOutcome | "ended") => void) | undefined = undefined;
 
@@ -79,21 +79,21 @@ export class ProgramThread {
    * The call report that a proposal would get, if its imports did nothing as they loaded. The thread does
    * not stop for a decision. Nothing if it is busy, paused or gone.
    */
-  async enquire(proposal: PatchProposal): Promise<CallReport | null> {
-    const number = ++this.#enquiryCount;
+  async requestReport(proposal: PatchProposal): Promise<CallReport | null> {
+    const number = ++this.#reportRequestCount;
     let timer: NodeJS.Timeout | undefined;
     const callReport = await new Promise<CallReport | null>((resolve) => {
-      this.#enquiries.set(number, resolve);
+      this.#reportRequests.set(number, resolve);
       timer = setTimeout(resolve, BUSY_MS, null).unref();
-      this.connection.order({ enquiry: number, about: { ...proposal, imports: [] } });
+      this.connection.order({ reportRequest: number, about: { ...proposal, imports: [] } });
     });
     clearTimeout(timer);
-    this.#enquiries.delete(number);
+    this.#reportRequests.delete(number);
     return callReport;
   }
 
-  hearAnswer(enquiry: number, callReport: CallReport | null): void {
-    this.#enquiries.get(enquiry)?.(callReport);
+  hearAnswer(reportRequest: number, callReport: CallReport | null): void {
+    this.#reportRequests.get(reportRequest)?.(callReport);
   }
 
   hearCallReport(callReport: CallReport): Promise<Patch | null> | null {

@@ -19,7 +19,7 @@ import type { Version } from "../code/version.js";
 import type { IdleJobs } from "./idle-jobs.js";
 import { loadWarmUp } from "./toolchain.js";
 import { UnsavedCode } from "./unsaved-code.js";
-import { LIVE_ENTRIES, Versions, withVersion } from "./versions.js";
+import { liveKind, Versions, withVersion } from "./versions.js";
 
 /** What became of a file's current text. Paths are absolute. */
 export interface Compilation extends Pick<Update, "compiled" | "moved"> {
@@ -77,7 +77,7 @@ export class ProjectCode {
       this.#host,
       (name) => this.#unlinked.get(name) ?? this.#entryOf(name)?.surface,
     );
-    this.#cached = new CachedFiles(store, this.#host, project, LIVE_ENTRIES);
+    this.#cached = new CachedFiles(store, this.#host, project, liveKind());
     this.#versions = new Versions(project, store, packages);
     const script = new URL("./start-thread.js", import.meta.url);
     this.#pool =

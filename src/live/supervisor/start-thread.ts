@@ -3,10 +3,10 @@ import { CachedFiles } from "../../cache/cached-files.js";
 import { entryOf } from "../../cache/entry.js";
 import { servePool } from "../../cache/pool-thread.js";
 import { Packages } from "../../project/packages.js";
-import { LIVE_ENTRIES, Versions, withVersion } from "./versions.js";
+import { liveKind, Versions, withVersion } from "./versions.js";
 
 await servePool((store, host, project) => {
-  const files = new CachedFiles(store, host, project, LIVE_ENTRIES);
+  const files = new CachedFiles(store, host, project, liveKind());
   const { compiler } = files;
   const versions = new Versions(project, store, new Packages());
   return (file) => {

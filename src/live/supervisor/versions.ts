@@ -1,16 +1,27 @@
+import { readFileSync } from "node:fs";
 import type { Entry } from "../../cache/entry.js";
-import type { Store } from "../../cache/store.js";
-import { keyOf } from "../../cache/store.js";
+import { keyOf, type Store } from "../../cache/store.js";
+import { codeVersion } from "../../cache/version.js";
 import type { Compiler } from "../../compiler/compiler.js";
 import type { Packages } from "../../project/packages.js";
 import { absolute } from "../../project/paths.js";
 import type { Project } from "../../project/project.js";
 import { runFormat } from "../../run/format.js";
-import { type FileHome, lazy, type Loadable, type Version, versionOf } from "../code/version.js";
+import {
+  type FileHome,
+  lazy,
+  type Lazy,
+  type Loadable,
+  type Version,
+  versionOf,
+} from "../code/version.js";
 import { loadPrinter } from "./toolchain.js";
 
-/** The kind of the cache entries that have live code. */
-export const LIVE_ENTRIES = "live";
+/** The kind of the cache entries that have live code. It changes with the code that prints that. */
+export const liveKind: Lazy<string> = lazy(() => {
+  const own = ["./versions.js", "../protocol.js"].map((file) => new URL(file, import.meta.url));
+  return keyOf(codeVersion("live/code"), ...own.map((file) => readFileSync(file, "utf8")));
+});
 
 /** What a version adds to a cache entry. */
 type Fields = Pick<Version, "format" | "loads"> & Pick<Loadable, "effects">;

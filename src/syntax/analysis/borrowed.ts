@@ -64,7 +64,7 @@ export function isLent(what: Borrowed, scope: Scope | undefined): boolean | unde
   return undefined;
 }
 
-export function refusalOf(what: Borrowed): string {
+export function errorMessageFor(what: Borrowed): string {
   if (what.startsWith("#")) return `${what} is not declared in a class around this code.`;
   if (what.startsWith("let ")) return `"${what.slice(4)}" is declared twice.`;
   return REFUSALS[what as keyof typeof REFUSALS];

@@ -4,7 +4,7 @@ import type TS from "typescript";
 import { type Attempt, isInArrowHead, isSettled } from "./attempt.js";
 import { type Change, isEmpty } from "../text/change.js";
 import { unwrapUnit, wrapperOf } from "../parsing/parse.js";
-import { isSealed } from "../text/separation.js";
+import { endsBefore } from "../text/separation.js";
 import { type Boundary, Context, isFunctionNode } from "../analysis/shape.js";
 import type { Splitter } from "../units/split.js";
 import { Kind, ts } from "../parsing/typescript.js";
@@ -44,8 +44,9 @@ export function functionAttempt(
       if (excerpt.text[excerpt.end - 1] === "?") return undefined;
       const keepsBlock = old.bodyStart >= 0 && node!.body?.kind === Kind.Block;
       const isOpenField = shape.form === "field" && excerpt.text[excerpt.end - 1] !== ";";
-      if (isOpenField && !isSealed(following, "}")) return undefined;
-      if (shape.form === "arrow" && !keepsBlock && !isSealed(following, "),;]}")) return undefined;
+      if (isOpenField && !endsBefore(following, "}")) return undefined;
+      if (shape.form === "arrow" && !keepsBlock && !endsBefore(following, "),;]}"))
+        return undefined;
 
       const unit = splitter.function(boundary, node!, old.depth);
       // `await` in an arrow's head depends on whether the code around is `async`, which the wrapper

@@ -10,7 +10,7 @@ import { ReparseText } from "./reparse-text.js";
 import { TooDeep } from "../parsing/limits.js";
 import { parse, type ParseProblem, type SyntaxProblem, type Wrapper } from "../parsing/parse.js";
 import { Scope } from "../analysis/scope.js";
-import { endsStatement, isSealed, TOKEN_REACH } from "../text/separation.js";
+import { endsStatement, endsBefore, TOKEN_REACH } from "../text/separation.js";
 import { Context } from "../analysis/shape.js";
 import { Splitter } from "../units/split.js";
 import type { StatementIndex } from "../units/facts.js";
@@ -74,7 +74,7 @@ export function reparsePart(
     if (!owner) return undefined;
     const { statements } = owner.body as TS.Block;
     const standsAlone = index.isExpression
-      ? text[excerpt.end - 1] !== "?" && isSealed(following, "),;]}")
+      ? text[excerpt.end - 1] !== "?" && endsBefore(following, "),;]}")
       : fitsBetween(statements, excerpt, touched, unit);
     if (!standsAlone) return undefined;
 

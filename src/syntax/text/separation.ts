@@ -37,7 +37,7 @@ function endsExpression(following: string, closers: string): boolean {
 }
 
 /** Whether the token after a unit ends it, whatever expression it ends in. */
-export function isSealed(following: (length: number) => string, closers: string): boolean {
+export function endsBefore(following: (length: number) => string, closers: string): boolean {
   return closers.includes(following(1)) || endsExpression(following(TRIVIA_REACH), closers);
 }
 

@@ -7,7 +7,7 @@ import { mentionOf } from "./globals.js";
 export type Staleness = Omit<HeldPackage, "folder">;
 
 /** One thing that happened while a package loaded. `order` counts across all packages. */
-export type Happening = { order: number } & (
+export type LoadEvent = { order: number } & (
   | { check(group: Group): Staleness | undefined }
   /** A change to shared state, which was taken back. `redo` returns a function that undoes it. */
   | { redo(): () => void }
@@ -26,7 +26,7 @@ export class Group {
   /** Its CommonJS modules, which are kept out of `require.cache` until they are reached. */
   readonly modules: Module[] = [];
   readonly imports: Set<Group> = new Set();
-  readonly happenings: Happening[] = [];
+  readonly happenings: LoadEvent[] = [];
   /** The globals that it looked for, and that did not exist. */
   readonly missed: Set<string | symbol> = new Set();
   /**

@@ -12,7 +12,7 @@ import {
   type Slot,
   valueIn,
 } from "./globals.js";
-import type { Group, Happening, Staleness } from "./group.js";
+import type { Group, LoadEvent, Staleness } from "./group.js";
 
 // Taken now, before the agent or the program can wrap `process.cwd`.
 const { cwd } = process;
@@ -26,7 +26,7 @@ type Listener = (...args: unknown[]) => void;
 
 /** What has happened since some module began to run. It goes to that module's group. */
 export class Notes {
-  readonly happenings: Happening[] = [];
+  readonly happenings: LoadEvent[] = [];
   readonly missed: Set<string | symbol> = new Set();
   readonly imports: Set<Group> = new Set();
   /** The keys of the dependencies that have a check already. */
