@@ -1,6 +1,9 @@
 // The one format in which a compiled file is cached: a line of JSON, and then its long texts.
-// To add a field, put it in `Entry` and fill it in `entryOf`. It is stored as JSON, and needs no
-// migration: a key includes a hash of srcd's code, so older entries are never read.
+//
+// To add a field, put it in `Entry` and fill it in `entryOf`, which every command uses; its callers
+// have the source's text, if you need that. The field is stored as JSON, and comes back from
+// `CachedFiles.read`. It needs no migration, since a key includes a hash of this folder's code
+// (version.ts). test/cache/entries.test.ts compares hits with fresh compiles.
 import type { Compiler } from "../compiler/compiler.js";
 import type { Diagnostic, OutputPieces } from "../compiler/results.js";
 import type { Question, Surface } from "../compiler/surface.js";

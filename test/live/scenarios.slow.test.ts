@@ -1,8 +1,8 @@
 // Each file in scenarios/ drives one `srcd watch` through its sections, as an ES module and as
-// CommonJS. A section holds:
+// CommonJS. Edits accumulate. A section starts with `=== title`, and holds:
 //
 //   --- name.ts        a file's whole text
-//   --- edit name.ts   lines to find (`-`) and to put in their place (`+`), in one or more pairs
+//   --- edit name.ts   text to find (`-`) and to put in its place (`+`), in one or more pairs
 //   --- options        compiler options, in the first section
 //   --- expect         `patch`, `kept: text`, `restart: text` or `error: text`. A line that starts
 //                      with `module ` or `commonjs ` holds only there.

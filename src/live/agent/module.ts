@@ -183,7 +183,10 @@ export class LiveModule {
     this.classScopes[id] = new ClassScope(value, evaluate);
   }
 
-  /** Notes a call, and tells whether a shell of this version must hand it to a patch. */
+  /**
+   * Notes a call, and tells whether a shell of this version must hand it to a patch. Only a function
+   * that is patched, or that history.ts has armed, gets here.
+   */
   enter(id: number, version: number): boolean {
     const latest = this.#patches[id]?.version ?? version;
     if (this.versions[id] === ARMED) this.#note(id, latest);

@@ -135,6 +135,13 @@ function moveParameter(
   }
 }
 
+/**
+ * The check that each call makes, and the hand-over to a patch. A function that cannot be patched
+ * gets the check alone, so that its calls are seen. In a generator it runs at the first `next()`.
+ *
+ * It runs in every call of live code: after a change, run `npm run bench -- overhead`.
+ * test/live/patches.test.ts calls a shell of every form.
+ */
 function firstLine(
   unit: CodeFunction,
   node: TS.Node,
@@ -142,7 +149,8 @@ function firstLine(
   outer?: Set<Scope>,
 ): string {
   const { id, version, inPlace } = unit.identity;
-  // A declaration can be called before its module has run, in a cycle of imports.
+  // A declaration can be called before its module has run, in a cycle of imports. `LIVE` is
+  // undefined there until `versions` has been evaluated, so nothing may use it sooner.
   const isHoisted = node.kind === Kind.FunctionDeclaration && node.parent.kind === Kind.SourceFile;
   const versions = isHoisted ? `(${VERSIONS} ?? ${LINK}())` : VERSIONS;
   const isPatched = `${versions}[${id}] !== ${version} && ${LIVE}.enter(${id}, ${version})`;

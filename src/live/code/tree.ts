@@ -247,3 +247,8 @@ export function replaceFunction(old: CodeFunction, fresh: CodeFunction): void {
   if (grown !== 0) move(holders.at(-1)!);
   old.holder.children[old.holder.children.indexOf(old)] = fresh;
 }
+
+/** Whether a function has no older version in the program. */
+export function isNewFunction({ identity }: CodeFunction): boolean {
+  return !identity.shells;
+}

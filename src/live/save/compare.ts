@@ -9,6 +9,7 @@ import {
   type OwnText,
   ownTextOf,
   forEachChild,
+  isNewFunction,
   type CodeFunction,
   type CodeUnit,
 } from "../code/tree.js";
@@ -65,7 +66,7 @@ export class Comparison implements Comparing {
   resend(unit: CodeFunction): boolean {
     const old = unit.identity.current as CodeFunction;
     // A function with no shell yet is new, and is printed as part of the code around it.
-    if (!unit.identity.shells || this.patched.has(unit)) return true;
+    if (isNewFunction(unit) || this.patched.has(unit)) return true;
     if (this.#obstacle(old, unit, false)) return false;
     this.patched.set(unit, old);
     return true;

@@ -4,7 +4,7 @@ import { changeBetween } from "../../syntax/text/change.js";
 import { MODULE_NAME } from "../../syntax/parsing/names.js";
 import type { LiveFile } from "../code/live-file.js";
 import type { Debugging } from "../code/print-patch.js";
-import { forEachChild, type CodeFunction, type Section } from "../code/tree.js";
+import { forEachChild, isNewFunction, type CodeFunction, type Section } from "../code/tree.js";
 import type { Version } from "../code/version.js";
 import type { History, KeptNotice, PatchProposal, Patch, CallReport, UnitId } from "../protocol.js";
 import { commit } from "./commit.js";
@@ -149,7 +149,7 @@ export class PatchDecider {
       for (const child of children) {
         if (child.form === "site") continue;
         if (child.form === "class" || child.place.runsOnce) collectAdded(child);
-        else if (!child.identity.shells) units.push(child);
+        else if (isNewFunction(child)) units.push(child);
       }
     };
     if (revision.extent === "module") collectAdded(revision.reading.module);

@@ -2,7 +2,7 @@
 // program, a reason to restart, or errors to show.
 import { changeBetween } from "../../syntax/text/change.js";
 import type { LiveFile } from "../code/live-file.js";
-import { forEachChild, type CodeFunction } from "../code/tree.js";
+import { forEachChild, isNewFunction, type CodeFunction } from "../code/tree.js";
 import type { Version } from "../code/version.js";
 import { checkDeclarations } from "./declarations.js";
 import { PlanDraft, type RunCode } from "./plan-draft.js";
@@ -38,6 +38,7 @@ export function planFor(
     const revision = isDebugged || isStale() ? undefined : reviseBody(file, version);
     draft.revisions.set(file, revision ?? reviseModule(file, version));
   }
+  // These rules are for declarations, imports and exports. An edit inside a function skips them.
   if (wholeOf(draft).length > 0) {
     // A rule may look into any file, and must find the same units there as the patch is made from.
     const revisions = [...edited.keys()].map((file) => draft.open(file));
@@ -51,6 +52,7 @@ export function planFor(
         bindImports(draft, revision);
     }
   }
+  // These are for functions, and run for every save that changes code.
   for (const revision of draft.revisions.values()) {
     if (revision.extent === "none") continue;
     const { comparison, file, version } = revision;
@@ -90,7 +92,7 @@ function checkMarks(old: Version, version: Version): void {
 /** A patch is evaluated elsewhere, so `eval` in it would not find the variables that it names. */
 function checkEval({ comparison, version }: BodyRevision | ModuleRevision): void {
   for (const unit of comparison.reading.functions.keys()) {
-    if (unit.usesEval && (comparison.patched.has(unit) || !unit.identity.shells))
+    if (unit.usesEval && (comparison.patched.has(unit) || isNewFunction(unit)))
       needRestart(
         `${describeFunction(unit, version)} calls \`eval\`, and changed`,
         version,

@@ -1,6 +1,6 @@
 import { Answers } from "../../cache/answers.js";
 import { CachedFiles } from "../../cache/cached-files.js";
-import type { Entry } from "../../cache/entry.js";
+import { type Entry, entryOf } from "../../cache/entry.js";
 import { ThreadPool, mostThreads } from "../../cache/thread-pool.js";
 import { SAMPLE_FILE, sampleSaves } from "../../cache/warm-up.js";
 import type { Store } from "../../cache/store.js";
@@ -49,7 +49,7 @@ export class ProjectCode {
   readonly #versions: Versions;
   readonly #pool: ThreadPool | undefined;
   /** By the compiler's name for each file. */
-  readonly #entries: Map<string, FileRecord> = new Map();
+  readonly #records: Map<string, FileRecord> = new Map();
   readonly #cached: CachedFiles;
   /** The files that are compiled, and wait for those that they re-export from. */
   readonly #unlinked: Map<string, Surface> = new Map();
@@ -75,7 +75,7 @@ export class ProjectCode {
     this.#host = createHost(project, delivery, files, packages);
     this.#answers = new Answers(
       this.#host,
-      (name) => this.#unlinked.get(name) ?? this.#entryOf(name)?.surface,
+      (name) => this.#unlinked.get(name) ?? this.#recordOf(name)?.surface,
     );
     this.#cached = new CachedFiles(store, this.#host, project, liveKind());
     this.#versions = new Versions(project, store, packages);
@@ -87,26 +87,26 @@ export class ProjectCode {
   /** Nothing for a missing file. */
   get(path: string): Compilation | undefined {
     const name = relative(this.#project.root, path);
-    const entry = this.#entryOf(name);
-    if (!entry || entry.epoch === this.#epoch) return entry?.result;
-    const holds = this.#answers.hold(name, entry.questions);
-    entry.epoch = this.#epoch;
-    return holds ? entry.result : this.#compile(name, entry.contents, entry).result;
+    const record = this.#recordOf(name);
+    if (!record || record.epoch === this.#epoch) return record?.result;
+    const holds = this.#answers.hold(name, record.questions);
+    record.epoch = this.#epoch;
+    return holds ? record.result : this.#compile(name, record.contents, record).result;
   }
 
   /** A file's version, if that takes no compiling. */
   ready(path: string): Version | undefined {
     const name = relative(this.#project.root, path);
-    return this.#entries.has(name) ? this.get(path)?.version : undefined;
+    return this.#records.has(name) ? this.get(path)?.version : undefined;
   }
 
   /** Takes note that files have changed. The results are for those of `wanted` that now differ. */
   takeNews(changed: string[], wanted: Iterable<string>): Compilation[] {
     const names = changed.map((path) => relative(this.#project.root, path));
-    const unknown = names.filter((name) => !this.#entries.has(name) || !this.#entryOf(name));
+    const unknown = names.filter((name) => !this.#records.has(name) || !this.#recordOf(name));
     if (unknown.length > 0) {
       for (const name of unknown) {
-        this.#entries.delete(name);
+        this.#records.delete(name);
         this.#takeDependents(this.#cached.remove(name));
       }
       this.#answers.forget();
@@ -116,7 +116,7 @@ export class ProjectCode {
     if (this.#reviewed !== this.#epoch) {
       this.#reviewed = this.#epoch;
       for (const path of wanted)
-        if (this.#entries.has(relative(this.#project.root, path))) this.get(path);
+        if (this.#records.has(relative(this.#project.root, path))) this.get(path);
     }
     const news = [...this.#news.values()];
     this.#news.clear();
@@ -138,9 +138,9 @@ export class ProjectCode {
       this.#cached.newCompiler(),
       this.#host,
       this.#versions,
-      (name) => this.#entryOf(name),
+      (name) => this.#recordOf(name),
     );
-    const own = others.map(nameOf).filter((name) => this.#entries.has(name));
+    const own = others.map(nameOf).filter((name) => this.#records.has(name));
     return this.#unsaved.compile(nameOf(path), text, own, this.#epoch);
   }
 
@@ -156,17 +156,17 @@ export class ProjectCode {
   }
 
   /** For a file's current text. What it assumes of other files may be out of date. */
-  #entryOf(name: string): FileRecord | undefined {
+  #recordOf(name: string): FileRecord | undefined {
     const contents = this.#files.read(absolute(this.#project.root, name));
-    const known = this.#entries.get(name);
+    const known = this.#records.get(name);
     if (!contents || known?.contents === contents) return contents && known;
     if (known) return this.#compile(name, contents, known);
     this.#pool?.claim(name);
     const cached = this.#fromCache(name, contents);
     if (cached) return cached;
-    const entry = this.#compile(name, contents, undefined);
-    this.#offerImports(name, entry.result.version);
-    return entry;
+    const record = this.#compile(name, contents, undefined);
+    this.#offerImports(name, record.result.version);
+    return record;
   }
 
   /** Where the cache lacks a file, it is likely to lack those that the file loads. */
@@ -176,7 +176,7 @@ export class ProjectCode {
     const sizes = new Map<string, number>();
     for (const { specifier } of version.loads) {
       const name = this.#answers.resolve(specifier, importer);
-      if (name === undefined || this.#entries.has(name) || pool.has(name)) continue;
+      if (name === undefined || this.#records.has(name) || pool.has(name)) continue;
       const contents = this.#files.read(absolute(this.#project.root, name));
       if (contents?.text && !this.#fromCache(name, contents)) sizes.set(name, contents.text.length);
     }
@@ -197,9 +197,9 @@ export class ProjectCode {
       contents,
       version,
     );
-    const entry = { contents, result, goodText: source, surface, questions, epoch: -1 };
-    this.#entries.set(name, entry);
-    return entry;
+    const record = { contents, result, goodText: source, surface, questions, epoch: -1 };
+    this.#records.set(name, record);
+    return record;
   }
 
   #compile(name: string, contents: Contents, known: FileRecord | undefined): FileRecord {
@@ -208,10 +208,10 @@ export class ProjectCode {
       ? { file: name, compiled: [], moved: 0, diagnostics: [], dependents: [] }
       : this.#cached.compile(name, contents.text, contents.edit);
     if (!known) this.#compileReexported(name);
-    const entry = this.#take(update, contents, known);
+    const record = this.#take(update, contents, known);
     if (!known && !contents.error) this.#cached.release(name);
     this.#takeDependents(update.dependents);
-    return entry;
+    return record;
   }
 
   /** The linker would otherwise parse each for its exports, just before it is parsed to be compiled. */
@@ -228,43 +228,42 @@ export class ProjectCode {
 
   #takeDependents(updates: Update[]): void {
     for (const update of updates) {
-      const known = this.#entries.get(update.file);
+      const known = this.#records.get(update.file);
       if (known) this.#take(update, known.contents, known);
     }
   }
 
-  /** Makes an entry of what the compiler now holds. */
+  /** Makes a record of what the compiler now holds. */
   #take(update: Update, contents: Contents, known: FileRecord | undefined): FileRecord {
     const { file: name, diagnostics } = update;
     const { compiler } = this.#cached;
     const isGood = !contents.error && !diagnostics.some(({ severity }) => severity === "error");
     const version = isGood ? this.#versions.fromCompiler(compiler, name, contents.text) : undefined;
-    const entry: FileRecord = {
+    const stored = entryOf(compiler, name);
+    const record: FileRecord = {
       contents,
       result: this.#resultOf(update, contents, version),
       goodText: version?.source ?? known?.goodText,
-      surface: compiler.surface(name),
-      questions: compiler.questions(name),
+      surface: stored.surface,
+      questions: stored.questions,
       epoch: this.#epoch,
     };
-    this.#entries.set(name, entry);
-    if (known) this.#news.set(name, entry.result);
+    this.#records.set(name, record);
+    if (known) this.#news.set(name, record.result);
     if (
       known &&
-      known.surface !== entry.surface &&
-      JSON.stringify(known.surface) !== JSON.stringify(entry.surface)
+      known.surface !== record.surface &&
+      JSON.stringify(known.surface) !== JSON.stringify(record.surface)
     ) {
       this.#answers.forget(name);
-      entry.epoch = ++this.#epoch;
+      record.epoch = ++this.#epoch;
     }
-    if (version && this.#store) {
-      const stored = { diagnostics, surface: entry.surface, questions: entry.questions };
+    if (version && this.#store)
       this.#idle.add("cache", version.home.path, () => this.#save(name, stored, version));
-    }
-    return entry;
+    return record;
   }
 
-  #save(name: string, stored: Omit<Entry, "output">, version: Version): void {
+  #save(name: string, stored: Entry, version: Version): void {
     this.#cached.write(this.#cached.keyOf(name, version.source), withVersion(stored, version));
     // Asking once stores the surfaces that the next start will need, of files that never load too.
     this.#answers.hold(name, stored.questions);

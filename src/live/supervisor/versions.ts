@@ -91,7 +91,7 @@ export class Versions {
 }
 
 /** The entry to store for a version. */
-export function withVersion(entry: Omit<Entry, "output">, version: Version): Entry {
+export function withVersion(entry: Entry, version: Version): Entry {
   const { format, loads, loadable, code, map, details, index } = version;
   const { script, effects } = loadable();
   const fields: Fields = { format, loads, effects };

@@ -6,6 +6,7 @@ import type TS from "typescript";
 import { hasModifier, isTypeOnly } from "../parsing/dialect.js";
 import type { Block, FactLog, StatementIndex } from "./facts.js";
 import type { FoundBlock, Hole } from "../analysis/findings.js";
+import { isLink } from "../analysis/top-level.js";
 import { firstIndex } from "../text/search.js";
 import { Kind } from "../parsing/typescript.js";
 import type { Unit } from "./unit.js";
@@ -58,11 +59,11 @@ export function indexOf(
 }
 
 /**
- * Whether a statement affects its neighbours' code. An erased type merges the space around it, and
+ * Whether a statement affects its neighbours' code. An erased one merges the space around it, and
  * a string may become `"use strict"`.
  */
 export function changesNeighbours(statement: TS.Node): boolean {
   return statement.kind === Kind.ExpressionStatement
     ? (statement as TS.ExpressionStatement).expression.kind === Kind.StringLiteral
-    : isTypeOnly(statement);
+    : isTypeOnly(statement) || isLink(statement);
 }
