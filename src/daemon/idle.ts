@@ -36,7 +36,7 @@ export class Idle<Kind extends string> {
     this.#lastBusy = performance.now();
   }
 
-  /** Until `resume`, or for so long. */
+  /** Until `resume`, or for `longestMs`. */
   pause(longestMs: number = Infinity): void {
     this.#pausedUntil = performance.now() + longestMs;
   }

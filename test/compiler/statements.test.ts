@@ -53,6 +53,7 @@ test.each([
   ["«|break;»", "Illegal break statement."],
   ["«|{ let a; let a; }»", "Identifier 'a' has already been declared."],
   ["«|a?.b = 1;»", "Invalid left-hand side in assignment."],
+  ["«|use({ m(); });»", "Unexpected token ';'."],
   ["«|await a;»", "await can only be used in an async function. This one is not."],
   ["«|= 1;»", expect.stringContaining("Declaration or statement expected.")],
 ])("the error in %s is found", (edit, message) => {

@@ -28,7 +28,13 @@ export function compilerFactory({ topLevel, ...json }) {
         ? "lib.ts"
         : undefined;
     const filesWithCallerSrc = () => Object.keys(disk);
-    const host = { root: "/project", read: (file) => disk[file], resolve, filesWithCallerSrc, placement };
+    const host = {
+      root: "/project",
+      read: (file) => disk[file],
+      resolve,
+      filesWithCallerSrc,
+      placement,
+    };
     return new Compiler(host, options, { topLevel });
   };
 }

@@ -1,6 +1,7 @@
 // Most statements are made only of syntax that has no early errors: if TypeScript's parser accepts
 // them, so does V8. Asking V8 takes as long as all the rest of an edit, so an edit skips it for
-// those. A clean build always asks, and the fuzzer compares the two.
+// those. A clean build always asks, and the fuzzer compares the two. Add any syntax that is newly allowed
+// here to `FORMS` in test/fuzz/edits.js.
 import type TS from "typescript";
 import type { Draft } from "../../syntax/units/draft.js";
 import { dottedPath } from "../../syntax/parsing/expressions.js";
@@ -71,7 +72,9 @@ export function isOrdinary({ roots, unit }: Draft, code: string): boolean {
     if (kind === Kind.Identifier) return RESTRICTED.has((node as TS.Identifier).text);
     if (ts.isPropertyAccessExpression(node))
       return node.name.kind !== Kind.Identifier || isDoubtful(node.expression);
-    if (ts.isFunctionLike(node) || isType(node)) return false;
+    if (isType(node)) return false;
+    // The parser accepts an object's method that has no body.
+    if (ts.isFunctionLike(node)) return !(node as TS.FunctionLikeDeclaration).body;
     if (ts.isBinaryExpression(node)) {
       const { left, right, operatorToken } = node;
       const assigns =

@@ -1,5 +1,5 @@
-import { statSync } from "node:fs";
 import { cacheFolder } from "../../cache/folder.js";
+import { modifiedAt } from "../../daemon/freshness.js";
 import type { FileChange } from "../../daemon/watcher.js";
 import type { Files } from "../../project/files.js";
 import { absolute } from "../../project/paths.js";
@@ -19,7 +19,7 @@ import { LiveSources, type SourceOptions } from "./sources.js";
 import { WaitingProcesses } from "./waiting-processes.js";
 import { loadPlanner } from "./toolchain.js";
 
-/** The files that were changed last are likeliest to be next. So many get their trees in advance. */
+/** The files that were changed last are likeliest to be next. At most this many get their trees in advance. */
 const TREES = { files: 200, ofAnySize: 3, characters: 40_000 };
 
 /** Idle work waits for a start. A program that never returns to its event loop never says that it is up. */
@@ -187,7 +187,7 @@ export class Launcher {
     this.#idle.add("tree", id, () => {
       const ages = [...loaded.files.values()].map((file) => ({
         file,
-        at: statSync(file.path).mtimeMs,
+        at: modifiedAt(file.path),
       }));
       const files = ages.sort((a, b) => b.at - a.at).map(({ file }) => file);
       const small = files.filter(
