@@ -147,7 +147,8 @@ test.each(["module", "commonjs"] as const)(
     });
     expect(await project.srcd("run", "main.ts")).toMatchObject({
       status: 0,
-      stdout: "true true 0\n5\n5\n",
+      // The listener is that of the loader thread, whose output is piped there.
+      stdout: `true true ${hasSoundHooks() ? 0 : 1}\n5\n5\n`,
     });
   },
 );
