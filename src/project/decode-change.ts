@@ -1,17 +1,16 @@
 // After a save only the bytes that differ are decoded. A long string needs fresh pages from the
 // system, which takes longer than compiling an edit does.
 import { isAscii, isUtf8 } from "node:buffer";
-import type { Change } from "../syntax/text/change.js";
+import { type Change, commonLength, type SameBlock } from "../syntax/text/change.js";
 
-const LARGEST_BLOCK = 1 << 14;
 const COUNTED_BLOCK = 1 << 9;
 
 /** The change between two texts in UTF-8, of which `old` is valid. Nothing if `bytes` is not. */
 export function decodeChange(old: Buffer, bytes: Buffer): Change | undefined {
   const shorter = Math.min(old.length, bytes.length);
-  let start = commonLength(old, bytes, shorter, false);
+  let start = commonLength(old, bytes, shorter, false, sameBytes);
   while (isContinuation(old[start])) start--;
-  let tail = commonLength(old, bytes, shorter - start, true);
+  let tail = commonLength(old, bytes, shorter - start, true, sameBytes);
   while (isContinuation(old[old.length - tail])) tail--;
 
   const changed = bytes.subarray(start, bytes.length - tail);
@@ -23,18 +22,8 @@ export function decodeChange(old: Buffer, bytes: Buffer): Change | undefined {
 
 const isContinuation = (byte: number = 0): boolean => (byte & 0xc0) === 0x80;
 
-/** How many bytes two buffers share at their starts, or else at their ends. */
-function commonLength(a: Buffer, b: Buffer, limit: number, atEnd: boolean): number {
-  let length = 0;
-  for (let block = LARGEST_BLOCK; block >= 1; block >>= 1) {
-    for (; length + block <= limit; length += block) {
-      const inA = atEnd ? a.length - length - block : length;
-      const inB = atEnd ? b.length - length - block : length;
-      if (a.compare(b, inB, inB + block, inA, inA + block) !== 0) break;
-    }
-  }
-  return length;
-}
+const sameBytes: SameBlock<Buffer> = (a, inA, b, inB, size) =>
+  a.compare(b, inB, inB + size, inA, inA + size) === 0;
 
 /** The length of the text that some valid UTF-8 stands for. */
 function lengthOf(bytes: Buffer): number {

@@ -17,27 +17,39 @@ export interface Text {
   slice(start: number, end: number): string;
 }
 
-/** Strings compare at `memcmp` speed, so equal text is skipped in blocks that halve on a miss. */
+/** Strings and buffers compare at `memcmp` speed, so they go in blocks that halve on a miss. */
 const LARGEST_BLOCK = 1 << 14;
 
-/** How many characters two texts share at their starts, or else at their ends. */
-function commonLength(a: string, b: string, limit: number, atEnd: boolean): number {
+/** Whether `size` items of `a`, from `inA`, equal those of `b`, from `inB`. */
+export type SameBlock<T> = (a: T, inA: number, b: T, inB: number, size: number) => boolean;
+
+/** How many items two sequences share at their starts, or else at their ends. */
+export function commonLength<T extends { length: number }>(
+  a: T,
+  b: T,
+  limit: number,
+  atEnd: boolean,
+  isSame: SameBlock<T>,
+): number {
   let length = 0;
   for (let block = LARGEST_BLOCK; block >= 1; block >>= 1) {
     for (; length + block <= limit; length += block) {
       const inA = atEnd ? a.length - length - block : length;
       const inB = atEnd ? b.length - length - block : length;
-      if (a.slice(inA, inA + block) !== b.slice(inB, inB + block)) break;
+      if (!isSame(a, inA, b, inB, block)) break;
     }
   }
   return length;
 }
 
+const sameText: SameBlock<string> = (a, inA, b, inB, size) =>
+  a.slice(inA, inA + size) === b.slice(inB, inB + size);
+
 /** The one smallest change that turns `before` into `after`. */
 export function changeBetween(before: string, after: string): Change {
   const shorter = Math.min(before.length, after.length);
-  const prefix = commonLength(before, after, shorter, false);
-  const suffix = commonLength(before, after, shorter - prefix, true);
+  const prefix = commonLength(before, after, shorter, false, sameText);
+  const suffix = commonLength(before, after, shorter - prefix, true, sameText);
   return {
     start: prefix,
     end: before.length - suffix,
