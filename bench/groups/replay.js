@@ -3,6 +3,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import * as commands from "../harness/commands.js";
 import { Project } from "../harness/project.js";
+import { RELEASED } from "../harness/released.js";
 import { releasesOf, SERIES } from "../inputs/releases.js";
 
 /** The series whose waits are timed beside tsx's, with so long between its saves. */
@@ -35,12 +36,12 @@ async function outcomeOf(child, start) {
   return { isUp, reason, hasCode: functions?.length !== 0, ms: last.at - start };
 }
 
-async function replay(name, { first, releases }, pauseMs) {
+async function replay(command, name, { first, releases }, pauseMs) {
   const project = new Project(
     { ...first, "src/main.ts": entryOf(name, 0) },
     OPTIONS,
   ).withPackages();
-  const start = () => project.start(commands.srcd("watch", "--json", "src/main.ts"));
+  const start = () => project.start(command("watch", "--json", "src/main.ts"));
   const saves = [];
   for (const [index, { small, others }] of releases.entries()) {
     project.write(others);
@@ -117,7 +118,7 @@ export default async function* () {
   const all = [];
   for (const name of Object.keys(SERIES)) {
     const history = releasesOf(name);
-    const saves = await replay(name, history, name === TIMED.name ? TIMED.pauseMs : 20);
+    const saves = await replay(commands.srcd, name, history, name === TIMED.name ? TIMED.pauseMs : 20);
     all.push(...saves);
     yield shareOf("packagePatched", name, saves);
     if (name !== TIMED.name) continue;
@@ -126,7 +127,11 @@ export default async function* () {
       "tsx watch": await waitsOfTsx(name, history, saves),
     };
     const sum = (waits) => [waits.reduce((total, ms) => total + ms)];
-    const against = { "tsx watch": sum(series["tsx watch"]) };
+    const older = await replay(commands.released, name, history, TIMED.pauseMs);
+    const against = {
+      "tsx watch": sum(series["tsx watch"]),
+      [RELEASED]: sum(older.map(({ ms }) => ms)),
+    };
     yield {
       measure: "wholeWait",
       input: `${name}, ${saves.length} changes`,

@@ -173,10 +173,11 @@ export class FileState {
    * A change's text, with enough on each side to include any `PROVENANCE_HINT` that it completes.
    */
   #around({ start, end, text }: Change): string {
-    const { root } = this.good;
     const reach = "sourceMappingURL=".length;
-    const old = root.slice(start - reach, end + reach);
     const before = Math.min(start, reach);
+    if (this.#text !== undefined)
+      return this.#text.slice(start - before, start + text.length + reach);
+    const old = this.good.root.slice(start - reach, end + reach);
     return old.slice(0, before) + text + old.slice(before + end - start);
   }
 

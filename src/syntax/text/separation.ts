@@ -13,6 +13,7 @@ export const TOKEN_REACH: number = "instanceof ".length;
 
 /** Enough to hold the comments before a token, as a rule. */
 export const TRIVIA_REACH: number = 4096;
+const NEAR_REACH = 256;
 
 /** The start of the first token in a text. `#!` is a comment only at the start of a file. */
 function firstToken(text: string): number {
@@ -38,7 +39,12 @@ function endsExpression(following: string, closers: string): boolean {
 
 /** Whether the token after a unit ends it, whatever expression it ends in. */
 export function endsBefore(following: (length: number) => string, closers: string): boolean {
-  return closers.includes(following(1)) || endsExpression(following(TRIVIA_REACH), closers);
+  if (closers.includes(following(1))) return true;
+  // A long slice of the tree is costly, and the next token is usually near.
+  const near = following(NEAR_REACH);
+  const start = firstToken(near);
+  const isNear = near.length - start >= TOKEN_REACH && near[start] !== "/";
+  return endsExpression(isNear ? near : following(TRIVIA_REACH), closers);
 }
 
 /** Whether a statement that ends in `last` must end there. */
