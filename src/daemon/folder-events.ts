@@ -25,6 +25,8 @@ export class FolderEvents {
   readonly #roots = new Set<string>();
   /** What chokidar has found and not ignored, with its case folded. A link counts as its target. */
   readonly #known = new Map<string, "folder" | "file">();
+  /** The last path that was found to be a plain file, until anything is renamed. */
+  #plainFile: string | undefined;
   #isReady = false;
 
   /** With `isRecursive`, each root takes one of the system's watches for all that is below it. */
@@ -70,13 +72,19 @@ export class FolderEvents {
   /** chokidar lists a whole folder again when a path that it wanted is gone, as a save's temporary is. */
   #wants(path: string, given: Stats | undefined): boolean {
     if (this.#has(path) || this.#roots.has(path)) return true;
+    // chokidar asks at every write, while the save is waiting.
+    if (!given && path === this.#plainFile) return false;
     const stats = given ?? statsOf(path);
+    if (!stats) return false;
     // CHOKIDAR_USEPOLLING turns polling on, and then there are no raw events for ignored files.
-    if (!stats || (stats.isFile() && !this.#chokidar.options.usePolling)) return false;
-    return this.#listener.wants(path, stats);
+    if (!stats.isFile() || this.#chokidar.options.usePolling)
+      return this.#listener.wants(path, stats);
+    this.#plainFile = path;
+    return false;
   }
 
   #hear(kind: string, name: string | null, details: unknown): void {
+    if (kind !== "change" || !name) this.#plainFile = undefined;
     const { watchedPath } = details as { watchedPath?: string };
     if (watchedPath === undefined) return;
     const folder = slashes(watchedPath);

@@ -1,10 +1,16 @@
 /** Saves and a program's questions come in bursts, so a job waits this long after the last one. */
 const QUIET_MS = 100;
 
+interface Job {
+  run(): void;
+  /** It does not run before this time, unless it is flushed. */
+  due: number;
+}
+
 /** Runs small jobs one at a time while nobody is waiting for srcd. A save gets in between any two. */
 export class Idle<Kind extends string> {
   /** By kind, the most useful first, and then by name. */
-  readonly #jobs: Map<Kind, Map<string, () => void>>;
+  readonly #jobs: Map<Kind, Map<string, Job>>;
   readonly #onFault: (error: unknown) => void;
   #timer: NodeJS.Timeout | undefined = undefined;
   #lastBusy: number = 0;
@@ -17,8 +23,8 @@ export class Idle<Kind extends string> {
   }
 
   /** A job takes the place of an earlier one with the same kind and name. */
-  add(kind: Kind, name: string, job: () => void): void {
-    this.#jobs.get(kind)!.set(name, job);
+  add(kind: Kind, name: string, run: () => void, delayMs: number = 0): void {
+    this.#jobs.get(kind)!.set(name, { run, due: performance.now() + delayMs });
     this.#timer ??= this.#after(QUIET_MS);
   }
 
@@ -66,20 +72,30 @@ export class Idle<Kind extends string> {
   #next(): void {
     const now = performance.now();
     const wait = now < this.#pausedUntil ? QUIET_MS : this.#lastBusy + QUIET_MS - now;
-    const jobs = [...this.#jobs.values()].find(({ size }) => size > 0);
+    let ran = false;
     try {
-      if (!jobs || wait > 0) return;
-      const [name, job] = jobs.entries().next().value!;
-      jobs.delete(name);
-      this.#run(job);
+      ran = wait <= 0 && this.#runFirstDue(now);
     } finally {
-      this.#timer = jobs && this.#after(Math.max(wait, 0));
+      const hasJobs = [...this.#jobs.values()].some(({ size }) => size > 0);
+      this.#timer = hasJobs ? this.#after(ran ? 0 : wait > 0 ? wait : QUIET_MS) : undefined;
     }
   }
 
-  #run(job: () => void): void {
+  #runFirstDue(now: number): boolean {
+    for (const jobs of this.#jobs.values()) {
+      for (const [name, job] of jobs) {
+        if (job.due > now) continue;
+        jobs.delete(name);
+        this.#run(job);
+        return true;
+      }
+    }
+    return false;
+  }
+
+  #run(job: Job): void {
     try {
-      job();
+      job.run();
     } catch (error) {
       this.#onFault(error);
     }

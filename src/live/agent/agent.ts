@@ -119,7 +119,7 @@ function prepare(): Preparation {
   return preparation;
 }
 
-async function wait(preparation: Preparation): Promise<EarlyPackages> {
+async function wait(preparation: Preparation): Promise<EarlyPackages | undefined> {
   const url = new URL("./waiting.js", import.meta.url).href;
   const { waitToRun } = await loadOwnModule<typeof import("./waiting.js")>(url);
   return waitToRun(preparation);

@@ -9,34 +9,33 @@ import { prepareClocks, withClocksStopped } from "./clocks.js";
 import { keepEarlyChildren } from "./forks.js";
 import type { EarlyPackages } from "./packages/early.js";
 import { setGated, takeImports } from "./packages/es-modules.js";
+import type { Group } from "./packages/group.js";
 import { loader, setLoadListener } from "./packages/loader.js";
 import { Preloader } from "./packages/preloader.js";
 import { fetchResolutions, pauseReports } from "./packages/resolutions.js";
 
+/** What a waiting process has loaded of packages. */
+interface Loaded {
+  early: EarlyPackages | undefined;
+  /** Those that the program can still be given. */
+  usable: Group[];
+  /** False if srcd wanted the process before all were loaded. */
+  hadTime: boolean;
+}
+
+const NOTHING: Loaded = { early: undefined, usable: [], hadTime: true };
+
 /** Returns when the program is to run. */
-export async function waitToRun(preparation: Preparation): Promise<EarlyPackages> {
-  const { loads, held, changedGlobals, main } = preparation;
+export async function waitToRun(preparation: Preparation): Promise<EarlyPackages | undefined> {
+  const { loads } = preparation;
   prepareClocks();
   fetchResolutions();
   const resumeReports = pauseReports();
-  const preloader = new Preloader(held);
-  setLoadListener(preloader);
-  // A package keeps the `require.main` of the time when it loaded.
-  if (main !== undefined) process.mainModule = standInFor(resolve(main));
-  let hasTime = true;
-  for (const load of loads) {
-    if (!preloader.wants(load)) continue;
-    if (!(hasTime = ask("hasTime"))) break;
-    await preloader.load(load);
-  }
-  Reflect.deleteProperty(process, "mainModule");
-  setLoadListener(undefined);
-  const { early, gated } = preloader.finish(hasTime ? changedGlobals : []);
-  setGated(gated);
-  const urls = hasTime && ask("hasTime") ? [...importedAmong(loads), ...preparation.link] : [];
+  // Setting up the guards takes a third of the time of a process that has no packages to load.
+  const { early, usable, hadTime } = loads.length > 0 ? await loadPackages(preparation) : NOTHING;
+  const urls = hadTime && ask("hasTime") ? [...importedAmong(loads), ...preparation.link] : [];
   const warnings = await link(urls);
 
-  const usable = preloader.groups.filter(({ state }) => state === "waiting");
   const linked = takeImports().map(({ url }) => fileURLToPath(url));
   const files = [...new Set([...usable.flatMap((group) => group.files), ...linked])];
   const packages = new Set(usable.map(({ folder }) => folder)).size;
@@ -44,6 +43,24 @@ export async function waitToRun(preparation: Preparation): Promise<EarlyPackages
   resumeReports();
   for (const args of warnings) Reflect.apply(process.emitWarning, process, args);
   return early;
+}
+
+async function loadPackages({ loads, held, changedGlobals, main }: Preparation): Promise<Loaded> {
+  const preloader = new Preloader(held);
+  setLoadListener(preloader);
+  // A package keeps the `require.main` of the time when it loaded.
+  if (main !== undefined) process.mainModule = standInFor(resolve(main));
+  let hadTime = true;
+  for (const load of loads) {
+    if (!preloader.wants(load)) continue;
+    if (!(hadTime = ask("hasTime"))) break;
+    await preloader.load(load);
+  }
+  Reflect.deleteProperty(process, "mainModule");
+  setLoadListener(undefined);
+  const { early, gated } = preloader.finish(hadTime ? changedGlobals : []);
+  setGated(gated);
+  return { early, usable: preloader.groups.filter(({ state }) => state === "waiting"), hadTime };
 }
 
 /** The URLs of the modules that an `import` is likely to ask for, whether they ran early or not. */

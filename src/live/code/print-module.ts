@@ -12,6 +12,7 @@
 //   ;live.close();
 //   var __srcd, live, versions;
 //   function link() { live = agent.link({ …facts… }, (s) => eval(s), import.meta); … }
+import type TS from "typescript";
 import type { Layout } from "../../codegen/linking/layout.js";
 import { Rank } from "../../codegen/edits.js";
 import { TABLE } from "../../loctable/table.js";
@@ -19,7 +20,7 @@ import type { LocationFields } from "../../runtime/location.js";
 import { Kind } from "../../syntax/parsing/typescript.js";
 import { AGENT, type ModuleFacts } from "../protocol.js";
 import { EVALUATOR, LINK, LIVE, ScriptPrinter, VERSIONS } from "./printer.js";
-import { type ParsedModule, numberAll, readModule } from "./read.js";
+import { type ParsedModule, numberAll, parseCode, readModule } from "./read.js";
 import { addShells } from "./shells.js";
 import { forEachChild, type CodeFunction, traitsOf } from "./tree.js";
 import type { Loadable, ScriptIndex, VersionParts } from "./version.js";
@@ -32,12 +33,11 @@ export interface LiveCode {
 }
 
 /** The tree of a version as it was loaded, and a printer that has the edits for its shells. */
-export function readLoaded({ home, code, details }: Plain): {
-  reading: ParsedModule;
-  printer: ScriptPrinter;
-  ids: number;
-} {
-  const reading = readModule(code(), details().layout);
+export function readLoaded(
+  { home, code, details }: Plain,
+  parsed: TS.SourceFile = parseCode(code()),
+): { reading: ParsedModule; printer: ScriptPrinter; ids: number } {
+  const reading = readModule(parsed, details().layout);
   const ids = numberAll(reading.module);
   const printer = new ScriptPrinter(reading, reading.module);
   addShells(printer, home.key, reading.module);

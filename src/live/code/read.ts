@@ -58,8 +58,8 @@ export function parseCode(code: string): TS.SourceFile {
   return parse(code, JAVASCRIPT).file;
 }
 
-export function readModule(code: string, layout: Layout): ParsedModule {
-  const file = parseCode(code);
+export function readModule(file: TS.SourceFile, layout: Layout): ParsedModule {
+  const code = file.text;
   let next = 0;
   const groups = layout.statements.map(({ start, end }) => {
     while (file.statements[next] && file.statements[next]!.end <= start) next++;

@@ -1,10 +1,10 @@
 // Compares a file's new version with the running one, parsing one function where that is enough.
-
+import type TS from "typescript";
 import type { PrintedImport } from "../../codegen/linking/module-printer.js";
 import { changeBetween, growth } from "../../syntax/text/change.js";
 import type { PatchState, LiveFile } from "../code/live-file.js";
 import { readLoaded } from "../code/print-module.js";
-import { type ParsedModule, readFunction, readModule } from "../code/read.js";
+import { parseCode, type ParsedModule, readFunction, readModule } from "../code/read.js";
 import { PatchScripts } from "../code/script.js";
 import { forEachChild, type CodeFunction, outwardFrom, unitAt } from "../code/tree.js";
 import type { Version } from "../code/version.js";
@@ -44,11 +44,11 @@ export interface ModuleRevision extends Revised {
   gone: Set<string>;
 }
 
-/** Builds a loaded file's tree, if that has not been done. */
-export function patchStateOf(file: LiveFile): PatchState {
+/** Builds a loaded file's tree, if that has not been done. `parsed` is of its loaded code. */
+export function patchStateOf(file: LiveFile, parsed?: TS.SourceFile): PatchState {
   if (file.patchState) return file.patchState;
   const { loaded } = file;
-  const { reading, ids } = readLoaded(loaded);
+  const { reading, ids } = readLoaded(loaded, parsed);
   const { module } = reading;
   const { layout, locations } = loaded.details();
   const sites = new Map<number, string>();
@@ -108,8 +108,9 @@ function isConstant({ module, bound }: PatchState, name: string): boolean {
 
 /** @throws {RestartNeeded} */
 export function reviseModule(file: LiveFile, version: Version): ModuleRevision {
-  const patchState = patchStateOf(file);
-  const reading = readModule(version.code(), version.details().layout);
+  const parsed = parseCode(version.code());
+  const patchState = patchStateOf(file, version === file.loaded ? parsed : undefined);
+  const reading = readModule(parsed, version.details().layout);
   const comparison = new Comparison(file.version, version, reading, () => patchState.ids++);
   const declared = compareStatements(comparison, patchState.module, reading.module);
   const added = new Set(patchState.added);

@@ -21,6 +21,9 @@ import { loadWarmUp } from "./toolchain.js";
 import { UnsavedCode } from "./unsaved-code.js";
 import { liveKind, Versions, withVersion } from "./versions.js";
 
+/** Storing a file prints all of it, which would hold up the formatter's save that often follows. */
+const STORE_SAVE_AFTER_MS = 2000;
+
 /** What became of a file's current text. Paths are absolute. */
 export interface Compilation extends Pick<Update, "compiled" | "moved"> {
   file: string;
@@ -258,8 +261,10 @@ export class ProjectCode {
       this.#answers.forget(name);
       record.epoch = ++this.#epoch;
     }
-    if (version && this.#store)
-      this.#idle.add("cache", version.home.path, () => this.#save(name, stored, version));
+    if (version && this.#store) {
+      const save = (): void => this.#save(name, stored, version);
+      this.#idle.add("cache", version.home.path, save, known ? STORE_SAVE_AFTER_MS : 0);
+    }
     return record;
   }
 

@@ -10,9 +10,12 @@ export function loadPrinter(store: Store | undefined): typeof import("../code/pr
   return require("../code/print-module.js");
 }
 
+let planner: typeof import("../save/plan.js") | undefined;
+
+/** Every save calls this, and even a second `require` of a module takes a tenth of a millisecond. */
 export function loadPlanner(store: Store | undefined): typeof import("../save/plan.js") {
-  loadCompiler(store);
-  return require("../save/plan.js");
+  if (!planner) loadCompiler(store);
+  return (planner ??= require("../save/plan.js"));
 }
 
 export function loadWarmUp(store: Store | undefined): typeof import("../save/warm-up.js") {
