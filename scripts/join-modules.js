@@ -11,6 +11,7 @@ const dist = fileURLToPath(new URL("../dist/", import.meta.url));
 /** The entries of one group are in one folder, and share one copy of what they import. */
 const GROUPS = [
   ["cli/main.js", "cli/run.js", "cli/live.js"],
+  ["cli/live-session.js"],
   ["run/install.js", "run/own-provider.js", "run/cached-provider.js"],
   ["live/agent/agent.js", "live/agent/provider.js", "live/agent/waiting.js"],
 ];
@@ -53,11 +54,12 @@ function keepingPaths(folder) {
   return { name: "keeping-paths", setup };
 }
 
+for (const old of fs.readdirSync(dist, { recursive: true }))
+  if (path.basename(old).startsWith("joined-")) fs.rmSync(path.join(dist, old));
+
 for (const group of GROUPS) {
   const entryPoints = group.map((file) => path.join(dist, file));
   const outdir = path.dirname(entryPoints[0]);
-  for (const old of fs.readdirSync(outdir).filter((name) => name.startsWith("joined-")))
-    fs.rmSync(path.join(outdir, old));
   await build({
     entryPoints,
     outdir,

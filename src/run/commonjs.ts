@@ -41,6 +41,8 @@ export function hookRequire(hooks: Hooks, { preloads }: { preloads: boolean }): 
         : byNode(specifier);
     if (isBuiltin(specifier)) return byNode(specifier);
     if (isPlain && isWithinPackages(specifier, importer)) return asInstalled();
+    const known = isPlain ? hooks.requireShortcut(specifier, importer) : undefined;
+    if (known !== undefined) return known;
 
     const context = { parentURL: importer ? urlOf(importer) : undefined, conditions };
     const table = hooks.resolveTable(specifier, context);

@@ -4,6 +4,7 @@ import {
   type ResolveFnOutput,
   type ResolveHookContext,
 } from "node:module";
+import { normalize } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { absolute, slashes, TABLE_QUERY } from "../project/paths.js";
 import type { CompiledModule, Provider } from "./provider.js";
@@ -50,6 +51,12 @@ export class Hooks {
       this.resolveTable(specifier, context) ??
       (parentURL && this.#provider.shortcut?.(specifier, parentURL, conditions))
     );
+  }
+
+  /** The file for a `require`, if Node has no say in it. Paths are the system's. */
+  requireShortcut(specifier: string, importer: string): string | undefined {
+    const file = this.#provider.requireShortcut?.(specifier, slashes(importer));
+    return file && normalize(file);
   }
 
   /** A specifier that Node can finish resolving: a path for `require`, and otherwise a URL. */

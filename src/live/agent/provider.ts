@@ -53,6 +53,11 @@ export async function createProvider({ address, port }: ProviderData): Promise<P
         ? undefined
         : ask("resolve", specifier, parent.file, conditions).url;
     },
+    requireShortcut(specifier, importer) {
+      const parent = served.get(importer);
+      const file = parent?.format === "cjs" ? targetOf(specifier, parent)?.file : undefined;
+      return file !== undefined && (ahead.has(file) || served.has(file)) ? file : undefined;
+    },
     resolve(specifier, importer, conditions) {
       if (isAbsolute(specifier) && isPackageScript(specifier)) return undefined;
       const parent = served.get(importer);

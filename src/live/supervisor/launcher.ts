@@ -98,7 +98,12 @@ export class Launcher {
 
   /** The first run is started before srcd has loaded. */
   adopt(running: RunProcess): ProgramRun {
-    return this.#makeCurrent(this.#runFor(running, false));
+    const programRun = this.#makeCurrent(this.#runFor(running, false));
+    // Checking these takes about as long as Node takes to boot, and it will ask for them first.
+    const { NODE_OPTIONS, NODE_PATH } = process.env;
+    const execArgv = this.#options.launch.program.nodeFlags;
+    this.#resolutions.textFor({ execArgv, NODE_OPTIONS, NODE_PATH });
+    return programRun;
   }
 
   /** The next run: a process that was waiting, or else a new one. The old run may still be ending. */
