@@ -408,3 +408,66 @@ test("a package that only asks whether a variable exists depends on it", async (
   expect(await program.restart()).toEqual({ values: { tool: true }, early: ["tool"] });
   expect(await program.restart(program.first(""))).toEqual({ values: { tool: false }, early: [] });
 });
+
+test("a module that start-up imports and then deletes, as Vite does, holds nothing back", async () => {
+  const first = `import fs from "node:fs";
+const file = new URL(\`./node_modules/.temp/config-\${process.pid}.mjs\`, import.meta.url);
+fs.mkdirSync(new URL(".", file), { recursive: true });
+fs.writeFileSync(file, "");
+await import(file.href);
+fs.rmSync(file);`;
+  const program = await Program.start("module", ["calm"], {
+    ...packageOf("calm", "0", { format: "module" }),
+    "first.ts": first,
+  });
+  for (const _ of [1, 2])
+    expect(await program.restart()).toEqual({ values: { calm: 0 }, early: ["calm"] });
+  expect(program.held).toEqual({});
+});
+
+describe("a hook from module.register", () => {
+  const registering = (hook: string) =>
+    `import { register } from "node:module"; register(new URL("./${hook}", import.meta.url));`;
+  const start = (first: string, hooks: Tree) => {
+    const app = `import "./first.js";
+const { loadedAt, value } = await import("tool");
+const run = JSON.parse("1");
+export const probe = () => ({ run, packages: { tool: [loadedAt, value] } });`;
+    return Program.start("module", [], {
+      ...packageOf("tool", "inner", {
+        format: "module",
+        before: 'import inner from "./inner.js";',
+      }),
+      ...hooks,
+      "node_modules/tool/inner.js": 'export default "plain";',
+      "node_modules/tool/other.js": 'export default "hooked";',
+      "first.ts": `${first}\nexport {};`,
+      "app.ts": app,
+    });
+  };
+
+  test("sees the imports that an earlier run resolved, and leaves no answer behind", async () => {
+    const program = await start("", {
+      "hook.mjs":
+        'export const resolve = (name, context, next) => next(name.replace("inner", "other"), context);',
+    });
+    const valueAfter = async (change?: () => unknown) => (await program.restart(change)).values;
+    expect(await valueAfter()).toEqual({ tool: "plain" });
+    await program.live.next("preload");
+    await program.first(registering("hook.mjs"))();
+    // The process that was waiting has the package without the hook, so it makes way for another.
+    await eventually(() => expect(program.live.all("restart")).toHaveLength(3));
+    expect((await program.live.ask()).packages.tool[1]).toBe("hooked");
+    program.live.catchUp();
+    await program.first("")();
+    expect((await program.live.ask()).packages.tool[1]).toBe("plain");
+  });
+
+  test("lets packages load early if it is Tailwind's", async () => {
+    const hook = "node_modules/@tailwindcss/node/dist/esm-cache.loader.mjs";
+    const program = await start(registering(hook), {
+      [hook]: "export const resolve = (name, context, next) => next(name, context);",
+    });
+    expect(await program.restart()).toEqual({ values: { tool: "plain" }, early: ["tool"] });
+  });
+});

@@ -27,7 +27,7 @@ import { LiveModule } from "./module.js";
 import { handleOrder } from "./orders.js";
 import type { EarlyPackages } from "./packages/early.js";
 import { rememberEnv } from "./packages/environment.js";
-import { noteEvaluated, observeLoads, setLoadListener } from "./packages/loader.js";
+import { noteEvaluated, observeHooks, observeLoads, setLoadListener } from "./packages/loader.js";
 import { StartUpLog } from "./packages/start-up-log.js";
 import { installLiveHooks } from "./provider.js";
 import { restoreToString } from "./sources.js";
@@ -102,6 +102,7 @@ export async function startAgent({ mode, preload, address }: AgentOptions): Prom
   observeChildren(preload);
   observeForks(preload);
   observeListings();
+  observeHooks();
   const conditions = { esm: conditionsFor("import"), cjs: conditionsFor("require") };
   const { watched, logsPackages, codeCache } = ask("settings", conditions);
   observeFiles(watched);

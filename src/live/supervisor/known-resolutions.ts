@@ -32,7 +32,7 @@ class Table {
 
   constructor(store: Store | undefined, setting: string) {
     this.#store = store;
-    this.#key = keyOf("resolutions 1", process.version, setting);
+    this.#key = keyOf("resolutions 2", process.version, setting);
     const stored = store?.readWithTexts<Head>(this.#key);
     this.#head = stored?.value ?? { since: Infinity, files: [] };
     this.#text = stored?.texts[0] ?? NONE;

@@ -1,6 +1,6 @@
 // What srcd knows of the packages that the program's start-up loads: which, in what order, in which
 // process, and which of them cannot be loaded early.
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import {
   type ForkCall,
   type HeldPackage,
@@ -62,7 +62,9 @@ export class PackagePlans {
     this.#suspects = new Set();
   }
 
-  noteLoads(role: Role, { loads, isComplete, changedGlobals }: StartUpLoads): void {
+  noteLoads(role: Role, report: StartUpLoads): void {
+    const { isComplete, changedGlobals } = report;
+    const loads = report.loads.map(unlessDeleted);
     const plan = this.of(role);
     const ids = new Set(loads.map(({ id }) => id));
     // A run that was cut short has not shown that the rest is not needed.
@@ -104,4 +106,11 @@ export class PackagePlans {
   forgetLoads(): void {
     this.#plans.clear();
   }
+}
+
+/** Vite imports its configuration from a file in `node_modules` that it then deletes. */
+function unlessDeleted(load: PackageLoad): PackageLoad {
+  const { id, isImport, isInner, env } = load;
+  if (isInner || existsSync(isImport ? new URL(id) : id)) return load;
+  return { id: "", isImport: false, env };
 }

@@ -52,6 +52,15 @@ export function setLoadListener(given: LoadListener | undefined): void {
 
 export const noteEvaluated = (url: string): void => listener?.evaluated(url);
 
+/** Whether the program has registered a hook that may change what an import means. */
+export const hasForeignHooks = (): boolean => registrations > 0;
+
+/** Call it once srcd's own hooks are in place. */
+export function observeHooks(): void {
+  observe(Module, "registerHooks", () => registrations++);
+  observe(Module, "register", (args) => isTailwindHook(args[0]) || registrations++);
+}
+
 /** Call it once srcd's own hooks are in place. */
 export function observeLoads(): void {
   const prototype = Module.prototype as unknown as Record<string, unknown>;
@@ -61,12 +70,20 @@ export function observeLoads(): void {
     if (listener) listener.loadCommonJs(this, file, () => load.call(this, file));
     else load.call(this, file);
   };
-  for (const name of ["register", "registerHooks"]) observe(Module, name, () => registrations++);
   if (hasSoundHooks()) return;
   wrap(prototype, "_compile", (call, args) => {
     if (args[2] === "module" && !isOwn(args[1] as string)) listener?.requiringUnseen();
     return call();
   });
+}
+
+/**
+ * Tailwind registers this hook wherever Vite runs inside a server. It only passes an importer's
+ * `?id=` on to its imports, and a module that was loaded early has no query.
+ */
+function isTailwindHook(specifier: unknown): boolean {
+  const isText = typeof specifier === "string" || specifier instanceof URL;
+  return isText && String(specifier).endsWith("/@tailwindcss/node/dist/esm-cache.loader.mjs");
 }
 
 /** Gives a function that tells whether anyone has hooked the loader since this call. */

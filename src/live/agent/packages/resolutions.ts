@@ -7,6 +7,7 @@ import { askForCode, tell } from "../ask.js";
 import { parse, setTimeout } from "../builtins.js";
 import { withTask } from "../startup-tasks.js";
 import { statSync } from "../files.js";
+import { hasForeignHooks } from "./loader.js";
 
 /** New resolutions come in bursts, which are reported together. */
 const REPORT_AFTER_MS = 300;
@@ -47,6 +48,8 @@ function homeOf(folder: string): string | undefined {
 /** Importers with the same key get the same answer. `importer` is a path, or a URL for `import`. */
 function keyOf(specifier: string, importer: string): string | undefined {
   const isUrl = importer.startsWith("file:");
+  // Node asks a hook from `module.register` after srcd's, and such a hook may go by the query.
+  if (isUrl && (hasForeignHooks() || importer.includes("?"))) return undefined;
   const folder = importer.slice(0, importer.lastIndexOf(isUrl ? "/" : sep) + 1);
   if (INSTALLED.test(folder)) return folder;
   if (!/^[@\w][^:]*$/.test(specifier) || !folder) return undefined;
