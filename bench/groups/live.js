@@ -12,7 +12,7 @@ import { assertCompiled, Editor } from "../inputs/editor.js";
 import { generate } from "../inputs/generated.js";
 import { PROGRAMS, STARTED } from "../inputs/programs.js";
 
-const SCHEDULE = sized({ rounds: 15, warmUp: 3 }, { rounds: 1, warmUp: 0 });
+const SCHEDULE = sized({ rounds: 40, warmUp: 3 }, { rounds: 1, warmUp: 0 });
 const ENTRY = "src/main.ts";
 /** For srcd's idle work after a start. */
 const SETTLING_MS = sized(3000, 0);

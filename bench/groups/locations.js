@@ -4,7 +4,9 @@ import { RELEASED } from "../harness/released.js";
 import { interleave, mapValues } from "../harness/samples.js";
 import { nodeFlags, sized } from "../harness/settings.js";
 
-const SCHEDULE = sized({ rounds: 20, warmUp: 10 }, { rounds: 1, warmUp: 1 });
+/** V8 does not optimise the same loop in the same way in every process. */
+const PROCESSES = sized(7, 1);
+const SCHEDULE = sized({ rounds: 5, warmUp: 10 }, { rounds: 1, warmUp: 1 });
 /** A batch takes some milliseconds, and what it allocates fits the young generation below. */
 const [CHEAP, DEAR] = sized([1_000_000, 2000], [10_000, 100]);
 const HEAP_FLAGS = ["--expose-gc", "--min-semi-space-size=64", "--max-semi-space-size=64"];
@@ -37,13 +39,20 @@ async function start(command, suffix) {
   };
 }
 
-export default async function* () {
+async function batchesOfOnePair() {
   const [ours, older] = [await start(srcd, ""), await start(released, RELEASED)];
   const batches = await interleave({ ...ours.contenders, ...older.contenders }, SCHEDULE);
   for (const { child } of [ours, older]) {
     child.process.stdin.end();
     await child.succeeded();
   }
+  return batches;
+}
+
+export default async function* () {
+  const pairs = [];
+  while (pairs.length < PROCESSES) pairs.push(await batchesOfOnePair());
+  const batches = mapValues(pairs[0], (_, name) => pairs.flatMap((pair) => pair[name]));
 
   const row = (measure, route, key, [peer, peerRoute] = ["one stack frame", "captured"]) => ({
     measure,

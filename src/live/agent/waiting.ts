@@ -31,8 +31,9 @@ export async function waitToRun(preparation: Preparation): Promise<EarlyPackages
   prepareClocks();
   fetchResolutions();
   const resumeReports = pauseReports();
-  // Setting up the guards takes a third of the time of a process that has no packages to load.
-  const { early, usable, hadTime } = loads.length > 0 ? await loadPackages(preparation) : NOTHING;
+  // Setting up the guards takes half as long as starting the process did.
+  const isWorthIt = loads.length > 0 && ask("hasTime");
+  const { early, usable, hadTime } = isWorthIt ? await loadPackages(preparation) : NOTHING;
   const urls = hadTime && ask("hasTime") ? [...importedAmong(loads), ...preparation.link] : [];
   const warnings = await link(urls);
 
