@@ -200,10 +200,12 @@ export class Launcher {
           index < TREES.ofAnySize || version.source.length <= TREES.characters,
       );
       for (const file of small.slice(0, TREES.files)) {
-        this.#idle.add("tree", `${isMain} ${file.path}`, () => {
-          sources.wake(file.path);
-          if (!this.#options.alwaysRestart) loadPlanner(sources.store).patchStateOf(file);
-        });
+        // A save waits for the job that is running, so each tree is a job of its own.
+        this.#idle.add("tree", `source ${file.path}`, () => sources.wake(file.path));
+        if (this.#options.alwaysRestart) continue;
+        this.#idle.add("tree", `code ${isMain} ${file.path}`, () =>
+          loadPlanner(sources.store).patchStateOf(file),
+        );
       }
     });
   }
