@@ -1,9 +1,11 @@
 // Finds the code that names something, in any file of the program.
 import type TS from "typescript";
+import type { PrintedImport } from "../../codegen/linking/module-printer.js";
 import { isCalled } from "../../codegen/rewriting/references.js";
 import { contains } from "../../syntax/parsing/expressions.js";
 import { Kind, ts } from "../../syntax/parsing/typescript.js";
 import { type Statement, type CodeUnit, unitAt } from "../code/tree.js";
+import type { Version } from "../code/version.js";
 import { pathFrom, writeThrough } from "../code/writes.js";
 import type { PlanDraft } from "./plan-draft.js";
 import { exportKey } from "./graph.js";
@@ -86,11 +88,7 @@ export function mentionsOf(
       .layoutOf(each)
       .imports.filter(({ specifier }) => exposing.files.has(graph.fileOf(each, specifier)!));
     if (imports.length > 0 && version.format !== format) throw new RestartNeeded(remark);
-    const mayMention =
-      imports.length > 0 &&
-      ([...exposing.names].some((name) => name === "default" || version.code().includes(name)) ||
-        imports.some(({ local, name }) => name === "*" && version.index().bare.includes(local)));
-    if (!file || (each !== path && !mayMention)) continue;
+    if (!file || (each !== path && !mayMention(version, imports, exposing.names))) continue;
 
     const revision = draft.open(file);
     const roots = new Set([
@@ -118,6 +116,30 @@ export function mentionsOf(
     }
   }
   return mentions;
+}
+
+/** Whether a file may reach one of these exports through `imports`, told without parsing it. */
+function mayMention(version: Version, imports: PrintedImport[], names: Set<string>): boolean {
+  return imports.some(
+    ({ local, name }) =>
+      names.has("default") ||
+      (name === "*"
+        ? takesMember(version.code(), local, [...names]) || version.index().bare.includes(local)
+        : names.has(name)),
+  );
+}
+
+/** What stands between an object and its member, or else the start of a comment there. */
+const DOT = /[\s?.]*(\/[*/])|\s*\??\.\s*/y;
+
+/** Whether the code may have `object.name` for one of the names. It errs towards yes. */
+function takesMember(code: string, object: string, names: string[]): boolean {
+  for (let at = code.indexOf(object); at >= 0; at = code.indexOf(object, at + 1)) {
+    DOT.lastIndex = at + object.length;
+    const dot = DOT.exec(code);
+    if (dot && (dot[1] || names.some((name) => code.startsWith(name, DOT.lastIndex)))) return true;
+  }
+  return false;
 }
 
 /** CommonJS calls an import as `(0, module.name)()`. */
