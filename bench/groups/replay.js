@@ -118,7 +118,12 @@ export default async function* () {
   const all = [];
   for (const name of Object.keys(SERIES)) {
     const history = releasesOf(name);
-    const saves = await replay(commands.srcd, name, history, name === TIMED.name ? TIMED.pauseMs : 20);
+    const saves = await replay(
+      commands.srcd,
+      name,
+      history,
+      name === TIMED.name ? TIMED.pauseMs : 20,
+    );
     all.push(...saves);
     yield shareOf("packagePatched", name, saves);
     if (name !== TIMED.name) continue;

@@ -55,6 +55,8 @@ test.each([
   ["«|a?.b = 1;»", "Invalid left-hand side in assignment."],
   ["«|use({ m(); });»", "Unexpected token ';'."],
   ["«|await a;»", "await can only be used in an async function. This one is not."],
+  ['«|import "x";»', "An import statement must be at the top level of its file."],
+  ["«|if (a) { export { a }; }»", "An export statement must be at the top level of its file."],
   ["«|= 1;»", expect.stringContaining("Declaration or statement expected.")],
 ])("the error in %s is found", (edit, message) => {
   expect(save(`function f(a) {\n  a();\n  ${edit}\n  b();\n}`).errors).toEqual([message]);

@@ -22,6 +22,12 @@ export function reportMisplaced(emission: Emission): void {
       );
     }
   }
+  // Such a statement is erased, so V8 would never see it.
+  const { nestedLink } = draft.analysis;
+  if (nestedLink) {
+    const keyword = ts.isImportDeclaration(nestedLink) ? "import" : "export";
+    report(emission, nestedLink, `An ${keyword} statement must be at the top level of its file.`);
+  }
   if (surroundings.hasUnreachable) reportAmbientEnums(emission);
   // V8 would also find a misplaced `await`, but takes it for a variable and blames the next token.
   for (const node of draft.analysis.awaits) {

@@ -220,6 +220,9 @@ export class Analysis extends Findings {
         break;
       case Kind.ImportDeclaration:
       case Kind.ExportDeclaration:
+        if (node.parent.kind !== Kind.SourceFile && node.parent.kind !== Kind.ModuleBlock)
+          this.nestedLink ??= node as TS.ImportDeclaration | TS.ExportDeclaration;
+        return;
       case Kind.IndexSignature:
         return;
     }
