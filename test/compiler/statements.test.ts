@@ -40,7 +40,7 @@ test.each([
   ["beside a callback", "function f() {\n  a();\n  b(«1|2», () => { c(); });\n}", "b(2, …);"],
   ["a new declaration", "function f() {\n  «|const used = 1;»\n  b(used);\n}", "the function"],
   ["a statement that runs on", "function f() {\n  a()\n  «b|(b)»()\n}", "the function"],
-  ["space after an erased statement", "function f() {\n  export {}«| »}", "the function"],
+  ["space after an erased statement", "function f() {\n  interface I {}«| »}", "the function"],
   ["space after an erased type", "function f() { let a : T« |»}", "the function"],
   ["a `var`", "function f() {\n  { «|var used;» }\n  b(used);\n}", "the function"],
 ])("%s", (_, marked, parsed) => {
