@@ -42,6 +42,7 @@ test.each([
   ["a statement that runs on", "function f() {\n  a()\n  «b|(b)»()\n}", "the function"],
   ["space after an erased statement", "function f() {\n  interface I {}«| »}", "the function"],
   ["space after an erased type", "function f() { let a : T« |»}", "the function"],
+  ["an import of types", 'function f() {\n  «|import type { T } from "x";»\n}', "the function"],
   ["a `var`", "function f() {\n  { «|var used;» }\n  b(used);\n}", "the function"],
 ])("%s", (_, marked, parsed) => {
   for (const module of ["esnext", "commonjs"])

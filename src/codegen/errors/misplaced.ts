@@ -23,10 +23,12 @@ export function reportMisplaced(emission: Emission): void {
     }
   }
   // Such a statement is erased, so V8 would never see it.
-  const { nestedLink } = draft.analysis;
-  if (nestedLink) {
-    const keyword = ts.isImportDeclaration(nestedLink) ? "import" : "export";
-    report(emission, nestedLink, `An ${keyword} statement must be at the top level of its file.`);
+  for (const node of draft.analysis.nestedLinks) {
+    const isImport = ts.isImportDeclaration(node);
+    if (isImport ? node.importClause?.phaseModifier === Kind.TypeKeyword : node.isTypeOnly)
+      continue;
+    const keyword = isImport ? "import" : "export";
+    report(emission, node, `An ${keyword} statement must be at the top level of its file.`);
   }
   if (surroundings.hasUnreachable) reportAmbientEnums(emission);
   // V8 would also find a misplaced `await`, but takes it for a variable and blames the next token.

@@ -221,7 +221,7 @@ export class Analysis extends Findings {
       case Kind.ImportDeclaration:
       case Kind.ExportDeclaration:
         if (node.parent.kind !== Kind.SourceFile && node.parent.kind !== Kind.ModuleBlock)
-          this.nestedLink ??= node as TS.ImportDeclaration | TS.ExportDeclaration;
+          this.nestedLinks.push(node as TS.ImportDeclaration | TS.ExportDeclaration);
         return;
       case Kind.IndexSignature:
         return;

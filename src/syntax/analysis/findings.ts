@@ -52,8 +52,8 @@ export class Findings {
   /** The constructors whose parameter properties need no transformer. */
   readonly assigning: TS.ConstructorDeclaration[] = [];
   readonly awaits: TS.Node[] = [];
-  /** The first `import` or `export` statement inside a function or a block. */
-  nestedLink: TS.ImportDeclaration | TS.ExportDeclaration | undefined = undefined;
+  /** The `import` and `export` statements inside a function or a block. */
+  readonly nestedLinks: (TS.ImportDeclaration | TS.ExportDeclaration)[] = [];
   readonly borrowings: Borrowing[] = [];
   /**
    * Syntax that the running Node may not know: JSX, decorators, `accessor`, `using` and `import.x`.

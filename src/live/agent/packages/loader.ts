@@ -55,7 +55,7 @@ export const noteEvaluated = (url: string): void => listener?.evaluated(url);
 /** Whether the program has registered a hook that may change what an import means. */
 export const hasForeignHooks = (): boolean => registrations > 0;
 
-/** Call it once srcd's own hooks are in place. */
+/** Counts the hooks that are registered from now on, so srcd's own must be in place. */
 export function observeHooks(): void {
   observe(Module, "registerHooks", () => registrations++);
   observe(Module, "register", (args) => isTailwindHook(args[0]) || registrations++);
