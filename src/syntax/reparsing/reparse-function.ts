@@ -4,6 +4,7 @@ import type TS from "typescript";
 import { type Attempt, isInArrowHead, isSettled } from "./attempt.js";
 import { type Change, isEmpty } from "../text/change.js";
 import { unwrapUnit, wrapperOf } from "../parsing/parse.js";
+import type { ReparseText } from "./reparse-text.js";
 import { endsBefore } from "../text/separation.js";
 import { type Boundary, Context, isFunctionNode } from "../analysis/shape.js";
 import type { Splitter } from "../units/split.js";
@@ -18,6 +19,9 @@ export function functionAttempt(
   following: (length: number) => string,
 ): Attempt {
   const { shape } = old;
+  // `yield` in an arrow's head depends on whether the code around is a generator.
+  const yieldsInHead = ({ text, start }: ReparseText, body: TS.Node): boolean =>
+    shape.form === "arrow" && !isEmpty(change) && /\byield\b/.test(text.slice(start, body.pos));
   return {
     run: { units: [old], start },
     change,
@@ -29,7 +33,7 @@ export function functionAttempt(
       const body = functionIn(file, shape)?.body;
       if (!body || problem.start < Math.max(body.pos, excerpt.start) || problem.start >= body.end)
         return false;
-      if (isInArrowHead(body, problem.start)) return false;
+      if (isInArrowHead(body, problem.start) || yieldsInHead(excerpt, body)) return false;
       const end = shape.form === "body" ? excerpt.end + 1 : excerpt.end;
       return isSettled(problem, excerpt.text, end, body.kind === Kind.Block && body.end === end);
     },
@@ -38,7 +42,7 @@ export function functionAttempt(
       const node = functionIn(file, shape);
       const boundary = node && boundaryOf(node, shape, splitter);
       if (boundary?.start !== excerpt.start || boundary.end !== excerpt.end) return undefined;
-      if (!sameShape(boundary.shape, shape)) return undefined;
+      if (!sameShape(boundary.shape, shape) || yieldsInHead(excerpt, node!.body!)) return undefined;
       // A lone `?` parses as a type only before a closing token, which the wrapper has and the file
       // may not.
       if (excerpt.text[excerpt.end - 1] === "?") return undefined;
