@@ -71,10 +71,10 @@ function topLevelSummaries(
   module: ModuleScope,
 ): [string, string] {
   const statements = module.summarizers.get(name) ?? [];
-  // Statements are told apart by what they declare, so that a reparsed copy of `own` is found too.
-  const index = statements.findIndex(
-    (each) => own && declarationsKey(each) === declarationsKey(own),
-  );
+  // A reparsed copy of `own` is found by what it declares, which two statements may have in common.
+  const index = statements.includes(own!)
+    ? statements.indexOf(own!)
+    : statements.findIndex((each) => own && declarationsKey(each) === declarationsKey(own));
   // Declarations merge only if all are exported or none is.
   const isExported = index >= 0 && !module.settings.commonjs && own!.exports.length > 0;
   const texts = statements.map(
