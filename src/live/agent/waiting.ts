@@ -7,6 +7,7 @@ import type { PackageLoad, Preparation } from "../preloading.js";
 import { ask } from "./ask.js";
 import { prepareClocks, withClocksStopped } from "./clocks.js";
 import { keepEarlyChildren } from "./forks.js";
+import { collectYoungGeneration } from "./garbage.js";
 import type { EarlyPackages } from "./packages/early.js";
 import { setGated, takeImports } from "./packages/es-modules.js";
 import type { Group } from "./packages/group.js";
@@ -40,6 +41,7 @@ export async function waitToRun(preparation: Preparation): Promise<EarlyPackages
   const linked = takeImports().map(({ url }) => fileURLToPath(url));
   const files = [...new Set([...usable.flatMap((group) => group.files), ...linked])];
   const packages = new Set(usable.map(({ folder }) => folder)).size;
+  if (hadTime && ask("hasTime")) collectYoungGeneration();
   withClocksStopped(() => keepEarlyChildren(ask("wait", { files, packages })));
   resumeReports();
   for (const args of warnings) Reflect.apply(process.emitWarning, process, args);

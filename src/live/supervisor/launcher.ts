@@ -103,6 +103,7 @@ export class Launcher {
     const { NODE_OPTIONS, NODE_PATH } = process.env;
     const execArgv = this.#options.launch.program.nodeFlags;
     this.#resolutions.textFor({ execArgv, NODE_OPTIONS, NODE_PATH });
+    this.#compileAhead();
     return programRun;
   }
 
@@ -112,6 +113,7 @@ export class Launcher {
     if (mayBeStandby) this.#waiting.plans.beginRun();
     else void this.#waiting.discardAll();
     this.#taken = this.#waiting.programRuns;
+    this.#compileAhead();
     const [standby] = await Promise.all([this.#waiting.take(), ended]);
     this.#taken = [];
     return standby
@@ -167,8 +169,11 @@ export class Launcher {
     return canWait(nodeFlags, nodeOptionsWith(this.#setting.bootFiles));
   }
 
-  /** Gets the program's code ready while Node boots. Its questions get a turn after every module. */
-  compileAhead(): void {
+  /**
+   * Gets the program's code ready while the old run ends or Node boots. The program's questions get
+   * a turn after every module.
+   */
+  #compileAhead(): void {
     const modules = modulesFrom(this.sources, [this.entry]);
     const step = (): void => {
       const { done, value } = modules.next();

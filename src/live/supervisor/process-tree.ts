@@ -56,7 +56,7 @@ function signal(pid: number, name: NodeJS.Signals | 0): boolean {
 export class ProcessTree {
   readonly #children: Set<number> = new Set();
   hasAny: boolean = false;
-  #threads: number[] = [];
+  #descendants: number[] = [];
 
   note(pid: number, isRunning: boolean): void {
     this.hasAny = true;
@@ -76,12 +76,12 @@ export class ProcessTree {
     ]);
     for (const each of found)
       for (const { pid, parent } of rows) if (parent === each) found.add(pid);
-    this.#threads = [...found].filter((pid) => pid !== program) as number[];
+    this.#descendants = [...found].filter((pid) => pid !== program) as number[];
   }
 
   /** The program has had its turn to end them. One may hold a port that the next run needs. */
   async end(graceMs: number): Promise<void> {
-    let alive = this.#threads.filter((pid) => signal(pid, graceMs > 0 ? "SIGTERM" : 0));
+    let alive = this.#descendants.filter((pid) => signal(pid, graceMs > 0 ? "SIGTERM" : 0));
     for (const deadline = Date.now() + graceMs; alive.length > 0 && Date.now() < deadline;) {
       await sleep(CHECK_EVERY_MS);
       alive = alive.filter((pid) => signal(pid, 0));

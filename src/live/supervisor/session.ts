@@ -257,7 +257,6 @@ export class LiveSession {
       crashed: (crash) => (status.crash = crash),
       input: () => this.#keyboard.release(),
     });
-    this.#launcher.compileAhead();
     void running.child.exited.then(async ({ code, signal }) => {
       if (this.#programRun !== programRun || !this.#isRunning || this.#isClosed) return;
       this.#isRunning = false;
