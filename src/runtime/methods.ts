@@ -6,8 +6,8 @@
 export interface MethodRuntime {
   /** Marks members of `holder`, and returns it. Each key is followed by positions, as in `"1,3"`. */
   mark<T>(holder: T, ...members: string[]): T;
-  /** The positions at which this very function takes a location. `name` is for the error. */
-  takes(callee: unknown, name: string): string;
+  /** Whether this very function takes a location at just these positions. `name` is for the error. */
+  takes(callee: unknown, name: string, positions: string): boolean;
   /** Calls `callee` from the caller's own frame, without reading its `call` property. */
   invoke(callee: unknown, receiver: unknown, ...args: unknown[]): unknown;
 }
@@ -16,43 +16,41 @@ export function methodRuntime(): MethodRuntime {
   // The number changes with the mark's shape, as versions of srcd may meet. A `WeakMap` would hide
   // the mark from a proxy, but costs several times as much at each call.
   const key = Symbol.for("srcd.takes.1");
-  const { isArray } = Array;
-  type Marked = { [key]?: { callee: unknown; positions: string } };
+  // A marked function also holds itself. That tells its mark from another function's, and from
+  // whatever a proxy answers, without reading the mark: a proxy would see that.
+  const self = Symbol.for("srcd.marked.1");
+  type Marked = { [key]?: { callee: unknown; positions: string }; [self]?: unknown };
 
   function mark<T>(holder: T, ...members: string[]): T {
     for (let i = 0; i < members.length; i += 2) {
       const callee = (holder as Record<string, unknown>)[members[i]!];
       // In CommonJS, an export that is read before it is set is `undefined`.
       if (typeof callee !== "function") continue;
-      const value = Object.assign([], { callee, positions: members[i + 1] });
-      Reflect.defineProperty(callee, key, { value });
+      Reflect.defineProperty(callee, key, { value: { callee, positions: members[i + 1] } });
+      Reflect.defineProperty(callee, self, { value: callee });
     }
     return holder;
   }
 
-  function takes(callee: unknown, name: string): string {
+  function takes(callee: unknown, name: string, positions: string): boolean {
     if (typeof callee !== "function") refuse(name);
     try {
       const found = (callee as Marked)[key];
-      if (found === undefined || !isMark(found, callee)) return "";
-      // A proxy, or a wrapper that copied every property, shows another function's mark.
-      return found.callee === callee ? found.positions : "";
+      // A proxy may answer every key with itself.
+      if (found === undefined || found === (callee as unknown)) return false;
+      const owner = (callee as Marked)[self];
+      const isOwn = owner === undefined ? hasOlderMark(callee) : owner === callee;
+      return isOwn && found.positions === positions;
     } catch {
       // A proxy that expects only strings.
-      return "";
+      return false;
     }
   }
 
-  /**
-   * A proxy may answer any key with another proxy, which must not see the mark's fields being read.
-   * A mark is an array because that is quick to tell unseen. Earlier versions made plain objects.
-   */
-  function isMark(found: unknown, callee: unknown): boolean {
-    if (isArray(found)) return true;
-    return (
-      typeof found === "object" &&
-      Object.getOwnPropertyDescriptor(callee, key)?.configurable === false
-    );
+  /** Earlier versions of srcd mark a function under `key` alone. */
+  function hasOlderMark(callee: object): boolean {
+    const property = Object.getOwnPropertyDescriptor(callee, key);
+    return property?.configurable === false && property.value.callee === callee;
   }
 
   /** The error that the call itself would have thrown. */

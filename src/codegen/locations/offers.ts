@@ -2,7 +2,7 @@
 //
 //   (r = a, f = r.info, x = b,
 //     typeof table === "undefined" ? Reflect.apply(f, r, [x]) :
-//     table.takes(f) === "1" ? table.invoke(f, r, x, entry) : table.invoke(f, r, x))
+//     table.takes(f, "a.info", "1") ? table.invoke(f, r, x, entry) : table.invoke(f, r, x))
 //
 // There is no table where the function has been sent as text, to a worker or a browser.
 // Everything is evaluated once and in order, and no frame comes between caller and callee. The
@@ -109,7 +109,7 @@ function offer(
   const plainly = `Reflect.apply(${callee}, ${self}, [${given.join(", ")}])`;
   write(`typeof ${TABLE} === "undefined" ? ${plainly} : `);
   for (const positions of lists) {
-    write(`${TABLE}.takes(${callee}, ${label}) === "${positions.join()}" ? ${invoke}`);
+    write(`${TABLE}.takes(${callee}, ${label}, "${positions.join()}") ? ${invoke}`);
     let count = given.length;
     for (const each of positions.filter((position) => position >= given.length)) {
       const text = `, ${"void 0, ".repeat(each - count)}`;
