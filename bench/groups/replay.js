@@ -4,6 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import * as commands from "../harness/commands.js";
 import { Project } from "../harness/project.js";
 import { RELEASED } from "../harness/released.js";
+import { interleave, mapValues } from "../harness/samples.js";
 import { releasesOf, SERIES } from "../inputs/releases.js";
 
 /** The series whose waits are timed beside tsx's, with so long between its saves. */
@@ -36,17 +37,18 @@ async function outcomeOf(child, start) {
   return { isUp, reason, hasCode: functions?.length !== 0, ms: last.at - start };
 }
 
-async function replay(command, name, { first, releases }, pauseMs) {
+/** A contender whose turn in each round is the saves of the package's next version. */
+function replaying(command, name, { first, releases }, pauseMs) {
   const project = new Project(
     { ...first, "src/main.ts": entryOf(name, 0) },
     OPTIONS,
   ).withPackages();
-  const start = () => project.start(command("watch", "--json", "src/main.ts"));
-  const saves = [];
-  for (const [index, { small, others }] of releases.entries()) {
+  return async (index) => {
+    const { small, others } = releases[index];
     project.write(others);
-    if (small.length === 0) continue;
-    const child = start();
+    if (small.length === 0) return [];
+    const saves = [];
+    const child = project.start(command("watch", "--json", "src/main.ts"));
     let isUp = (await child.line(/^started|^\{"event":"exit"/)).text.startsWith("started");
     for (const [file, text] of small) {
       await sleep(pauseMs);
@@ -58,8 +60,8 @@ async function replay(command, name, { first, releases }, pauseMs) {
       isUp = outcome.isUp;
     }
     await child.stop();
-  }
-  return saves;
+    return saves;
+  };
 }
 
 /** The same saves under `tsx watch`, which restarts for each. */
@@ -118,21 +120,20 @@ export default async function* () {
   const all = [];
   for (const name of Object.keys(SERIES)) {
     const history = releasesOf(name);
-    const saves = await replay(
-      commands.srcd,
-      name,
-      history,
-      name === TIMED.name ? TIMED.pauseMs : 20,
+    const isTimed = name === TIMED.name;
+    const tools = { srcd: commands.srcd, ...(isTimed && { older: commands.released }) };
+    const { srcd: saves, older } = await interleave(
+      mapValues(tools, (tool) => replaying(tool, name, history, isTimed ? TIMED.pauseMs : 20)),
+      { rounds: history.releases.length },
     );
     all.push(...saves);
     yield shareOf("packagePatched", name, saves);
-    if (name !== TIMED.name) continue;
+    if (!isTimed) continue;
     const series = {
       srcd: saves.map(({ ms }) => ms),
       "tsx watch": await waitsOfTsx(name, history, saves),
     };
     const sum = (waits) => [waits.reduce((total, ms) => total + ms)];
-    const older = await replay(commands.released, name, history, TIMED.pauseMs);
     const against = {
       "tsx watch": sum(series["tsx watch"]),
       [RELEASED]: sum(older.map(({ ms }) => ms)),

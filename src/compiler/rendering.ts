@@ -3,8 +3,8 @@ import type TS from "typescript";
 import { type Layout, layoutOf } from "../codegen/linking/layout.js";
 import { linkModule, type LinkedModule } from "../codegen/linking/link-module.js";
 import { printMap } from "../loctable/map.js";
-import { locationOf, printTable } from "../loctable/table.js";
-import type { SourceLocation } from "../runtime/location.js";
+import { fieldsOf, printTable } from "../loctable/table.js";
+import { createLocation, type LocationFields, type SourceLocation } from "../runtime/location.js";
 import { hex } from "../syntax/text/hash.js";
 import type { FileState } from "./file-state.js";
 import type { Placement } from "./host.js";
@@ -32,10 +32,7 @@ export class Rendering {
   }
 
   get locations(): SourceLocation[] {
-    const { originOf } = this.#state.provenance;
-    return (this.#sites ??= this.#linked.sites.map((site) =>
-      locationOf(site, this.#placement, originOf),
-    ));
+    return (this.#sites ??= this.#fields().map((fields) => createLocation(undefined, fields)));
   }
 
   get layout(): Layout {
@@ -51,6 +48,12 @@ export class Rendering {
 
   get pieces(): OutputPieces {
     return (this.#pieces ??= this.#print());
+  }
+
+  /** All that a table needs of each location. Making the location itself costs far more. */
+  #fields(): LocationFields[] {
+    const { originOf } = this.#state.provenance;
+    return this.#linked.sites.map((site) => fieldsOf(site, this.#placement, originOf));
   }
 
   #print(): OutputPieces {
@@ -73,7 +76,7 @@ export class Rendering {
       functions,
     };
     const trailer = `//# srcdId=${id}\n${mapUrl === undefined ? "" : `//# sourceMappingURL=${mapUrl}\n`}`;
-    const { locations } = this;
+    const locations = this.#fields();
     return {
       code: code.concat(trailer),
       map: () => printMap(mapParts),

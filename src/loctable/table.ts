@@ -9,7 +9,7 @@
 //   export default table;
 //   …the functions of the runtime…
 
-import { createLocation, type SourceLocation } from "../runtime/location.js";
+import type { LocationFields } from "../runtime/location.js";
 import type { Extent } from "./lines.js";
 import { besideFile, type OriginOf } from "./origins.js";
 import { runtimeText } from "./runtime-text.js";
@@ -23,14 +23,14 @@ export interface Site extends Extent {
   lineInFunction: number | undefined;
 }
 
-export function locationOf(
+export function fieldsOf(
   site: Site,
   { module, file }: { module: string; file: string },
   originOf: OriginOf | undefined,
-): SourceLocation {
+): LocationFields {
   const physical = { file, line: site.line + 1, column: site.column + 1 };
   const origin = originOf?.(site);
-  return createLocation(undefined, {
+  return {
     module,
     file: origin ? besideFile(file, origin.file) : file,
     fnName: site.fnName,
@@ -38,14 +38,14 @@ export function locationOf(
     column: (origin ?? site).column + 1,
     lineInFunction: site.lineInFunction ?? site.line,
     ...(origin && { generated: physical }),
-  });
+  };
 }
 
 export interface TableParts {
   format: "esm" | "cjs";
   module: string;
   root: string | undefined;
-  locations: SourceLocation[];
+  locations: LocationFields[];
   /** Whether the code calls an intrinsic that is answered at run time. */
   needsStack: boolean;
   /** Whether it marks a method, or offers one a location. */
