@@ -3,7 +3,7 @@ import type TS from "typescript";
 import { type Layout, layoutOf } from "../codegen/linking/layout.js";
 import { linkModule, type LinkedModule } from "../codegen/linking/link-module.js";
 import { printMap } from "../loctable/map.js";
-import { fieldsOf, printTable } from "../loctable/table.js";
+import { locationFields, printTable } from "../loctable/table.js";
 import { createLocation, type LocationFields, type SourceLocation } from "../runtime/location.js";
 import { hex } from "../syntax/text/hash.js";
 import type { FileState } from "./file-state.js";
@@ -53,7 +53,7 @@ export class Rendering {
   /** All that a table needs of each location. Making the location itself costs far more. */
   #fields(): LocationFields[] {
     const { originOf } = this.#state.provenance;
-    return this.#linked.sites.map((site) => fieldsOf(site, this.#placement, originOf));
+    return this.#linked.sites.map((site) => locationFields(site, this.#placement, originOf));
   }
 
   #print(): OutputPieces {

@@ -23,7 +23,7 @@ export interface Site extends Extent {
   lineInFunction: number | undefined;
 }
 
-export function fieldsOf(
+export function locationFields(
   site: Site,
   { module, file }: { module: string; file: string },
   originOf: OriginOf | undefined,
