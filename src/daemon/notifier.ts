@@ -70,6 +70,7 @@ export class Notifier {
   #events: { flat: FolderEvents; recursive: FolderEvents } | undefined;
   #starting: NodeJS.Timeout | undefined;
   #gathering: NodeJS.Timeout | undefined;
+  #sample: Promise<void> | undefined;
   #closed = false;
 
   constructor(hints: Hints, { after, isRecursive }: NotifierOptions = {}) {
@@ -98,7 +99,7 @@ export class Notifier {
     this.#closed = true;
     clearTimeout(this.#starting);
     clearTimeout(this.#gathering);
-    await this.#stop();
+    await Promise.all([this.#stop(), this.#sample]);
   }
 
   async #start(): Promise<void> {
@@ -106,6 +107,11 @@ export class Notifier {
     if (this.#closed) return;
     this.#Events = (await import("./folder-events.js")).FolderEvents;
     this.#listen();
+    // Where a project takes one watch, a second could cost events. A failure only slows one save.
+    if (this.#isRecursive || this.#closed) return;
+    this.#sample = import("./sample-notification.js")
+      .then(({ hearSampleNotification }) => hearSampleNotification())
+      .catch(() => {});
   }
 
   async #stop(): Promise<void> {
