@@ -7,7 +7,7 @@ import { startWatcher } from "../harness/watchers.js";
 import { Editor } from "../inputs/editor.js";
 import { realFile, sourcesOf } from "../inputs/packages.js";
 
-const STARTS = sized(11, 1);
+const STARTS = sized(21, 1);
 /** From the end of the first build to the save. Nobody types sooner. */
 const REACTION_MS = 250;
 

@@ -76,8 +76,31 @@ function spyOnWatches(scratch: Scratch) {
   onTestFinished(() => (watch.mockRestore(), syncBuiltinESMExports()));
   const nameOf = ([path, options]: any) =>
     path.slice(scratch.root.length) + (options.recursive ? " and below" : "");
-  return () => watch.mock.calls.map(nameOf).sort();
+  const isSample = ([path]: any) => path.includes("srcd-sample-");
+  return () =>
+    watch.mock.calls
+      .filter((call) => !isSample(call))
+      .map(nameOf)
+      .sort();
 }
+
+test.each([
+  ["is gone by the time of `close`", "tmp"],
+  ["need not be possible", "missing"],
+])("the folder for a sample notification %s", async (_, temporary) => {
+  const scratch = scratchWith({ "tmp/other": "" });
+  vi.stubEnv("TMPDIR", scratch.path(temporary));
+  const made = vi.spyOn(fs, "mkdtempSync");
+  syncBuiltinESMExports();
+  onTestFinished(() => (vi.unstubAllEnvs(), made.mockRestore(), syncBuiltinESMExports()));
+  const hints = { touched() {}, reshaped() {}, exhausted() {} };
+  const notifier = new Notifier(hints, { isRecursive: false });
+  await eventually(() =>
+    expect(made).toHaveBeenCalledWith(scratch.path(`${temporary}/srcd-sample-`)),
+  );
+  await notifier.close();
+  expect(fs.readdirSync(scratch.path("tmp"))).toEqual(["other"]);
+});
 
 test("nothing is watched before the start, and what happened meanwhile is found", async () => {
   const scratch = scratchWith({ "src/a.ts": "a", "src/x/b.ts": "b", "c.txt": "c" });

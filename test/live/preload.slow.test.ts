@@ -276,6 +276,19 @@ test("--no-preload loads none", async () => {
   expect(program.live.all("preload")).toMatchObject([{ packages: 0 }]);
 });
 
+test.each([
+  [[], "undefined"],
+  [["--expose-gc"], "function"],
+])("a process that waited has `gc` only if it was asked for: %j", async (args, type) => {
+  const app = `import vm from "node:vm";
+const run = JSON.parse("1");
+export const probe = () => ({ run, packages: { gc: [0, [typeof gc, vm.runInNewContext("typeof gc")]] } });
+`;
+  const program = new Program();
+  program.live = await LiveProgram.start(app, { args });
+  expect((await program.restart()).values).toEqual({ gc: [type, type] });
+});
+
 test("the clocks of a process that waited agree, and leave out the wait", async () => {
   const app = `const run = JSON.parse("1");
 export const probe = () => ({ run, packages: { clocks: [0, { uptime: process.uptime() * 1000, now: performance.now(), mark: performance.mark("m").startTime, measure: performance.measure("n").duration, origin: performance.timeOrigin, date: Date.now() }] } });
