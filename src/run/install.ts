@@ -1,25 +1,10 @@
-import Module, { type LoadFnOutput, type ResolveFnOutput } from "node:module";
-import type { LoadHookContext, ResolveHookContext } from "node:module";
+import Module from "node:module";
 import { withholdSourcesFromAssert } from "./assert-quotes.js";
 import { hookRequire } from "./commonjs.js";
 import { Hooks } from "./hooks.js";
 import { finishResolving, loadImport } from "./importing.js";
-import { hasSoundHooks } from "./node-version.js";
+import { hasSoundHooks, registerHooks } from "./node-version.js";
 import { openProvider, type ProviderSource } from "./provider.js";
-
-type Hook<Context, Result> = (
-  name: string,
-  context: Context,
-  next: (name: string, context: Context) => Result,
-) => Result;
-
-/** The types of Node 20 lack it. */
-const { registerHooks } = Module as unknown as {
-  registerHooks(hooks: {
-    resolve: Hook<ResolveHookContext, ResolveFnOutput>;
-    load: Hook<LoadHookContext, LoadFnOutput>;
-  }): void;
-};
 
 /** From now on, this thread's `import` and `require` get their code from a provider. */
 export async function installHooks(source: ProviderSource): Promise<void> {
@@ -33,7 +18,7 @@ export async function installHooks(source: ProviderSource): Promise<void> {
     const { transferList = [], ...data } = source;
     return Module.register("./loader-thread.js", import.meta.url, { data, transferList });
   }
-  registerHooks({
+  registerHooks!({
     resolve(specifier, context, next) {
       if (context.conditions.includes("require")) return next(specifier, context);
       return hooks.resolveImport(specifier, context, (wanted, finish) =>

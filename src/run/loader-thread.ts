@@ -3,11 +3,13 @@ import type { InitializeHook, LoadHook, ResolveHook } from "node:module";
 import { Hooks } from "./hooks.js";
 import { finishResolving, loadImport } from "./importing.js";
 import { openProvider, type ProviderSource } from "./provider.js";
+import { answerOwnImports } from "./thread-requires.js";
 
 /** Absent while the provider's own modules are imported, which already pass through here. */
 let hooks: Hooks | undefined;
 
 export const initialize: InitializeHook<ProviderSource> = async (source) => {
+  answerOwnImports();
   hooks = new Hooks(await openProvider(source));
 };
 

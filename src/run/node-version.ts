@@ -1,3 +1,24 @@
+import Module, { type LoadFnOutput, type ResolveFnOutput } from "node:module";
+import type { LoadHookContext, ResolveHookContext } from "node:module";
+
+type Hook<Context, Result> = (
+  name: string,
+  context: Context,
+  next: (name: string, context: Context) => Result,
+) => Result;
+
+export interface SynchronousHooks {
+  resolve: Hook<ResolveHookContext, ResolveFnOutput>;
+  load: Hook<LoadHookContext, LoadFnOutput>;
+}
+
+type RegisterHooks = (hooks: SynchronousHooks) => { deregister(): void };
+
+/** Node has it from 22.15 on. */
+export const registerHooks: RegisterHooks | undefined = (
+  Module as unknown as { registerHooks?: RegisterHooks }
+).registerHooks;
+
 /**
  * By major version, the first release whose `registerHooks` is sound. Before it, having any such
  * hook leaves every imported CommonJS package with a `require` that lacks `require.cache`.

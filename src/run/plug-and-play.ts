@@ -4,12 +4,10 @@
 //
 //     import { a } from "./a.js";   →   import { a } from "data:text/javascript,…";
 import Module, { createRequire, isBuiltin } from "node:module";
-import { fileURLToPath } from "node:url";
-import { types } from "node:util";
+import { OWN_FOLDER, standIn } from "./stand-in.js";
 
 type Compile = (this: Module, source: string, file: string, format?: string) => unknown;
 
-const OWN_FOLDER = fileURLToPath(new URL("..", import.meta.url));
 const require = createRequire(import.meta.url);
 
 export function requireOwnImports(): void {
@@ -47,19 +45,4 @@ function withImportsRequired(source: string, file: string): string {
     result = result.slice(0, each.start - 1) + url + result.slice(each.end + 1);
   }
   return result;
-}
-
-function standIn(specifier: string, file: string): string {
-  const exports = createRequire(file)(specifier) as object;
-  const isCommonJs = !types.isModuleNamespaceObject(exports);
-  const names = Object.keys(exports).filter((name) => !isCommonJs || name !== "default");
-  const required = `createRequire(${JSON.stringify(file)})(${JSON.stringify(specifier)})`;
-  const code = [
-    `import { createRequire } from "node:module"; const all = ${required};`,
-    isCommonJs ? "export default all;" : "",
-    ...names
-      .map((name) => JSON.stringify(name))
-      .map((name, index) => `const _${index} = all[${name}]; export { _${index} as ${name} };`),
-  ];
-  return `data:text/javascript;base64,${Buffer.from(code.join("")).toString("base64")}`;
 }
