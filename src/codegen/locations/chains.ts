@@ -5,7 +5,7 @@
 //
 //   ((g = a) == null ? void 0 : (…the offer for g.b.info()…).c)
 import type TS from "typescript";
-import { withWrappers } from "../../syntax/parsing/expressions.js";
+import { isAssigned, withWrappers } from "../../syntax/parsing/expressions.js";
 import { Kind, ts } from "../../syntax/parsing/typescript.js";
 import { type Edits, Rank } from "../edits.js";
 import type { Temporaries } from "./temporaries.js";
@@ -38,6 +38,8 @@ export function chainEnd(node: TS.Node): TS.Node {
 
 /** False where spelling out a `?.` would lose a `this`, or the property that `delete` is given. */
 export function isRewritable(call: TS.CallExpression): boolean {
+  // V8 lets a call be assigned to, and throws only when it gets there.
+  if (isAssigned(call)) return false;
   if (!ts.isOptionalChain(call)) return true;
   if (lastOptionalLink(call.expression)?.kind === Kind.CallExpression) return false;
   const end = chainEnd(call);
