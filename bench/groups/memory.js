@@ -53,8 +53,9 @@ async function edit(cli) {
 }
 
 export default async function* () {
-  // No time is taken here, so the two can share the machine.
-  const [ours, older] = await Promise.all([edit(CLI), edit(builtFile(RELEASED, "cli/main.js"))]);
+  // One at a time: with no free core, V8's optimising jobs queue up, and their memory stays resident.
+  const ours = await edit(CLI);
+  const older = await edit(builtFile(RELEASED, "cli/main.js"));
   const edits = (count) => `${count.toLocaleString("en")} edits`;
   const input = `${name}, over ${edits(EDITS)}`;
   yield { measure: "memory", input, srcd: ours.resident, against: { [RELEASED]: older.resident } };
