@@ -129,6 +129,24 @@ export const probe = async () => (await once(fork("child.ts", { stdio: ["ignore"
   expect(await live.ask()).toBe(2);
 });
 
+test("a child that ended just before a save, while srcd was held up, is no reason to restart", async () => {
+  const app = `import { fork } from "node:child_process";
+import { once } from "node:events";
+let child: ReturnType<typeof fork>;
+export const probe = async () => (await once((child = fork("child.ts")), "message"))[0];
+export const end = async () => void (child.send("end"), await once(child, "exit"));
+`;
+  const child = (n) => `process.once("message", () => process.exit()).send!(${n} as number);`;
+  const live = await LiveProgram.start(app, { files: { "child.ts": child(1) } });
+  expect(await live.ask()).toBe(1);
+  live.srcd.child.kill("SIGSTOP");
+  await live.ask("end");
+  const saved = live.save(child(2), "child.ts");
+  live.srcd.child.kill("SIGCONT");
+  expect(await saved).toMatchObject({ event: "patch" });
+  expect(await live.ask()).toBe(2);
+});
+
 test("a file that is truncated and then written is never seen empty", async () => {
   const live = await LiveProgram.start("export const probe = () => 1;\n");
   live.project.write({ "app.ts": "" });

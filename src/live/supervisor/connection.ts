@@ -40,7 +40,9 @@ export class Connection {
       name,
       pipe.on("error", () => {}),
     );
-    if (name === "questions") pipe.on("close", () => this.end());
+    // "close" alone comes some turns of the event loop late, after a save that followed the end.
+    if (name === "questions")
+      for (const event of ["end", "error", "close"]) pipe.on(event, () => this.end());
     if (name === "orders") for (const order of this.#unsent.splice(0)) this.order(order);
     else if (this.#handlersFor) serve(pipe, this.#handlersFor(name));
   }

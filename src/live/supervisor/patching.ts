@@ -1,4 +1,4 @@
-// Proposals a save to every thread that has loaded one of its files. Each gets a plan of its own, since
+// Proposes a save to every thread that has loaded one of its files. Each gets a plan of its own, since
 // one that started later has other code. All of them apply the save, or none does.
 import type { Problem } from "../../project/problems.js";
 import type { LiveFile } from "../code/live-file.js";
@@ -199,7 +199,7 @@ async function patch(attempt: PatchAttempt): Promise<Failure | undefined> {
     const message = `Cannot load ${JSON.stringify(specifier)}: ${outcome.message.replace(/\?srcd=\d+/g, "")}`;
     return { problems: [planner.importProblem(version, specifier, message)] };
   };
-  const proposal = async (plan: Plan): Promise<void> => {
+  const propose = async (plan: Plan): Promise<void> => {
     const { thread, decider } = plan;
     const { imports, proxyModules } = decider.draft;
     for (const { version, specifier } of imports)
@@ -216,7 +216,7 @@ async function patch(attempt: PatchAttempt): Promise<Failure | undefined> {
     if (own && !(failure && "restart" in failure)) failure = own;
     arrive(plan);
   };
-  await Promise.all(plans.map(proposal));
+  await Promise.all(plans.map(propose));
   if (failure) return failure;
   for (const { thread, decision } of plans) if (decision) thread.patches.add(decision);
   return undefined;
