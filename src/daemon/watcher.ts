@@ -44,6 +44,8 @@ interface Entry {
   contents: Contents | undefined;
   /** The file's `stat` when it was last read, unless that cannot be relied on. */
   stamp: string | undefined;
+  /** Whether a notification has named it since it was last read. */
+  isNotified?: boolean;
   /** A state that is not believed until it has lasted. */
   wait?: { state: Doubt; timer: NodeJS.Timeout; over: boolean } | undefined;
 }
@@ -77,7 +79,7 @@ export class Watcher implements Files {
     this.#options = options;
     if (!options.poll) {
       const hints: Hints = {
-        touched: (path) => this.#touch(path),
+        touched: (path) => this.#touch(path, true),
         reshaped: () => {
           this.#touchStale(this.#entries);
           this.#listSoon();
@@ -153,9 +155,11 @@ export class Watcher implements Files {
     return this.#trees.some((tree) => tree.matches(file));
   }
 
-  #touch(path: string): void {
+  #touch(path: string, isNotified: boolean = false): void {
     if (!this.#listed.has(path) && this.#isCovered(path)) this.#listSoon();
-    if (!this.#entries.has(path)) return;
+    const entry = this.#entries.get(path);
+    if (!entry) return;
+    entry.isNotified ||= isNotified;
     this.#touched.add(path);
     this.#flushSoon();
   }
@@ -237,7 +241,9 @@ export class Watcher implements Files {
 
   #check(file: string, entry: Entry): FileChange["kind"] | undefined {
     const before = entry.contents;
-    entry.stamp = statStampOf(file);
+    // A file that has only just been written is too young to have a stamp.
+    entry.stamp = entry.isNotified ? undefined : statStampOf(file);
+    entry.isNotified = false;
     const now = readContents(file, before);
     const changed = !sameContents(before, now);
     const doubt = changed ? this.#doubt(file, entry, now) : undefined;

@@ -1,5 +1,6 @@
 import { realpathSync } from "node:fs";
 import path from "node:path";
+import { pathToFileURL } from "node:url";
 
 // Every path in src/project and src/daemon has forward slashes, as in TypeScript, so that paths
 // compare as strings and read the same in output on every system. A drive's letter is a capital,
@@ -24,6 +25,14 @@ export function absolute(...parts: string[]): string {
 export function relative(from: string, to: string): string {
   const isBelow = to[from.length] === "/" && to.startsWith(from) && from !== "" && PLAIN.test(to);
   return isBelow ? to.slice(from.length + 1) : slashes(path.relative(from, to));
+}
+
+const urls = new Map<string, string>();
+
+/** Of an absolute path. It is remembered, since parsing a URL is slow and a file is imported often. */
+export function fileUrlOf(file: string): string {
+  if (!urls.has(file)) urls.set(file, pathToFileURL(file).href);
+  return urls.get(file)!;
 }
 
 export const folderOf = (file: string): string => slashes(path.dirname(file));

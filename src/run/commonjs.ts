@@ -1,7 +1,7 @@
 import Module, { createRequire, isBuiltin } from "node:module";
 import { basename, isAbsolute, join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { isPath, slashes, TABLE_QUERY } from "../project/paths.js";
+import { fileUrlOf, isPath, slashes, TABLE_QUERY } from "../project/paths.js";
 import { conditionsFor } from "./conditions.js";
 import { type Hooks, isPackageScript, isWithinPackages } from "./hooks.js";
 import type { Compilable } from "./preload.js";
@@ -44,7 +44,7 @@ export function hookRequire(hooks: Hooks, { preloads }: { preloads: boolean }): 
     const known = isPlain ? hooks.requireShortcut(specifier, importer) : undefined;
     if (known !== undefined) return known;
 
-    const context = { parentURL: importer ? urlOf(importer) : undefined, conditions };
+    const context = { parentURL: importer ? fileUrlOf(importer) : undefined, conditions };
     const table = hooks.resolveTable(specifier, context);
     if (table !== undefined) return fileURLToPath(table);
     if (!isFolderList(folders) || isAbsolute(specifier) || specifier.startsWith("#")) {
@@ -70,7 +70,7 @@ export function hookRequire(hooks: Hooks, { preloads }: { preloads: boolean }): 
     (nextLoad: Load): Load =>
     (module, filename) => {
       if (isPackageScript(filename)) return nextLoad(module, filename);
-      const url = urlOf(filename);
+      const url = fileUrlOf(filename);
       const loaded = hooks.load(url);
       if (!loaded) return nextLoad(module, filename);
       // A program that drops a module from `require.cache` knows nothing of its table.
@@ -87,14 +87,6 @@ export function hookRequire(hooks: Hooks, { preloads }: { preloads: boolean }): 
     const nextLoad = loader._extensions[extension];
     if (nextLoad) loader._extensions[extension] = hooked(nextLoad);
   }
-}
-
-/** A module's imports come one after another, and making a URL is slow. */
-const urls = new Map<string, string>();
-
-function urlOf(file: string): string {
-  if (!urls.has(file)) urls.set(file, pathToFileURL(file).href);
-  return urls.get(file)!;
 }
 
 const usualLengths = new Map<string, number>();

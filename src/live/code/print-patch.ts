@@ -5,8 +5,8 @@
 //   (step) => count + step
 //
 //   ({ patch(captured) { return (step) => captured.count + step; } }).patch
-import { pathToFileURL } from "node:url";
 import type TS from "typescript";
+import { fileUrlOf } from "../../project/paths.js";
 import { Rank } from "../../codegen/edits.js";
 import type { Span } from "../../codegen/linking/layout.js";
 import { isCalled } from "../../codegen/rewriting/references.js";
@@ -174,7 +174,7 @@ export class PatchPrinter {
     const { key, version } = this.#file;
     const script = new Script(printed).attach(version.code(), holder, section);
     // V8 ignores a name that has a quotation mark.
-    const url = pathToFileURL(this.#file.path).href.replaceAll("'", "%27");
+    const url = fileUrlOf(this.#file.path).replaceAll("'", "%27");
     const name = `${url}.${key}-${this.#patchState.patches.add(subject, script)}${PATCH_SUFFIX}`;
     const map = this.#debugging.mapUrl(`${key} ${subject}`, printed, version);
     return `${printed.text}\n//# sourceURL=${name}\n//# sourceMappingURL=${map}`;

@@ -104,7 +104,8 @@ export function readFunction(
   end: number,
 ): { unit: CodeFunction; reading: ParsedCode } | undefined {
   const head = `${old.isAsync ? "async " : ""}${old.isGenerator ? "*" : ""}`;
-  const [prefix, suffix] = old.isArrow ? [`(${head}`, ")"] : [`({${head}m`, "})"];
+  // After `({`, TypeScript would first try to read an arrow's parameters, which doubles the time.
+  const [prefix, suffix] = old.isArrow ? [`(${head}`, ")"] : [`[{${head}m`, "}]"];
   const { file, problem } = parse(prefix + code.slice(old.start, end) + suffix, JAVASCRIPT);
   if (problem) return undefined;
   const analysis = analyse(file, file.statements, old.scope);

@@ -1,6 +1,5 @@
 import { writeFileSync } from "node:fs";
-import { pathToFileURL } from "node:url";
-import { keyOf } from "../../cache/store.js";
+import { fileUrlOf } from "../../project/paths.js";
 import type { Program } from "../../run/child.js";
 import type { Debugging } from "../code/print-patch.js";
 import type { Printed } from "../code/script.js";
@@ -58,8 +57,8 @@ export class DebugMaps implements Debugging {
     const map = (): string => loadMaps().mapOf(printed(), version);
     if (this.isOn || this.#isCovered)
       return `data:application/json;base64,${Buffer.from(map()).toString("base64")}`;
-    const path = `${this.#folder}/${keyOf(subject)}-${++this.#count}.map`;
-    this.#idle.add("map", subject, () => writeFileSync(path, map()));
-    return pathToFileURL(path).href;
+    const name = `${++this.#count}.map`;
+    this.#idle.add("map", subject, () => writeFileSync(`${this.#folder}/${name}`, map()));
+    return `${fileUrlOf(this.#folder)}/${name}`;
   }
 }

@@ -1,9 +1,9 @@
 import { isBuiltin } from "node:module";
 import { isAbsolute } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { fileURLToPath } from "node:url";
 import type { Files } from "../../project/files.js";
 import { isInPackage } from "../../project/host.js";
-import { absolute } from "../../project/paths.js";
+import { absolute, fileUrlOf } from "../../project/paths.js";
 import { ConfigError, type Problem } from "../../project/problems.js";
 import { LiveFile } from "../code/live-file.js";
 import type { Version } from "../code/version.js";
@@ -58,8 +58,6 @@ export class LoadedCode implements RunCode {
   /** What the modules that have been served import statically, and so will be asked for. */
   readonly #unsent: Set<string> = new Set();
   readonly #byKey: Map<string, LiveFile> = new Map();
-  /** A file is imported many times, and parsing a URL is slow. */
-  readonly #urls: Map<string, string> = new Map();
   readonly #generated: { source: string; specifiers: string[] }[] = [];
   readonly #resolutions: Map<
     string,
@@ -98,13 +96,8 @@ export class LoadedCode implements RunCode {
     const isOurs = /\.[cm]?tsx?$/.test(file) || this.files.has(file);
     return {
       file,
-      url: isOurs ? this.#urlOf(file) + (proxyModule ? GENERATED + proxyModule : "") : undefined,
+      url: isOurs ? fileUrlOf(file) + (proxyModule ? GENERATED + proxyModule : "") : undefined,
     };
-  }
-
-  #urlOf(file: string): string {
-    if (!this.#urls.has(file)) this.#urls.set(file, pathToFileURL(file).href);
-    return this.#urls.get(file)!;
   }
 
   /** Answers the question `load`, which came by this pipe. */
@@ -112,7 +105,7 @@ export class LoadedCode implements RunCode {
     if (query.startsWith(GENERATED)) {
       const { source, specifiers } = this.#generated[Number(query.slice(GENERATED.length)) - 1]!;
       const targets = this.#targetsOf(path, specifiers, ["node", "import"]);
-      targets[REAL_MODULE] = { file: path, url: pathToFileURL(path).href };
+      targets[REAL_MODULE] = { file: path, url: fileUrlOf(path) };
       const code = Buffer.from(source);
       return new WithCode([{ file: path, format: "esm", bytes: code.length, targets }], [code]);
     }
@@ -206,7 +199,7 @@ export class LoadedCode implements RunCode {
 
   generate(path: string, source: string, specifiers: string[]): { number: number; url: string } {
     const number = this.#generated.push({ source, specifiers });
-    return { number, url: pathToFileURL(path).href + GENERATED + number };
+    return { number, url: fileUrlOf(path) + GENERATED + number };
   }
 
   resolveFrom(specifier: string, importer: Version): string | undefined {

@@ -9,7 +9,7 @@ import type { RunCode } from "../save/plan-draft.js";
 import type { LocatedMessage } from "../save/restart-needed.js";
 import type { Decision, PatchDecider } from "../save/decider.js";
 import type { ProgramRun } from "./program-run.js";
-import type { ProgramThread } from "./program-thread.js";
+import type { Decide, ProgramThread } from "./program-thread.js";
 import type { loadPlanner } from "./toolchain.js";
 
 export type Failure = { restart: string; remark?: LocatedMessage } | { problems: Problem[] };
@@ -205,13 +205,13 @@ async function patch(attempt: PatchAttempt): Promise<Failure | undefined> {
     for (const { version, specifier } of imports)
       thread.loaded.expect(version.home.path, [specifier]);
     for (const [path, number] of proxyModules) thread.loaded.proxyModules.set(path, number);
-    const decide = async (callReport: CallReport): Promise<Patch | null> => {
+    const result = (): Patch | null => (failure ? null : plan.decision!.patch);
+    const answer: Decide = (callReport) => {
       plan.callReport = callReport;
       arrive(plan);
-      await decided;
-      return failure ? null : plan.decision!.patch;
+      return awaited.size === 0 ? result() : decided.then(result);
     };
-    const outcome = await thread.order({ proposal: decider.proposal }, decide, onPause);
+    const outcome = await thread.order({ proposal: decider.proposal }, answer, onPause);
     const own = failureOf(plan, outcome);
     if (own && !(failure && "restart" in failure)) failure = own;
     arrive(plan);

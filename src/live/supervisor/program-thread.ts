@@ -12,7 +12,8 @@ const LOADING_MS = 30_000;
 /** After this long, a program under a debugger is taken to be paused. */
 const PAUSED_MS = 300;
 
-export type Decide = (callReport: CallReport) => Promise<Patch | null>;
+/** Gives a promise only if it has to wait for the reports of other threads. */
+export type Decide = (callReport: CallReport) => Patch | null | Promise<Patch | null>;
 
 /** One thread of a run, in any of its processes. Each has its own agent, and its own copy of the code. */
 export class ProgramThread {
@@ -62,13 +63,15 @@ export class ProgramThread {
       this.#decide =
         decide &&
         ((callReport) => {
+          const decision = decide(callReport);
+          if (!(decision instanceof Promise)) return (timer!.refresh(), decision);
           clearTimeout(timer);
-          return decide(callReport).finally(() => allow(BUSY_MS));
+          return decision.finally(() => allow(BUSY_MS));
         });
       this.#onOutcome = (each) =>
         each !== "ended" && each.is === "loading" ? allow(LOADING_MS) : resolve(each);
-      allow(BUSY_MS);
       this.connection.order(order);
+      allow(BUSY_MS);
     });
     clearTimeout(timer);
     this.#decide = this.#onOutcome = undefined;
@@ -96,7 +99,7 @@ export class ProgramThread {
     this.#reportRequests.get(reportRequest)?.(callReport);
   }
 
-  hearCallReport(callReport: CallReport): Promise<Patch | null> | null {
+  hearCallReport(callReport: CallReport): ReturnType<Decide> {
     return this.#decide?.(callReport) ?? null;
   }
 

@@ -1,7 +1,7 @@
 // Keeps the program's next run ready. One waiting process has Node booted and the packages loaded,
 // and outlives any edit to the user's code. Where the user's own ES modules are most of a large
 // program, a second has those linked as well, and serves until one of them changes.
-import { pathToFileURL } from "node:url";
+import { fileUrlOf } from "../../project/paths.js";
 import type { PreloadEvent } from "../events.js";
 import { type Preloaded, type Preparation, withoutOwnFlags } from "../preloading.js";
 import { InstalledFiles } from "./installed-files.js";
@@ -82,7 +82,7 @@ export class WaitingProcesses {
         )
         .slice(0, MOST_FORKS),
       main: isCommonJs ? module : undefined,
-      link: link.map((path) => pathToFileURL(path).href),
+      link: link.map(fileUrlOf),
     };
   }
 
