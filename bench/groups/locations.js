@@ -6,7 +6,7 @@ import { nodeFlags, sized } from "../harness/settings.js";
 
 /** V8 does not optimise the same loop in the same way in every process. */
 const PROCESSES = sized(7, 1);
-const SCHEDULE = sized({ rounds: 5, warmUp: 10 }, { rounds: 1, warmUp: 1 });
+const SCHEDULE = sized({ rounds: 15, warmUp: 10 }, { rounds: 1, warmUp: 1 });
 /** A batch takes some milliseconds, and what it allocates fits the young generation below. */
 const [CHEAP, DEAR] = sized([1_000_000, 2000], [10_000, 100]);
 const HEAP_FLAGS = ["--expose-gc", "--min-semi-space-size=64", "--max-semi-space-size=64"];
@@ -21,8 +21,8 @@ const ROUTES = {
   captured: { calls: DEAR },
 };
 
-/** Builds the program with one srcd. Gives its process, and a contender for each route. */
-async function start(command, suffix) {
+/** Builds the program with one srcd. Gives its process, and a turn for each route. */
+async function start(command) {
   const project = new Project({ "src/main.ts": program("locations.ts") });
   await project.run(command("build"));
   const child = project.start(node(...nodeFlags, ...HEAP_FLAGS, "dist/main.js"));
@@ -32,16 +32,17 @@ async function start(command, suffix) {
       child.process.stdin.write(`${route} ${calls}\n`);
       return JSON.parse((await child.line('{"ns":')).text);
     };
-  const routes = Object.entries(mapValues(ROUTES, calling));
-  return {
-    child,
-    contenders: Object.fromEntries(routes.map(([name, turn]) => [name + suffix, turn])),
-  };
+  return { child, turns: mapValues(ROUTES, calling) };
 }
 
 async function batchesOfOnePair() {
-  const [ours, older] = [await start(srcd, ""), await start(released, RELEASED)];
-  const batches = await interleave({ ...ours.contenders, ...older.contenders }, SCHEDULE);
+  const [ours, older] = [await start(srcd), await start(released)];
+  // A slow spell of the machine can be shorter than a round, so a route's two turns are adjacent.
+  const contenders = Object.keys(ROUTES).flatMap((route) => [
+    [route, ours.turns[route]],
+    [route + RELEASED, older.turns[route]],
+  ]);
+  const batches = await interleave(Object.fromEntries(contenders), SCHEDULE);
   for (const { child } of [ours, older]) {
     child.process.stdin.end();
     await child.succeeded();

@@ -6,7 +6,10 @@
 export interface MethodRuntime {
   /** Marks members of `holder`, and returns it. Each key is followed by positions, as in `"1,3"`. */
   mark<T>(holder: T, ...members: string[]): T;
-  /** Whether this very function takes a location at just these positions. `name` is for the error. */
+  /**
+   * Whether this very function takes a location at just these positions, and has the usual `call`,
+   * through which V8 can inline it. `name` is for the error.
+   */
   takes(callee: unknown, name: string, positions: string): boolean;
   /** Calls `callee` from the caller's own frame, without reading its `call` property. */
   invoke(callee: unknown, receiver: unknown, ...args: unknown[]): unknown;
@@ -40,7 +43,7 @@ export function methodRuntime(): MethodRuntime {
       if (found === undefined || found === (callee as unknown)) return false;
       const owner = (callee as Marked)[self];
       const isOwn = owner === undefined ? hasOlderMark(callee) : owner === callee;
-      return isOwn && found.positions === positions;
+      return isOwn && found.positions === positions && callee.call === call;
     } catch {
       // A proxy that expects only strings.
       return false;

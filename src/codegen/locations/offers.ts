@@ -2,7 +2,7 @@
 //
 //   (r = a, f = r.info, x = b,
 //     typeof table === "undefined" ? Reflect.apply(f, r, [x]) :
-//     table.takes(f, "a.info", "1") ? table.invoke(f, r, x, entry) : table.invoke(f, r, x))
+//     table.takes(f, "a.info", "1") ? f.call(r, x, entry) : table.invoke(f, r, x))
 //
 // There is no table where the function has been sent as text, to a worker or a browser.
 // Everything is evaluated once and in order, and no frame comes between caller and callee. The
@@ -104,12 +104,12 @@ function offer(
   const site = sites.push(ownOffset(origin)) - 1;
   const write = (text: string): void =>
     edits.addFrom(origin, call.end, call.end, Rank.Complete, text);
-  const invoke = `${TABLE}.invoke(${[callee, self, ...given].join(", ")}`;
+  const values = [self, ...given].join(", ");
   const label = JSON.stringify(labelOf(call.expression));
   const plainly = `Reflect.apply(${callee}, ${self}, [${given.join(", ")}])`;
   write(`typeof ${TABLE} === "undefined" ? ${plainly} : `);
   for (const positions of lists) {
-    write(`${TABLE}.takes(${callee}, ${label}, "${positions.join()}") ? ${invoke}`);
+    write(`${TABLE}.takes(${callee}, ${label}, "${positions.join()}") ? ${callee}.call(${values}`);
     let count = given.length;
     for (const each of positions.filter((position) => position >= given.length)) {
       const text = `, ${"void 0, ".repeat(each - count)}`;
@@ -118,7 +118,7 @@ function offer(
     }
     write(") : ");
   }
-  write(`${invoke}))`);
+  write(`${TABLE}.invoke(${callee}, ${values}))`);
   if (call.questionDotToken) edits.insert(chainEnd(call).end, Rank.Close, ")");
 }
 
