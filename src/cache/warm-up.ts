@@ -25,6 +25,9 @@ const BODIES = [
 const textWith = (body: string, gap: string): string =>
   `export const g = (a: number) => new C().f(a);\nclass C {\n${gap} f(a: number) {\n ${body}\n }\n g(a) {}\n}\n`;
 
+/** A running program would restart for this. */
+const TOP_LEVEL = `import { use } from "use";\nconst c = use({ a: 1 });\nc.on("a", (a) => use(g(a), c));\n`;
+
 /** Gives a compiler of its own one text after another, and yields each that compiled. */
 export function* sampleSaves(
   CompilerClass: typeof Compiler,
@@ -34,8 +37,8 @@ export function* sampleSaves(
   const alone = { read: () => undefined, resolve: () => undefined, placement };
   const compiler = new CompilerClass(alone, options);
   for (let round = 0; round < ROUNDS; round++) {
-    for (const body of BODIES) {
-      const text = textWith(body, round % 2 ? "" : " // A comment.\n");
+    const texts = BODIES.map((body) => textWith(body, round % 2 ? "" : " // A comment.\n"));
+    for (const text of [...texts, texts[0] + TOP_LEVEL]) {
       const { diagnostics } = compiler.update(SAMPLE_FILE, text);
       if (diagnostics.length === 0 && compiler.pieces(SAMPLE_FILE)?.map()) yield { compiler, text };
     }

@@ -42,7 +42,7 @@ export function hookRequire(hooks: Hooks, { preloads }: { preloads: boolean }): 
     if (isBuiltin(specifier)) return byNode(specifier);
     if (isPlain && isWithinPackages(specifier, importer)) return asInstalled();
     const known = isPlain ? hooks.requireShortcut(specifier, importer) : undefined;
-    if (known !== undefined) return known;
+    if (known !== undefined) return known ?? asInstalled();
 
     const context = { parentURL: importer ? fileUrlOf(importer) : undefined, conditions };
     const table = hooks.resolveTable(specifier, context);
@@ -71,7 +71,7 @@ export function hookRequire(hooks: Hooks, { preloads }: { preloads: boolean }): 
     (module, filename) => {
       if (isPackageScript(filename)) return nextLoad(module, filename);
       const url = fileUrlOf(filename);
-      const loaded = hooks.load(url);
+      const loaded = hooks.load(url, filename);
       if (!loaded) return nextLoad(module, filename);
       // A program that drops a module from `require.cache` knows nothing of its table.
       delete require.cache[filename + TABLE_QUERY];

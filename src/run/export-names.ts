@@ -35,6 +35,11 @@ export function esmWrapper(file: string, names: Set<string>): string {
   return `const all = ${load}; export default all; ${exports.join(" ")}`;
 }
 
+/** Spares a CommonJS entry the wait for the lexer to load and to be compiled. */
+export function prepareLexer(): void {
+  lex(`"use strict"; const a = require("a"); exports.b = { c: [a, /d/, \`e\`] }; // f`);
+}
+
 function lex(source: string): { exports: string[]; reexports: string[] } {
   // Loaded late, since most programs have no need of it.
   const { parse } = require("cjs-module-lexer") as typeof import("cjs-module-lexer");

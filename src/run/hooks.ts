@@ -53,8 +53,8 @@ export class Hooks {
     );
   }
 
-  /** The file for a `require`, if Node has no say in it. Paths are the system's. */
-  requireShortcut(specifier: string, importer: string): string | undefined {
+  /** The file for a `require` if Node has no say in it, and `null` if only Node has. Paths are the system's. */
+  requireShortcut(specifier: string, importer: string): string | null | undefined {
     const file = this.#provider.requireShortcut?.(specifier, slashes(importer));
     return file && normalize(file);
   }
@@ -76,14 +76,17 @@ export class Hooks {
     return pathToFileURL(file).href + (url ? url.search + url.hash : "");
   }
 
-  load(url: string): LoadResult | undefined {
+  /** `require` knows the `path` too, which spares parsing the URL. */
+  load(url: string, path?: string): LoadResult | undefined {
     if (this.#isBusy || !url.startsWith("file:") || url.startsWith(OWN)) return undefined;
     if (isPackageScript(url)) return undefined;
     const table = this.#tables.get(url);
     if (table) return table;
     const source = this.#provider.packages?.load(url);
     if (source !== undefined) return { format: "module", source, shortCircuit: true };
-    const compiled = this.#ask(() => this.#provider.load(pathOf(url), new URL(url).search));
+    const file = path === undefined ? pathOf(url) : absolute(path);
+    const query = url.includes("?") ? new URL(url).search : "";
+    const compiled = this.#ask(() => this.#provider.load(file, query));
     if (!compiled) return undefined;
     if (compiled.table !== undefined) {
       this.#tables.set(tableOf(url), loaded(compiled, compiled.table));

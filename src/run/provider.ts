@@ -25,8 +25,8 @@ export interface Provider {
     parentURL: string,
     conditions: readonly string[],
   ): string | undefined;
-  /** The same for `require`: a real path. */
-  requireShortcut?(specifier: string, importer: string): string | undefined;
+  /** The same for `require`: a real path, or `null` if it is known to be none of the provider's. */
+  requireShortcut?(specifier: string, importer: string): string | null | undefined;
   /**
    * Nothing for a file that Node is to load as it is. `query` is its URL's, with the `?`.
    *

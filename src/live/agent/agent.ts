@@ -111,7 +111,8 @@ export async function startAgent({ mode, preload, address }: AgentOptions): Prom
   syncBuiltinESMExports();
   beginBoot();
   const early = preparation && (await unlessFailing(() => wait(preparation)));
-  if (logsPackages && isMainThread) setLoadListener((log = new StartUpLog(early)));
+  if (logsPackages && isMainThread)
+    setLoadListener((log = new StartUpLog(early, preparation?.loads)));
 }
 
 function prepare(): Preparation {

@@ -12,6 +12,7 @@ import {
   START_UP,
   withTask,
 } from "./startup-tasks.js";
+import { hiddenField } from "./hidden-field.js";
 import { isCleared, isInterval } from "./node-fields.js";
 import { noteWait } from "./package-loops.js";
 import { taskOfTimer } from "./timers.js";
@@ -46,7 +47,7 @@ interface Resource extends Continuation {
   expires: number;
 }
 
-const promises = new WeakMap<object, Continuation>();
+const promises = hiddenField<Continuation>();
 const resources = new WeakMap<object, Resource>();
 const pendingResources = new Set<Resource>();
 /** The task to go back to after each callback that is under way. */
@@ -182,7 +183,7 @@ export function follow(): void {
   const stops = [
     promiseHooks.onInit((promise, parent) => {
       const task = currentTask();
-      if (task && !isBooting) promises.set(promise, expect({ task, isPending: !!parent }));
+      if (task && !isBooting) promises.add(promise, expect({ task, isPending: !!parent }));
     }),
     promiseHooks.onSettled((promise) => settle(promises.get(promise))),
     promiseHooks.onBefore((promise) => {

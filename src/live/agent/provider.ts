@@ -55,8 +55,11 @@ export async function createProvider({ address, port }: ProviderData): Promise<P
     },
     requireShortcut(specifier, importer) {
       const parent = served.get(importer);
-      const file = parent?.format === "cjs" ? targetOf(specifier, parent)?.file : undefined;
-      return file !== undefined && (ahead.has(file) || served.has(file)) ? file : undefined;
+      const target = parent?.format === "cjs" ? targetOf(specifier, parent) : undefined;
+      if (!target) return undefined;
+      const { file } = target;
+      if (file === undefined) return null;
+      return ahead.has(file) || served.has(file) ? file : undefined;
     },
     resolve(specifier, importer, conditions) {
       if (isAbsolute(specifier) && isPackageScript(specifier)) return undefined;

@@ -3,6 +3,7 @@
 import Module from "node:module";
 import { dirname, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { prepareLexer } from "../../run/export-names.js";
 import type { PackageLoad, Preparation } from "../preloading.js";
 import { ask } from "./ask.js";
 import { prepareClocks, withClocksStopped } from "./clocks.js";
@@ -41,7 +42,10 @@ export async function waitToRun(preparation: Preparation): Promise<EarlyPackages
   const linked = takeImports().map(({ url }) => fileURLToPath(url));
   const files = [...new Set([...usable.flatMap((group) => group.files), ...linked])];
   const packages = new Set(usable.map(({ folder }) => folder)).size;
-  if (hadTime && ask("hasTime")) collectYoungGeneration();
+  if (hadTime && ask("hasTime")) {
+    if (preparation.main !== undefined) prepareLexer();
+    collectYoungGeneration();
+  }
   withClocksStopped(() => keepEarlyChildren(ask("wait", { files, packages })));
   resumeReports();
   for (const args of warnings) Reflect.apply(process.emitWarning, process, args);
@@ -61,9 +65,14 @@ async function loadPackages({ loads, held, changedGlobals, main }: Preparation):
   }
   Reflect.deleteProperty(process, "mainModule");
   setLoadListener(undefined);
-  const { early, gated } = preloader.finish(hadTime ? changedGlobals : []);
+  const { early, gated } = preloader.finish();
   setGated(gated);
-  return { early, usable: preloader.groups.filter(({ state }) => state === "waiting"), hadTime };
+  const usable = preloader.groups.filter(({ state }) => state === "waiting");
+  for (const group of changedGlobals.length > 0 ? usable : []) {
+    if (!(hadTime &&= ask("hasTime"))) break;
+    group.findMentions(changedGlobals);
+  }
+  return { early, usable, hadTime };
 }
 
 /** The URLs of the modules that an `import` is likely to ask for, whether they ran early or not. */

@@ -1,8 +1,10 @@
 import type { LiveFile } from "../code/live-file.js";
 import type { Version } from "../code/version.js";
 import type { History } from "../protocol.js";
+import type { PatchDecider } from "./decider.js";
 import type { RunCode } from "./plan-draft.js";
 import { planFor } from "./plan.js";
+import { placeOf, RestartNeeded } from "./restart-needed.js";
 
 const CALLED_LATER: History = {
   duringStartUp: false,
@@ -29,7 +31,15 @@ export function runSampleSave(file: LiveFile, version: Version): void {
     frameAt: () => undefined,
     name: (path) => path,
   };
-  const decider = planFor(new Map([[file, version]]), run, false);
+  try {
+    patch(planFor(new Map([[file, version]]), run, false));
+  } catch (error) {
+    if (!(error instanceof RestartNeeded)) throw error;
+    placeOf(error.remark, run.name);
+  }
+}
+
+function patch(decider: PatchDecider): void {
   const { modules, units } = decider.proposal;
   const callReport = {
     modules: modules.map(() => "ran" as const),

@@ -158,7 +158,12 @@ export class Launcher {
       resolved: (...args) => this.#resolutions.add(...args),
       onActivity: () => this.#idle.postpone(),
       prepare: (role, thread) => this.#waiting.prepare(role, thread),
-      onQuiet: () => (this.#idle.postpone(), this.replenish()),
+      onQuiet: (hasPaused) => {
+        this.#idle.postpone();
+        this.replenish();
+        // A formatter may be about to save again, and the sooner it starts, the more it will have loaded.
+        if (hasPaused) this.#idle.flush("standby");
+      },
       plans,
     };
     return new ProgramRun(running, host, isWaiting);

@@ -39,8 +39,8 @@ export interface RunHost extends SharedSources {
   /** The program wants something of srcd, and will probably want more. */
   onActivity(): void;
   prepare(role: Role, thread: ProgramThread): Preparation;
-  /** One of its processes has done with loading packages. */
-  onQuiet(): void;
+  /** One of its processes has done with loading packages: after a pause, or because it has ended. */
+  onQuiet(hasPaused: boolean): void;
   plans: PackagePlans;
 }
 
@@ -189,7 +189,7 @@ export class ProgramRun {
 
       spawned: (pid, isRunning) => {
         processTree.note(pid, isRunning);
-        if (!isRunning && this.#loading.delete(agentId(pid, 0))) host.onQuiet();
+        if (!isRunning && this.#loading.delete(agentId(pid, 0))) host.onQuiet(false);
         if (isRunning && !this.isStartUp(thread)) this.#startedLater.add(agentId(pid, 0));
       },
       startedLater: (agent) => void this.#startedLater.add(agent),
@@ -217,7 +217,7 @@ export class ProgramRun {
       loadedPackages: (loads) => {
         withRole((role) => host.plans.noteLoads(role, loads));
         if (loads.isComplete) this.#loading.delete(id);
-        host.onQuiet();
+        host.onQuiet(loads.isComplete);
       },
       held: (packages) => host.plans.hold(packages),
       abandon: (reason) => (this.#listener?.abandon(reason), new Promise(() => {})),

@@ -14,11 +14,13 @@ export function rememberEnv(): void {
 
 export function envChanges(env: NodeJS.ProcessEnv): EnvChanges {
   const changes: EnvChanges = {};
+  // Each read of `process.env` is a call into Node, so every variable is read only once.
+  const now: NodeJS.ProcessEnv = {};
   for (const name in env) {
-    const value = env[name];
+    const value = (now[name] = env[name]);
     if (value !== undefined && value !== initial[name]) changes[name] = String(value);
   }
-  for (const name in initial) if (env[name] === undefined) changes[name] = null;
+  for (const name in initial) if (now[name] === undefined) changes[name] = null;
   return changes;
 }
 

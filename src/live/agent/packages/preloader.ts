@@ -121,7 +121,7 @@ export class Preloader implements LoadListener {
    * Hides the loaded modules from the program. Kills the process if it cannot serve as the next
    * run.
    */
-  finish(changedGlobals: string[]): { early: EarlyPackages; gated: EsModules } {
+  finish(): { early: EarlyPackages; gated: EsModules } {
     const recorder = this.#recorder;
     this.#isOn = false;
     setFileObserver(undefined);
@@ -136,7 +136,6 @@ export class Preloader implements LoadListener {
     const early = new EarlyPackages(this.groups, recorder.globals, recorder.env);
     if (early.hold([...this.#newlyHeld.values()]) || this.#isSpoilt)
       process.kill(process.pid, "SIGKILL");
-    for (const group of this.groups) group.findMentions(changedGlobals);
     return { early, gated };
   }
 

@@ -13,6 +13,8 @@ import { earlyPackageOf, isOwn, loader, type LoadListener, watchLoader } from ".
 
 /** Start-up is taken to have loaded its packages after a pause of this share of its time so far. */
 const QUIET = { share: 0.25, leastMs: 50, mostMs: 2000 };
+/** The pause that is enough after the package with which the last start-up ended. */
+const EXPECTED_END_MS = 20;
 
 const { queueMicrotask } = globalThis;
 const { values } = Array.prototype;
@@ -27,6 +29,7 @@ interface Entry {
 
 export class StartUpLog implements LoadListener {
   readonly #early: EarlyPackages | undefined;
+  readonly #expectedEnd: string | undefined;
   readonly #isHooked: () => boolean = watchLoader();
   readonly #entries: Entry[] = [];
   /** By URL, the modules that import it. */
@@ -39,8 +42,10 @@ export class StartUpLog implements LoadListener {
   #env: { batch: number; size: number; changes: EnvChanges } | undefined = undefined;
   #timer: NodeJS.Timeout | undefined = undefined;
 
-  constructor(early: EarlyPackages | undefined) {
+  /** `expected` is what the last start-up loaded, as far as that is known. */
+  constructor(early: EarlyPackages | undefined, expected: PackageLoad[] = []) {
     this.#early = early;
+    this.#expectedEnd = expected.findLast(({ id, isInner }) => id && !isInner)?.id;
   }
 
   /** Some of the user's code is about to run. */
@@ -112,7 +117,9 @@ export class StartUpLog implements LoadListener {
     // A timer that is set during a long load would be due as soon as that is over.
     const arm = (): void => {
       const { share, leastMs, mostMs } = QUIET;
-      const ms = Math.min(Math.max((now() - this.#start) * share, leastMs), mostMs);
+      const isAtEnd = this.#expectedEnd && this.#entries.at(-1)?.load.id === this.#expectedEnd;
+      const usual = Math.min(Math.max((now() - this.#start) * share, leastMs), mostMs);
+      const ms = isAtEnd ? EXPECTED_END_MS : usual;
       this.#isArming = false;
       this.#timer = setTimeout(() => this.report(true), ms).unref();
     };
