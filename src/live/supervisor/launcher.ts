@@ -158,11 +158,11 @@ export class Launcher {
       resolved: (...args) => this.#resolutions.add(...args),
       onActivity: () => this.#idle.postpone(),
       prepare: (role, thread) => this.#waiting.prepare(role, thread),
-      onQuiet: (hasPaused) => {
+      onQuiet: (isAsPlanned) => {
         this.#idle.postpone();
         this.replenish();
-        // A formatter may be about to save again, and the sooner it starts, the more it will have loaded.
-        if (hasPaused) this.#idle.flush("standby");
+        // A formatter may be about to save again, so the next process starts loading at once.
+        if (isAsPlanned) this.#idle.flush("standby");
       },
       plans,
     };

@@ -39,8 +39,8 @@ export interface RunHost extends SharedSources {
   /** The program wants something of srcd, and will probably want more. */
   onActivity(): void;
   prepare(role: Role, thread: ProgramThread): Preparation;
-  /** One of its processes has done with loading packages: after a pause, or because it has ended. */
-  onQuiet(hasPaused: boolean): void;
+  /** One of its processes has done with loading packages. `isAsPlanned`: just those of the last run. */
+  onQuiet(isAsPlanned: boolean): void;
   plans: PackagePlans;
 }
 
@@ -215,9 +215,10 @@ export class ProgramRun {
       hasTime: () => !this.isNeeded,
       wait: (preloaded) => this.waiters.wait(id, preloaded),
       loadedPackages: (loads) => {
+        const planned = host.plans.summary;
         withRole((role) => host.plans.noteLoads(role, loads));
         if (loads.isComplete) this.#loading.delete(id);
-        host.onQuiet(loads.isComplete);
+        host.onQuiet(loads.isComplete && loads.loads.length > 0 && host.plans.summary === planned);
       },
       held: (packages) => host.plans.hold(packages),
       abandon: (reason) => (this.#listener?.abandon(reason), new Promise(() => {})),
