@@ -16,16 +16,6 @@ export interface Summaries {
 
 const NOTHING: Summaries = { before: "", after: "", mentioned: [] };
 
-/** The transformers run without a library. These are the types in it that decide metadata. */
-const LIBRARY = `declare global {
-  interface Array<T> { [index: number]: T }
-  interface ReadonlyArray<T> { readonly [index: number]: T }
-  type NonNullable<T> = T & {};
-  type Extract<T, Kept> = T extends Kept ? T : never;
-  type Exclude<T, Dropped> = T extends Dropped ? never : T;
-}
-`;
-
 /**
  * The summaries of the declarations that a unit mentions, and of those that they mention in turn.
  */
@@ -57,11 +47,7 @@ export function summariesFor(
     after += later;
   };
   mentions.forEach(visit);
-  return {
-    before: module.settings.dialect.metadata ? LIBRARY + before : before,
-    after,
-    mentioned: [...seen],
-  };
+  return { before, after, mentioned: [...seen] };
 }
 
 /** A name's summaries from the statements above `own`, and from those below it. */

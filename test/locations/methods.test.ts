@@ -43,6 +43,9 @@ globalThis.sink = { info(...all) { say(all, this === globalThis.sink); return al
 say(sent.map((each) => (0, eval)("(" + each + ")")(globalThis.sink)));
 const overridden = { info(at = callerSrc()) {}, ...{ info: (...all) => say(all.length) } };
 overridden.info();
+const odd = { info(message, at = callerSrc()) { say(message, at.line, at.column); } };
+odd.info.call = () => say("never called");
+odd.info("has a call of its own");
 
 const counted = { get info() { say("getter"); logger.info("in the getter"); return logger.info; } };
 (say("receiver"), counted).info((say("argument"), logger.info("in an argument"), "once"));

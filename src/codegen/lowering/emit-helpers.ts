@@ -3,8 +3,9 @@
 //   var __createBinding = (this && this.__createBinding) || …;
 //   var __exportStar = (this && this.__exportStar) || function(m, exports) { … };
 
+import type TS from "typescript";
 import { ts } from "../../syntax/parsing/typescript.js";
-import { type EmitHelper, transform } from "./transformers.js";
+import type { EmitHelper } from "./transformers.js";
 
 /**
  * TypeScript's helpers by name. It has no public list, so each is noted when a transform requests
@@ -23,24 +24,36 @@ noteHelper({
     return mod && (mod.__esModule || "default" in Object(mod)) ? mod : { default: mod };\n};`,
 });
 
-/** Makes TypeScript ask for each helper that srcd's own module code calls. */
-const MODULE_HELPERS =
-  'import a from "a"; import * as b from "b"; export * from "c"; import(a, b);';
+/** The methods of TypeScript's helper factory that request those which srcd's own module code calls. */
+const MODULE_HELPERS = [
+  "createImportDefaultHelper",
+  "createImportStarHelper",
+  "createExportStarHelper",
+  "createRewriteRelativeImportExtensionsHelper",
+] as const;
+
+type HelperFactory = Record<(typeof MODULE_HELPERS)[number], (module: TS.Expression) => unknown>;
+
+function noteModuleHelpers(): void {
+  const { createEmitHelperFactory } = ts as unknown as {
+    createEmitHelperFactory(context: object): HelperFactory;
+  };
+  const factory = createEmitHelperFactory({
+    factory: ts.factory,
+    getCompilerOptions: () => ({}),
+    requestEmitHelper: noteHelper,
+  });
+  for (const method of MODULE_HELPERS) factory[method](ts.factory.createIdentifier("m"));
+}
 
 export function noteHelper(helper: EmitHelper): void {
   known.set(helper.importName, helper);
+  helper.dependencies?.forEach(noteHelper);
 }
 
 /** The declarations of these helpers and of those that they call, in a fixed order. */
 export function printHelpers(names: string[]): string {
-  if (names.some((name) => !known.has(name))) {
-    const options = {
-      module: ts.ModuleKind.CommonJS,
-      rewriteRelativeImportExtensions: true,
-      verbatimModuleSyntax: true,
-    };
-    transform(MODULE_HELPERS, options, false, true).helpers.forEach(noteHelper);
-  }
+  if (names.some((name) => !known.has(name))) noteModuleHelpers();
   const needed = new Map<string, string>();
   const add = (helper: EmitHelper): void => {
     needed.set(helper.importName, helper.text);

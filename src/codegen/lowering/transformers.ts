@@ -2,10 +2,10 @@
 //
 //   a ?? b;   gives   { code: "a !== null && a !== void 0 ? a : b;\n", mappings: […], helpers: [] }
 
-import { decode } from "@jridgewell/sourcemap-codec";
 import type TS from "typescript";
 import { parse } from "../../syntax/parsing/parse.js";
 import { ts } from "../../syntax/parsing/typescript.js";
+import { bind, forgetChecker, resolverFor } from "./resolver.js";
 
 export type EmitHelper = TS.UnscopedEmitHelper & {
   importName: string;
@@ -40,14 +40,7 @@ const internal = ts as unknown as {
   createTextWriter(newLine: string): { getText(): string };
 };
 
-const NEEDS_CHECKER = Symbol("needs a checker");
-
-/**
- * Runs TypeScript's own transformers on a text. Making a type checker takes longer than all the
- * rest, and JSX and most newer syntax never ask it anything, so it is first tried without one.
- * `isBound` says that the text has enums or namespaces, whose transformer reads the binder's tables
- * directly.
- */
+/** `isBound` says that the text may have enums or namespaces. */
 export function transform(
   text: string,
   given: TS.CompilerOptions,
@@ -60,49 +53,24 @@ export function transform(
     noEmitHelpers: true,
     newLine: ts.NewLineKind.LineFeed,
   };
-  try {
-    if (!isBound) return withoutChecker(text, options, hasJsx);
-  } catch (error) {
-    if (error !== NEEDS_CHECKER) throw error;
-  }
-  return withChecker(text, options, hasJsx);
-}
-
-function helpersOf(file: TS.SourceFile): EmitHelper[] {
-  return (ts.getEmitHelpers(file) ?? []) as EmitHelper[];
-}
-
-function withChecker(text: string, options: TS.CompilerOptions, hasJsx: boolean): Transformed {
-  let helpers: EmitHelper[] = [];
-  const collect = (file: TS.SourceFile): TS.SourceFile => {
-    helpers = helpersOf(file);
-    return file;
-  };
-  const { outputText, sourceMapText } = ts.transpileModule(text, {
-    fileName: hasJsx ? "unit.tsx" : "unit.ts",
-    compilerOptions: { ...options, sourceMap: true },
-    jsDocParsingMode: ts.JSDocParsingMode.ParseNone,
-    transformers: { after: [() => collect] },
-  });
-  const lines = decode((JSON.parse(sourceMapText!) as { mappings: string }).mappings);
-  return {
-    code: outputText.slice(0, outputText.lastIndexOf("//# sourceMappingURL=")),
-    mappings: lines.flatMap((segments, line) =>
-      segments.flatMap((each) => [line, each[0], each[2]!, each[3]!]),
-    ),
-    helpers,
-  };
-}
-
-function withoutChecker(text: string, options: TS.CompilerOptions, hasJsx: boolean): Transformed {
   const { file } = parse(text, { scriptKind: hasJsx ? ts.ScriptKind.TSX : ts.ScriptKind.TS });
   internal.setParentRecursive(file, false);
+  if (isBound) bind(file, options);
+  try {
+    return transformFile(file, options);
+  } catch (error) {
+    forgetChecker();
+    throw error;
+  }
+}
+
+function transformFile(file: TS.SourceFile, options: TS.CompilerOptions): Transformed {
   // The last transformer is for imports and exports, which the linker prints instead.
   const all = internal.getTransformers(options).scriptTransformers.slice(0, -1);
   // The class fields transformer needs the checker for every class, even one that it leaves
   // unchanged.
   const keepsFields = options.useDefineForClassFields && options.target! >= ts.ScriptTarget.ES2022;
-  const skipsFields = keepsFields && !/@|\baccessor\b/.test(text);
+  const skipsFields = keepsFields && !/@|\baccessor\b/.test(file.text);
   const transformers = all.filter((each) => !skipsFields || each !== internal.transformClassFields);
   const resolver = resolverFor(file, options);
   const result = internal.transformNodes(
@@ -138,27 +106,6 @@ function withoutChecker(text: string, options: TS.CompilerOptions, hasJsx: boole
     writer,
     generator,
   );
-  return { code: writer.getText(), mappings, helpers: helpersOf(transformed) };
-}
-
-/** Knows the JSX factories, and gives up at any other question. */
-function resolverFor(file: TS.SourceFile, options: TS.CompilerOptions): object {
-  const { pragmas } = file as unknown as {
-    pragmas: Map<string, { arguments: { factory: string } }>;
-  };
-  const entity =
-    (pragma: string, configured: string | undefined) => (): TS.EntityName | undefined => {
-      const name = [pragmas.get(pragma)].flat()[0]?.arguments.factory ?? configured;
-      return name === undefined ? undefined : ts.parseIsolatedEntityName(name, options.target!);
-    };
-  const known: Record<string | symbol, unknown> = {
-    getJsxFactoryEntity: entity("jsx", options.jsxFactory),
-    getJsxFragmentFactoryEntity: entity("jsxfrag", options.jsxFragmentFactory),
-  };
-  return new Proxy(known, {
-    get(_, method) {
-      if (method in known) return known[method];
-      throw NEEDS_CHECKER;
-    },
-  });
+  const helpers = (ts.getEmitHelpers(transformed) ?? []) as EmitHelper[];
+  return { code: writer.getText(), mappings, helpers };
 }
