@@ -112,6 +112,8 @@ export class Process {
   constructor(args: string[], options: { cwd: string; env?: NodeJS.ProcessEnv; command?: string }) {
     const env = { ...process.env, FORCE_COLOR: undefined, NO_COLOR: undefined, ...options.env };
     this.child = spawn(options.command ?? process.execPath, args, { cwd: options.cwd, env });
+    // Unheard, the error for a missing command would keep "close" from coming.
+    this.child.on("error", (error) => (this.stderr += error.message));
     this.exited = new Promise((resolve) => this.child.on("close", resolve));
     for (const name of ["stdout", "stderr"] as const) {
       const input = this.child[name].setEncoding("utf8");

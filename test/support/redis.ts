@@ -11,6 +11,8 @@ export async function startRedis() {
   await once(probe.close(), "close");
   const args = ["--bind", "127.0.0.1", "--port", String(port), "--save", ""];
   const server = new Process(args, { cwd: new Scratch().root, command: "redis-server" });
-  await eventually(() => expect(server.stdout).toContain("Ready to accept connections"));
+  await eventually(() =>
+    expect(server.stdout + server.stderr).toContain("Ready to accept connections"),
+  );
   return port;
 }
