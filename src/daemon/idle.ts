@@ -53,6 +53,11 @@ export class Idle<Kind extends string> {
     this.postpone();
   }
 
+  /** Does the jobs of one kind now, unless jobs are paused. */
+  hurry(kind: Kind): void {
+    if (performance.now() >= this.#pausedUntil) this.flush(kind);
+  }
+
   /** Does the jobs of one kind now. */
   flush(kind: Kind): void {
     const jobs = this.#jobs.get(kind)!;

@@ -16,3 +16,16 @@ test("a delayed job lets less useful ones go first, and a flush does not wait fo
   idle.flush("first");
   expect(ran).toEqual(["at once", "soon", "late"]);
 });
+
+test("a job is hurried only while jobs are not paused", () => {
+  const ran: string[] = [];
+  const idle = new Idle(["only"], (error) => expect.unreachable(String(error)));
+  onTestFinished(() => idle.close());
+  idle.add("only", "", () => ran.push("job"));
+  idle.pause();
+  idle.hurry("only");
+  expect(ran).toEqual([]);
+  idle.resume();
+  idle.hurry("only");
+  expect(ran).toEqual(["job"]);
+});

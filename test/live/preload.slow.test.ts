@@ -1,6 +1,7 @@
 // Packages that a waiting process loads early. Each of these packages notes when it loaded, which
 // shows whether that was before the save that restarted the program.
 import fs from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { hasSoundHooks } from "../../dist/run/node-version.js";
 import { LiveProgram } from "../support/live.js";
@@ -436,6 +437,32 @@ fs.rmSync(file);`;
   for (const _ of [1, 2])
     expect(await program.restart()).toEqual({ values: { calm: 0 }, early: ["calm"] });
   expect(program.held).toEqual({});
+});
+
+test("nor does such a module make srcd forget what specifiers meant", async () => {
+  const app = `const Module = require("node:module"), fs = require("node:fs");
+const { _findPath } = Module;
+let wasLookedUp = false;
+Module._findPath = (...args) => ((wasLookedUp ||= args[0] === "./inner.js"), _findPath(...args));
+const file = \`\${__dirname}/node_modules/.temp/config-\${process.pid}.js\`;
+fs.writeFileSync(file, 'require("tool");');
+require(file);
+fs.rmSync(file);
+const run = JSON.parse("0");
+export const probe = () => wasLookedUp;`;
+  const files = {
+    ...packageOf("tool", 'require("./inner.js")'),
+    "node_modules/tool/inner.js": "",
+    "node_modules/.temp/kept": "",
+  };
+  const live = await LiveProgram.start(app, { type: "commonjs", files, args: ["--no-preload"] });
+  expect(await live.ask()).toBe(true);
+  // A run reports its resolutions a moment after it has made them.
+  for (let run = 0; await live.ask(); run++) {
+    expect(run).toBeLessThan(20);
+    await sleep(600);
+    await live.edit(`parse("${run}")`, `parse("${run + 1}")`);
+  }
 });
 
 describe("a hook from module.register", () => {

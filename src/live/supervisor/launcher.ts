@@ -110,6 +110,7 @@ export class Launcher {
   /** The next run: a process that was waiting, or else a new one. The old run may still be ending. */
   async next(ended: Promise<unknown>, mayBeStandby: boolean): Promise<ProgramRun> {
     this.#idle.remove("standby");
+    this.#idle.pause(LONGEST_START_MS);
     if (mayBeStandby) this.#waiting.plans.beginRun();
     else void this.#waiting.discardAll();
     this.#taken = this.#waiting.programRuns;
@@ -162,7 +163,7 @@ export class Launcher {
         this.#idle.postpone();
         this.replenish();
         // A formatter may be about to save again, so the next process starts loading at once.
-        if (isAsPlanned) this.#idle.flush("standby");
+        if (isAsPlanned) this.#idle.hurry("standby");
       },
       plans,
     };

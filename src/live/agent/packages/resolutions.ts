@@ -12,6 +12,11 @@ import { hasForeignHooks } from "./loader.js";
 /** New resolutions come in bursts, which are reported together. */
 const REPORT_AFTER_MS = 300;
 const INSTALLED = /[\\/]node_modules[\\/]/;
+/**
+ * Not a package, but a tool's folder such as `node_modules/.vite-temp`. It changes at every start,
+ * and srcd forgets all resolutions when the folder of any one has changed.
+ */
+const WORKING_FOLDER = /[\\/]node_modules[\\/]\.(?!.*[\\/]node_modules[\\/])/;
 
 const flags: NodeFlags = {
   execArgv: withoutOwnFlags(process.execArgv),
@@ -51,7 +56,7 @@ function keyOf(specifier: string, importer: string): string | undefined {
   // Node asks a hook from `module.register` after srcd's, and such a hook may go by the query.
   if (isUrl && (hasForeignHooks() || importer.includes("?"))) return undefined;
   const folder = importer.slice(0, importer.lastIndexOf(isUrl ? "/" : sep) + 1);
-  if (INSTALLED.test(folder)) return folder;
+  if (INSTALLED.test(folder)) return WORKING_FOLDER.test(folder) ? undefined : folder;
   if (!/^[@\w][^:]*$/.test(specifier) || !folder) return undefined;
   const home = homeOf(isUrl ? fileURLToPath(folder) : folder);
   return home && isUrl ? `import ${home}` : home;
@@ -65,7 +70,8 @@ export function recall(specifier: string, importer: string): string | undefined 
 
 /** `answer` is a path, or a URL after a format and a space. */
 export function remember(specifier: string, importer: string, answer: string): void {
-  const key = INSTALLED.test(answer) ? keyOf(specifier, importer) : undefined;
+  const isInPackage = INSTALLED.test(answer) && !WORKING_FOLDER.test(answer);
+  const key = isInPackage ? keyOf(specifier, importer) : undefined;
   if (key === undefined || !all()) return;
   if (!unreported && isReporting)
     withTask(undefined, () => setTimeout(report, REPORT_AFTER_MS).unref());
