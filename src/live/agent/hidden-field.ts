@@ -1,5 +1,5 @@
 // Attaches a value to an object of the program's, where the program cannot see it. A `WeakMap` does
-// the same, but takes several times as long when it gets an entry for every promise.
+// the same, but takes about twice as long when it gets an entry for every promise.
 
 /** A constructor that returns an object has its subclass add the private fields to that object. */
 const Given = function (object: object): object {
