@@ -8,8 +8,8 @@ import { sized } from "../harness/settings.js";
 import { Editor } from "../inputs/editor.js";
 import { describe, sourcesOf } from "../inputs/packages.js";
 
-const COLD_ROUNDS = sized(3, 1);
-const CACHED_ROUNDS = sized(5, 1);
+const COLD_ROUNDS = sized(5, 1);
+const CACHED_ROUNDS = sized(9, 1);
 
 export default async function* () {
   const [name, folder, file] = sized(
