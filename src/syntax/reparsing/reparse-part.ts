@@ -153,9 +153,9 @@ function fitsBetween(
   const count = (block.bounds.length - 2 - (last - first)) / 2 + statements.length;
   if (count >= LONG_BLOCK || statements.some(changesNeighbours)) return false;
   const isLast = last + 2 === block.bounds.length;
-  // With no space here, the space before a type that ends the last statement would be printed.
-  const isOnlySpace = statements.length === 0 && end > start;
-  if (isLast) return isOnlySpace || followsWhole(text.slice(start), touched, unit);
+  // Without a new line here, the space before a type that ends the last statement would be printed.
+  const isOnlyNewLine = statements.length === 0 && /^[ \t]*[\r\n]/.test(text.slice(start, end));
+  if (isLast) return isOnlyNewLine || followsWhole(text.slice(start), touched, unit);
   const after = unit.slice(offset + old.length, offset + old.length + TOKEN_REACH);
   if (!followsWhole(text.slice(start, end) + after, touched, unit)) return false;
   if (statements.length === 0) return true;
