@@ -8,6 +8,7 @@ import { folderOf, relative } from "./paths.js";
 import { inferRootDir } from "./placement.js";
 import type { Project } from "./project.js";
 import { Resolver } from "./resolve.js";
+import { foldCase } from "./spelling.js";
 
 /** The unlisted source that a specifier means, if any. Files of one folder and extension share it. */
 type Resolved = Map<string, string | undefined>;
@@ -19,6 +20,10 @@ export class Sources {
   readonly #files: Files;
   readonly #resolver: Resolver;
   readonly #referenced: Inputs[];
+  /**
+   * With case folded, like every comparison here: while a file is being moved, the disk cannot say
+   * how it is spelled, and an import of it resolves to the path as it was written.
+   */
   #listed = new Set<string>();
   /** For each source: what it mentions, and the unlisted sources that it brings in. */
   #scans = new Map<string, { mentions: ImportMention[]; unlisted: string[] }>();
@@ -35,18 +40,21 @@ export class Sources {
   /** Every source, sorted, given the files that match `inputs`. */
   collect(matches: string[]): string[] {
     const exists = (file: string): boolean => this.#files.exists(file);
-    this.#listed = new Set(matches.filter((file) => !this.inputs.hiddenBy(file, exists)));
+    const listed = matches.filter((file) => !this.inputs.hiddenBy(file, exists));
+    const sources = new Map(listed.map((file) => [foldCase(file), file]));
+    this.#listed = new Set(sources.keys());
     const before = this.#scans;
     this.#scans = new Map();
-    const sources = new Set(this.#listed);
     const resolved: Resolved = new Map();
-    for (const file of sources) {
+    for (const file of sources.values()) {
       const mentions = before.get(file)?.mentions ?? this.#mentionsIn(file);
       const unlisted = this.#unlistedAmong(file, mentions, resolved);
       this.#scans.set(file, { mentions, unlisted });
-      for (const imported of unlisted) sources.add(imported);
+      for (const imported of unlisted) {
+        if (!sources.has(foldCase(imported))) sources.set(foldCase(imported), imported);
+      }
     }
-    return [...sources].toSorted();
+    return [...sources.values()].toSorted();
   }
 
   /** Takes note of an edit, and tells whether `collect` could now answer differently. */
@@ -81,7 +89,7 @@ export class Sources {
 
   #isUnlisted(file: string): boolean {
     return (
-      !this.#listed.has(file) &&
+      !this.#listed.has(foldCase(file)) &&
       isSource(this.#project, file) &&
       !this.inputs.isOutput(file) &&
       !isInPackage(relative(this.#project.root, file)) &&

@@ -91,3 +91,17 @@ test("watch follows edits, new folders and renames, with one watch", async (t) =
   assert.deepEqual(watch.watches(), ["/**"]);
   assert.doesNotMatch(watch.output, /"event":"(?:error|warning)"/);
 });
+
+test("a file that is imported in another case stays one source while its folder moves", async (t) => {
+  const main = `export * from "./a/Utils.js";\n`;
+  const project = new Project(t, { "src/main.ts": main, "src/a/utils.ts": value(1) });
+  const watch = project.srcd("watch", "--json");
+  await watch.prints(`"event":"ready"`);
+  project.write({ "src/a/utils.ts": value(2) });
+  await watch.prints(`"file":"src/a/utils.ts"`);
+  // The save has the import resolved again, before the watcher believes that the file is gone.
+  project.rename("src/a", "src/z");
+  project.write({ "src/main.ts": main + value(3) });
+  await eventually(() => assert.deepEqual(project.scripts(), ["main.js", "z/utils.js"]));
+  assert.doesNotMatch(watch.output, /"event":"(?:error|warning)"/);
+});
