@@ -27,6 +27,7 @@ const FREE = new Set([
   Kind.AwaitExpression,
   Kind.Block,
   Kind.CallExpression,
+  Kind.ComputedPropertyName,
   Kind.ConditionalExpression,
   Kind.ElementAccessExpression,
   Kind.ExpressionStatement,
@@ -116,8 +117,10 @@ function keepsItsRules(node: TS.Node, isGenerator: boolean): boolean {
     case Kind.NonNullExpression:
       // Once the assertion is erased, a following `.` would be read as a decimal point.
       return (node as TS.AsExpression).expression.kind !== Kind.NumericLiteral;
-    case Kind.NewExpression:
-      return dottedPath((node as TS.NewExpression).expression) !== undefined;
+    case Kind.NewExpression: {
+      const { expression } = node as TS.NewExpression;
+      return expression.kind === Kind.ThisKeyword || dottedPath(expression) !== undefined;
+    }
     case Kind.PrefixUnaryExpression:
     case Kind.PostfixUnaryExpression: {
       const { operator, operand } = node as TS.PrefixUnaryExpression;
