@@ -134,7 +134,9 @@ function sourceLines(map) {
  *
  * Gives, by kind, `{ srcd, against }`. The peers are first in `against`.
  */
-export async function measureEdits(source, kinds, peers, releases = [RELEASED]) {
+export async function measureEdits(source, kinds, peers, options = {}) {
+  const { releases = [RELEASED], rounds = SCHEDULE.rounds } = options;
+  const schedule = { ...SCHEDULE, rounds };
   const contenders = {};
   for (const release of ["", ...releases]) {
     const subject = new Subject(await openFile(source, release), source);
@@ -143,7 +145,7 @@ export async function measureEdits(source, kinds, peers, releases = [RELEASED]) 
     const stepsOf = (round) => subject.shared(round);
     for (const peer of peers)
       contenders[peer] = peerTurns(peer, source, stepsOf, {
-        ...SCHEDULE,
+        ...schedule,
         budgetMs: budgetOf(peer),
       });
   }
@@ -153,7 +155,7 @@ export async function measureEdits(source, kinds, peers, releases = [RELEASED]) 
     const turnsAt = (place) => kinds.map((kind) => kind + all[(place + (round >> 1)) % all.length]);
     return [...turnsAt(0), ...peers, ...releases.flatMap((_, index) => turnsAt(index + 1))];
   };
-  const samples = await interleave(contenders, { ...SCHEDULE, orderIn });
+  const samples = await interleave(contenders, { ...schedule, orderIn });
   const rowOf = (kind) => ({
     input: source.input,
     srcd: samples[kind],
@@ -167,7 +169,7 @@ export async function measureEdits(source, kinds, peers, releases = [RELEASED]) 
 
 /** The same for real files, whose edits are also set against the first release's. */
 export const measureRealEdits = (source, kinds) =>
-  measureEdits(source, kinds, Object.keys(PEERS), [RELEASED, FIRST_RELEASE]);
+  measureEdits(source, kinds, Object.keys(PEERS), { releases: [RELEASED, FIRST_RELEASE] });
 
 /** `Compiler.edit` in two files, turn about. */
 export async function compareEdits(source, other) {
