@@ -7,6 +7,11 @@ import { sized } from "../harness/settings.js";
 import { PROGRAMS } from "../inputs/programs.js";
 
 const ROUNDS = sized({ first: 7, warm: 7, restart: 9 }, { first: 1, warm: 1, restart: 1 });
+/**
+ * An entry's restart takes tens of milliseconds under srcd and its release, and varies by a fifth.
+ * So those two take this many turns for each of a peer's.
+ */
+const ENTRY_TURNS = sized(3, 1);
 /** After a save, as a person leaves. srcd starts its next waiting process in that time. */
 const THINKING_MS = sized(2500, 500);
 
@@ -28,7 +33,7 @@ export default async function* () {
     const subjects = mapValues(tools, (command) => new Subject(command, program()));
     const row = async (measure, rounds, turn) => {
       const { srcd, ...against } = await interleave(
-        mapValues(subjects, (subject) => () => turn(subject)),
+        mapValues(subjects, (subject) => (round) => turn(subject, round)),
         { rounds },
       );
       return { measure, input, srcd, against };
@@ -42,13 +47,16 @@ export default async function* () {
     for (const subject of Object.values(subjects)) await subject.start({ isCold: false });
     await sleep(THINKING_MS * 2);
     if (process.platform !== "win32") yield memoryRow(input, subjects.srcd);
-    const restart = (which) => async (subject) => {
+    const isSrcd = (subject) => subject === subjects.srcd || subject === subjects[RELEASED];
+    const restart = async (subject, which) => {
       const ms = await subject.restart(which);
-      await sleep([subjects.srcd, subjects[RELEASED]].includes(subject) ? THINKING_MS : BRIEF_MS);
+      await sleep(isSrcd(subject) ? THINKING_MS : BRIEF_MS);
       return ms;
     };
-    yield row("entryRestart", ROUNDS.restart, restart("entry"));
-    yield row("sharedRestart", ROUNDS.restart, restart("shared"));
+    yield row("entryRestart", ROUNDS.restart * ENTRY_TURNS, (subject, round) =>
+      isSrcd(subject) || round % ENTRY_TURNS === 0 ? restart(subject, "entry") : [],
+    );
+    yield row("sharedRestart", ROUNDS.restart, (subject) => restart(subject, "shared"));
     for (const { child } of Object.values(subjects)) await child.stop();
   }
 }
