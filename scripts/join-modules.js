@@ -29,12 +29,18 @@ const SINGLE = [
   "syntax/text/hash.js",
 ].map((file) => path.join(dist, file));
 
-function keepingPaths(folder) {
+/**
+ * The session loads `daemon/folder-events.js` with `import()`, and a save may `require` the compiler
+ * meanwhile. Node cannot require a module that an `import()` has begun, so what both need loads first.
+ */
+const LOADED_FIRST = { "cli/live-session.js": ["project/paths.js", "project/spelling.js"] };
+
+function keepingPaths(folder, apart) {
   const from = (file) => `./${path.relative(folder, file).replaceAll("\\", "/")}`;
   const setup = (bundler) => {
     bundler.onResolve({ filter: /^\./ }, ({ kind, path: specifier, resolveDir }) => {
       const file = path.resolve(resolveDir, specifier);
-      const staysApart = kind === "dynamic-import" || SINGLE.includes(file);
+      const staysApart = kind === "dynamic-import" || apart.includes(file);
       return staysApart && kind !== "entry-point"
         ? { path: from(file), external: true }
         : undefined;
@@ -60,6 +66,7 @@ for (const old of fs.readdirSync(dist, { recursive: true }))
 for (const group of GROUPS) {
   const entryPoints = group.map((file) => path.join(dist, file));
   const outdir = path.dirname(entryPoints[0]);
+  const first = (LOADED_FIRST[group[0]] ?? []).map((file) => path.join(dist, file));
   await build({
     entryPoints,
     outdir,
@@ -71,6 +78,6 @@ for (const group of GROUPS) {
     format: "esm",
     platform: "node",
     packages: "external",
-    plugins: [keepingPaths(outdir)],
+    plugins: [keepingPaths(outdir, [...SINGLE, ...first])],
   });
 }

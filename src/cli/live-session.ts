@@ -5,6 +5,7 @@ import type { Launch } from "../live/supervisor/run-process.js";
 import { type LiveOptions, LiveSession } from "../live/supervisor/session.js";
 import { folderOf } from "../project/paths.js";
 import type { Exit } from "../run/child.js";
+import { loadOwnModule } from "../run/own-module.js";
 import { catchSignals } from "../run/signals.js";
 import type { Invocation } from "./invocation.js";
 import { tuneForCompiling } from "./engine.js";
@@ -39,7 +40,9 @@ export async function supervise(
       report(event);
       remote?.notice(event);
       if (!options.check || (event.event !== "ready" && event.event !== "exit")) return;
-      checking ??= import("./checking.js").then(({ startChecker }) =>
+      // With `import()`, a save could `require` one of its modules while that is half loaded.
+      const url = new URL("./checking.js", import.meta.url).href;
+      checking ??= loadOwnModule<typeof import("./checking.js")>(url).then(({ startChecker }) =>
         startChecker({ configFile, poll, watch: true, declarations: false }, root, report),
       );
     },

@@ -71,7 +71,10 @@ export class RemoteControl {
         session.warn(root, `Editors and \`srcd status\` will not find this program: ${why}`),
     });
     // The folders of watches that were killed go here, if nothing has asked since.
-    void import("../../control/find.js").then(({ findWatches }) => findWatches());
+    const {
+      findWatches,
+    }: typeof import("../../control/find.js") = require("../../control/find.js");
+    void findWatches();
   }
 
   #status(): WatchStatus {
