@@ -71,10 +71,8 @@ export class RemoteControl {
         session.warn(root, `Editors and \`srcd status\` will not find this program: ${why}`),
     });
     // The folders of watches that were killed go here, if nothing has asked since.
-    const {
-      findWatches,
-    }: typeof import("../../control/find.js") = require("../../control/find.js");
-    void findWatches();
+    const find = require("../../control/find.js") as typeof import("../../control/find.js");
+    void find.findWatches();
   }
 
   #status(): WatchStatus {
