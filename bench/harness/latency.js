@@ -167,9 +167,15 @@ export async function measureEdits(source, kinds, peers, options = {}) {
   return Object.fromEntries(kinds.map((kind) => [kind, rowOf(kind)]));
 }
 
-/** The same for real files, whose edits are also set against the first release's. */
+/**
+ * The same for real files, whose edits are also set against the first release's. Their functions
+ * differ widely in size, so a steady median takes more rounds.
+ */
 export const measureRealEdits = (source, kinds) =>
-  measureEdits(source, kinds, Object.keys(PEERS), { releases: [RELEASED, FIRST_RELEASE] });
+  measureEdits(source, kinds, Object.keys(PEERS), {
+    releases: [RELEASED, FIRST_RELEASE],
+    rounds: sized(45, 1),
+  });
 
 /** `Compiler.edit` in two files, turn about. */
 export async function compareEdits(source, other) {

@@ -10,7 +10,7 @@ import { spliceBody } from "../codegen/splice-body.js";
 import { type Change, growth } from "../syntax/text/change.js";
 import type { SyntaxProblem } from "../syntax/parsing/parse.js";
 import { reparsePart } from "../syntax/reparsing/reparse-part.js";
-import type { PathStep } from "../syntax/units/splice.js";
+import { type PathStep, textAlong } from "../syntax/units/splice.js";
 import { withPart } from "../syntax/reparsing/splice-part.js";
 import { touchedBy } from "../syntax/reparsing/touched.js";
 import type { Unit } from "../syntax/units/unit.js";
@@ -43,9 +43,8 @@ export function editStatements(
   const touched = touchedBy(old, inner);
   if (!touched || (settings.defaultImportFallback && touched.outline.includes("import")))
     return undefined;
-  const root = path[0]!.parent;
   const textFrom = (offset: number, length: number): string =>
-    root.slice(origin + offset, origin + offset + length);
+    textAlong(path, origin + offset, length);
   const parsed = reparsePart(old, touched, inner, textFrom, settings.dialect);
   if (!parsed) return undefined;
   if ("problem" in parsed) {
@@ -55,7 +54,7 @@ export function editStatements(
 
   const part = parsed.draft.unit;
   const removed = touched.old.children;
-  let moved = removed.length > 0 ? inheritBodies([touched.old], [part]) : 0;
+  let moved = inheritChildren(touched.old, part);
   if (growth(change) !== 0) {
     const { children } = old;
     for (let index = touched.firstChild + removed.length; index < children.length; index++)
@@ -84,6 +83,19 @@ export function editStatements(
     !isOrdinary(parsed.draft, part.body!.code) &&
     earlyErrors([checkTextOf(unit.body, unit, isStrict(names), settings)]).length > 0;
   return isRefused ? void update.undo() : { unit, removed, update, moved };
+}
+
+/** As `inheritBodies`. Children that were left out of the parse have their bodies already. */
+function inheritChildren(old: Unit, part: Unit): number {
+  const { children, starts } = old;
+  if (children.length === 0) return 0;
+  let moved = 0;
+  for (let index = 0; index < children.length; index++) {
+    const child = children[index]!;
+    if (part.children[index]?.chunks !== child.chunks) return inheritBodies([old], [part]);
+    if (part.starts[index] !== starts[index]) moved += child.functions;
+  }
+  return moved;
 }
 
 /** The imports among `uses`. Each is already an import of `old` or of `part`. */

@@ -3,6 +3,7 @@
 import type TS from "typescript";
 import { type Attempt, isInArrowHead, isSettled } from "./attempt.js";
 import { type Change, isEmpty } from "../text/change.js";
+import { dependsOnPlace } from "../parsing/arrow-body.js";
 import { unwrapUnit, wrapperOf } from "../parsing/parse.js";
 import type { ReparseText } from "./reparse-text.js";
 import { endsBefore } from "../text/separation.js";
@@ -46,11 +47,13 @@ export function functionAttempt(
       // A lone `?` parses as a type only before a closing token, which the wrapper has and the file
       // may not.
       if (excerpt.text[excerpt.end - 1] === "?") return undefined;
-      const keepsBlock = old.bodyStart >= 0 && node!.body?.kind === Kind.Block;
+      const keepsBlock = old.hasElidableBlock && node!.body?.kind === Kind.Block;
       const isOpenField = shape.form === "field" && excerpt.text[excerpt.end - 1] !== ";";
       if (isOpenField && !endsBefore(following, "}")) return undefined;
-      if (shape.form === "arrow" && !keepsBlock && !endsBefore(following, "),;]}"))
-        return undefined;
+      if (shape.form === "arrow" && !keepsBlock) {
+        if (!isEmpty(change) && dependsOnPlace(node!.body!, excerpt.text)) return undefined;
+        if (!endsBefore(following, "),;]}")) return undefined;
+      }
 
       const unit = splitter.function(boundary, node!, old.depth);
       // `await` in an arrow's head depends on whether the code around is `async`, which the wrapper

@@ -4,6 +4,7 @@ import type TS from "typescript";
 import { LONG_BLOCK } from "../analysis/analysis.js";
 import { isInArrowHead, isSettled, survives } from "./attempt.js";
 import type { Change } from "../text/change.js";
+import { dependsOnPlace } from "../parsing/arrow-body.js";
 import type { Dialect } from "../parsing/dialect.js";
 import type { Draft } from "../units/draft.js";
 import { ReparseText } from "./reparse-text.js";
@@ -74,7 +75,7 @@ export function reparsePart(
     if (!owner) return undefined;
     const { statements } = owner.body as TS.Block;
     const standsAlone = index.isExpression
-      ? text[excerpt.end - 1] !== "?" && endsBefore(following, "),;]}")
+      ? !dependsOnPlace(owner.body!, text) && endsBefore(following, "),;]}")
       : fitsBetween(statements, excerpt, touched, unit);
     if (!standsAlone) return undefined;
 

@@ -12,6 +12,15 @@ export interface UnitRun {
 }
 
 /**
+ * A function with the least that can stand for its body. `(_)` is also a type and the start of an
+ * arrow, so wherever the real expression might now be read as one of those, this is too.
+ */
+function withoutBody(unit: Unit): string {
+  if (unit.shape.form === "body") return "";
+  return unit.chunks[0]!.slice(0, unit.bodyStart) + (unit.hasElidableBlock ? "{}" : "(_)");
+}
+
+/**
  * The text to parse for a run of units, with a change applied.
  *
  * The bodies of untouched functions inside it can be left out, so that parsing a holder costs only
@@ -61,7 +70,7 @@ export class ReparseText {
     const isAfter = offset > change.end;
     if (!this.#elides || unit.bodyStart < 0 || !(isBefore || isAfter))
       return this.#add(unit, offset);
-    const head = unit.shape.form === "body" ? "" : `${unit.chunks[0]!.slice(0, unit.bodyStart)}{}`;
+    const head = withoutBody(unit);
     const start = this.#pieces.length + (isAfter ? growth(change) : 0);
     this.elisions.push({ unit, start, end: start + head.length });
     this.#pieces += head;

@@ -8,6 +8,19 @@ export interface PathStep {
   start: number;
 }
 
+/**
+ * Up to `length` characters of the file, from an offset in the unit that `path` leads to, or at its
+ * end. They are read from the nearest holder that has them all.
+ */
+export function textAlong(path: readonly PathStep[], start: number, length: number): string {
+  for (let level = path.length - 1; ; level--) {
+    const { parent } = path[level]!;
+    const offset = level === 0 ? start : start - path[level - 1]!.start;
+    if (level === 0 || offset + length <= parent.length)
+      return parent.slice(offset, offset + length);
+  }
+}
+
 /** Puts `units` in place of `count` children where `path` ends, and returns what was there. */
 export function splice(path: readonly PathStep[], count: number, units: Unit[]): Unit[] {
   const { parent, index } = path.at(-1)!;

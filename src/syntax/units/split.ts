@@ -3,6 +3,7 @@ import { Analysis, statementsFrom } from "../analysis/analysis.js";
 import type { Hole } from "../analysis/findings.js";
 import { compact, detach } from "../text/strings.js";
 import { declareStatement } from "../analysis/declare.js";
+import { dependsOnPlace } from "../parsing/arrow-body.js";
 import type { Dialect } from "../parsing/dialect.js";
 import { directiveGaps, type Range } from "../parsing/directives.js";
 import { type Draft, factsOf } from "./draft.js";
@@ -119,11 +120,11 @@ export class Splitter {
       return unit;
     }
     const unit = this.#assemble(boundary, [node], analysis.ofFunction(node));
-    if (body?.kind === Kind.Block) {
-      const lengthBefore = (body as TS.Block).statements.pos - 1 - start;
+    if (body && !dependsOnPlace(body, this.#file.text)) {
+      const bodyStart = body.kind === Kind.Block ? (body as TS.Block).statements.pos - 1 : body.pos;
       // A function in the head may have been elided, which makes this offset useless.
-      const isPlainHead = unit.chunks[0]!.length > lengthBefore;
-      unit.bodyStart = isPlainHead ? lengthBefore : -1;
+      const isPlainHead = unit.chunks[0]!.length >= bodyStart - start;
+      if (isPlainHead) unit.bodyStart = bodyStart - start;
     }
     return unit;
   }

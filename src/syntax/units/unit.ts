@@ -13,8 +13,7 @@ import { countUpTo } from "../text/search.js";
  * - `body`: only the statements of a function whose head its holder must compile, because it has
  *   decorators, a computed name or parameter properties.
  * - `part`: some statements of a function, or an arrow's `=>` and expression, while an edit is
- * being
- *   applied. It is never in the tree.
+ *   being applied. It is never in the tree.
  */
 export type Form =
   | "module"
@@ -91,7 +90,10 @@ export class Unit {
   scope: Scope | undefined = undefined;
   /** How deep in the syntax of its file it stands. */
   depth: number = 0;
-  /** Where its `{` is, if all that follows can be left out when only the holder is parsed. */
+  /**
+   * Where its `{` is, or the end of its `=>` if it has no braces. Set only if all that follows can
+   * be left out when only the holder is parsed.
+   */
   bodyStart: number = -1;
   #hash: bigint | undefined = undefined;
   /** Absent on a gap and on the module. */
@@ -118,6 +120,10 @@ export class Unit {
       key += `\0${chunks[index]!.length}\0${chunks[index]}${hole ? hole.form + hole.stub : ""}`;
     }
     return (this.#hash = hash(key));
+  }
+
+  get hasElidableBlock(): boolean {
+    return this.bodyStart >= 0 && this.chunks[0]![this.bodyStart] === "{";
   }
 
   get ownLength(): number {
