@@ -46,7 +46,16 @@ const FORMS =
 { const _ = _; }|{ let _; let _; }|{ const _; }|{ const { _, _: [_] } = _; }|if (_) _|return _|throw _|while (_) _
 for (const _ of _) _|for (let _ = _;;) _|try {} catch (_) { let _; }|{ _; _ }`
     .split(/[|\n]/)
-    .concat("_ || _", "_ < _", "_ > (_)", "(_) => _", "({ m(); })", "({ m() {}, _ })", "({ [_]: _ })", "{ const { [_]: _ } = _; }");
+    .concat(
+      "_ || _",
+      "_ < _",
+      "_ > (_)",
+      "(_) => _",
+      "({ m(); })",
+      "({ m() {}, _ })",
+      "({ [_]: _ })",
+      "{ const { [_]: _ } = _; }",
+    );
 const LEAVES = words(
   `a a a a b b x x 1 "s" this null let eval await yield async __proto__ #p 010 super`,
 );

@@ -49,6 +49,7 @@ const PLAIN = [
 const BODIES = [
   `function steps(a, b) {\n  const sum = a + b;\n  if (sum > 1) {\n    let n = use(sum)\n    n++\n    mark(n, src())\n  }\n  for (const x of a) b.push(x!);\n  return { sum, a: [b] };\n}`,
   `import { log, BASE } from "./lib.js";\nasync function* flow(a) {\n  log(BASE)\n  try { await a.run(() => log(2)) } catch (e) { throw new Error(\`\${e}\`) }\n  yield a as T\n  each(function (b) { b.info(1); }, (c) => c ?? BASE)\n}`,
+  `function chained(a) {\n  const b = a.map((c) => c.d).filter((e) => e < a, (f) => { g(f) })\n  return b.some((h) => h as T) ? (i) => (i) : [(j) => async, a > (b)];\n}`,
   `const curried = (a) => (b) =>\n  pipe(a, map((c) => c + b), { b, run() { go(); } })\nconst brief = async (a) => await a.b[0];`,
   `class Till extends Base {\n  #sum = 0;\n  constructor(private a) {\n    super(a)\n    this.#add(a)\n    let b = 1;\n  }\n  #add(n, at = callerSrc()) { this.#sum += n; }\n  [key](n) {\n    const b = super.x(n);\n    while (b) { total = b; }\n  }\n}`,
   `export let total = 0;\nfunction kept() {\n  const K = 1;\n  /* @__PURE__ */ one();\n  total++;\n  function inner() { enum E { A = K } }\n  (two as T)();\n  {}\n}`,

@@ -1,4 +1,5 @@
 import type TS from "typescript";
+import { mayOpenTypeArguments } from "../parsing/ambiguity.js";
 import { type Borrowed, borrowedBy, lentBy } from "./borrowed.js";
 import { declareStatement, declareVariables } from "./declare.js";
 import {
@@ -293,6 +294,7 @@ export class Analysis extends Findings {
     this.#visit(node.left);
     for (let each = spine.pop(); each; each = spine.pop()) {
       this.#parent = each;
+      if (mayOpenTypeArguments(each.operatorToken)) this.lessThans.push(each);
       this.#visit(each.operatorToken);
       this.#visit(each.right);
     }

@@ -51,6 +51,8 @@ export class Findings {
   readonly enums: TS.EnumDeclaration[] = [];
   /** The constructors whose parameter properties need no transformer. */
   readonly assigning: TS.ConstructorDeclaration[] = [];
+  /** The expressions whose operator is `<` or `<<`. */
+  readonly lessThans: TS.BinaryExpression[] = [];
   readonly awaits: TS.Node[] = [];
   /** The `import` and `export` statements inside a function or a block. */
   readonly nestedLinks: (TS.ImportDeclaration | TS.ExportDeclaration)[] = [];

@@ -50,5 +50,5 @@ function keyText(key: TS.Node): string {
   if (ts.isStringLiteralLike(expression)) return expression.text;
   // A key with a function in it is not all present when only the holder is parsed.
   const text = expression.getText().replace(/\s+/g, "");
-  return `[${text.includes("{") ? "…" : text}]`;
+  return `[${/\{|=>/.test(text) ? "…" : text}]`;
 }

@@ -43,13 +43,10 @@ export function attempt(plan: Attempt, dialect: Dialect, elides: boolean = true)
   try {
     const { file, problem } = parseMended(excerpt.text, dialect);
     if (problem) {
-      const isGuess = excerpt.elisions.length > 0;
-      if (isGuess && (readsAcross(problem, excerpt) || !excerpt.isFaithfulUpTo(problem, file))) {
-        return attempt(plan, dialect, false);
-      }
+      if (dependsOnElisions(problem, excerpt, file)) return attempt(plan, dialect, false);
       if (!plan.isCertain(problem, excerpt, file)) return undefined;
       if (survives(problem, excerpt, plan.following, dialect)) return failure(problem);
-      return isGuess ? attempt(plan, dialect, false) : undefined;
+      return excerpt.elisions.length > 0 ? attempt(plan, dialect, false) : undefined;
     }
     const splitter = new Splitter(file, dialect, excerpt.elisions);
     const units = plan.split(splitter, excerpt, file);
@@ -78,6 +75,16 @@ export function survives(
   if (text === excerpt.text) return true;
   const { start, end, message } = parseMended(text, dialect).problem ?? {};
   return start === problem.start && end === problem.end && message === problem.message;
+}
+
+/** Whether an error might be another one, had no body been left out. */
+export function dependsOnElisions(
+  problem: ParseProblem,
+  excerpt: ReparseText,
+  file: TS.SourceFile,
+): boolean {
+  if (excerpt.elisions.length === 0) return false;
+  return readsAcross(problem, excerpt) || !excerpt.isFaithfulUpTo(problem, file);
 }
 
 /** JSX errors that are found at the end of the text, and reported at the opening tag. */

@@ -3,7 +3,7 @@
 import type TS from "typescript";
 import { type Attempt, isInArrowHead, isSettled } from "./attempt.js";
 import { type Change, isEmpty } from "../text/change.js";
-import { dependsOnPlace } from "../parsing/arrow-body.js";
+import { dependsOnPlace } from "../parsing/ambiguity.js";
 import { unwrapUnit, wrapperOf } from "../parsing/parse.js";
 import type { ReparseText } from "./reparse-text.js";
 import { endsBefore } from "../text/separation.js";

@@ -2,9 +2,9 @@
 // the function might now mean something else, and the whole function is then parsed instead.
 import type TS from "typescript";
 import { LONG_BLOCK } from "../analysis/analysis.js";
-import { isInArrowHead, isSettled, survives } from "./attempt.js";
+import { dependsOnElisions, isInArrowHead, isSettled, survives } from "./attempt.js";
 import type { Change } from "../text/change.js";
-import { dependsOnPlace } from "../parsing/arrow-body.js";
+import { dependsOnPlace } from "../parsing/ambiguity.js";
 import type { Dialect } from "../parsing/dialect.js";
 import type { Draft } from "../units/draft.js";
 import { ReparseText } from "./reparse-text.js";
@@ -126,7 +126,7 @@ function functionIn(
 function isInStatements(problem: ParseProblem, file: TS.SourceFile, excerpt: ReparseText): boolean {
   const { body } = file.statements[0] as TS.FunctionDeclaration;
   return (
-    excerpt.elisions.length === 0 &&
+    !dependsOnElisions(problem, excerpt, file) &&
     problem.start < body!.end &&
     isSettled(problem, excerpt.text, excerpt.end, false) &&
     !isInArrowHead(body!, problem.start)

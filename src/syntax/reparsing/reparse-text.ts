@@ -68,7 +68,7 @@ export class ReparseText {
     const change = this.#change;
     const isBefore = offset + unit.length < change.start;
     const isAfter = offset > change.end;
-    if (!this.#elides || unit.bodyStart < 0 || !(isBefore || isAfter))
+    if (!this.#elides || unit.bodyStart < 0 || unit.mayBecomeType || !(isBefore || isAfter))
       return this.#add(unit, offset);
     const head = withoutBody(unit);
     const start = this.#pieces.length + (isAfter ? growth(change) : 0);
@@ -105,15 +105,18 @@ export class ReparseText {
   isFaithfulUpTo(problem: SyntaxProblem, file: TS.SourceFile): boolean {
     const passed = this.elisions.filter(({ start }) => start <= problem.end);
     if (passed.length === 0) return true;
-    const blockEnds = new Set<number>();
+    const bodyEnds = new Set<number>();
     const pending: TS.Node[] = [file];
     for (let node = pending.pop(); node; node = pending.pop()) {
-      if (node.kind === Kind.Block) blockEnds.add(node.end);
+      // Before any other token, the real expression might have gone on.
+      const isClosedArrow =
+        node.kind === Kind.ArrowFunction && /[),;\]}]/.test(this.text.charAt(node.end));
+      if (node.kind === Kind.Block || isClosedArrow) bodyEnds.add(node.end);
       if (node.pos <= problem.end) ts.forEachChild(node, (child) => void pending.push(child));
     }
     return passed.every(
       ({ unit, end }) =>
-        end < problem.start && blockEnds.has(unit.shape.form === "body" ? end + 1 : end),
+        end < problem.start && bodyEnds.has(unit.shape.form === "body" ? end + 1 : end),
     );
   }
 }

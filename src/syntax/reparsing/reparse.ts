@@ -82,13 +82,14 @@ export function redraft(unit: Unit, dialect: Dialect): Draft {
   return drafts.get(units[0]!)!;
 }
 
-/** The units that hold all of a change, outermost first. */
+/** The units that hold all of a change and can be parsed alone, outermost first. */
 export function pathTo(root: Unit, change: Change): PathStep[] {
   const path: PathStep[] = [];
   for (let parent = root, origin = 0; ;) {
     const last = parent.childAt(change.start - origin);
     const index = holds(parent, last, origin, change) ? last : last - 1;
     if (index !== last && !holds(parent, index, origin, change)) return path;
+    if (parent.children[index]!.mayBecomeType) return path;
     origin += parent.starts[index]!;
     path.push({ parent, index, start: origin });
     parent = parent.children[index]!;

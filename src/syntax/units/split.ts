@@ -3,7 +3,7 @@ import { Analysis, statementsFrom } from "../analysis/analysis.js";
 import type { Hole } from "../analysis/findings.js";
 import { compact, detach } from "../text/strings.js";
 import { declareStatement } from "../analysis/declare.js";
-import { dependsOnPlace } from "../parsing/arrow-body.js";
+import { dependsOnPlace, typeArgumentsReach } from "../parsing/ambiguity.js";
 import type { Dialect } from "../parsing/dialect.js";
 import { directiveGaps, type Range } from "../parsing/directives.js";
 import { type Draft, factsOf } from "./draft.js";
@@ -28,6 +28,8 @@ export class Splitter {
   readonly #dialect: Dialect;
   readonly #elisions: Map<number, Elision>;
   readonly #directives: Range[];
+  /** Where type arguments could stand, in place of code that may have functions in it. */
+  readonly #afterLessThan: Range[] = [];
 
   constructor(file: TS.SourceFile, dialect: Dialect, elisions: Elision[]) {
     this.#file = file;
@@ -98,14 +100,30 @@ export class Splitter {
     const { node, shape, start, end } = hole;
     if (!node) return this.#gap(hole);
     const elision = this.#elisions.get(start);
-    const isElided = elision?.end === end && sameShape(elision.unit.shape, shape);
+    const mayBecomeType = this.#afterLessThan.some(
+      (each) => each.start <= start && start < each.end,
+    );
+    const isElided = elision?.end === end && sameShape(elision.unit.shape, shape) && !mayBecomeType;
     if (isElided) this.#elisions.delete(start);
     const unit = isElided ? elision.unit.copy() : this.function(hole, node, hole.depth);
     const name = nameOf(node);
     unit.name = name && compact(name);
     unit.scope = hole.scope;
     unit.depth = hole.depth;
+    unit.mayBecomeType = mayBecomeType;
+    // Its expression may end in a `<`.
+    const isOpen = shape.form === "arrow" && unit.bodyStart < 0;
+    const reach = isOpen ? typeArgumentsReach(node, this.#file.text) : end;
+    if (reach > end) this.#afterLessThan.push({ start: end, end: reach });
     return unit;
+  }
+
+  #noteLessThans({ lessThans, holes }: Analysis): void {
+    for (const node of holes.length > 0 ? lessThans : []) {
+      const range = { start: node.right.pos, end: typeArgumentsReach(node, this.#file.text) };
+      const next = holes[firstAtOrAfter(holes, range.start)];
+      if (next && next.start < range.end) this.#afterLessThan.push(range);
+    }
   }
 
   function(boundary: Boundary, node: TS.Node, depth: number): Unit {
@@ -154,6 +172,7 @@ export class Splitter {
       position = hole.end;
     }
     chunks.push(detach(text.slice(position, end)));
+    this.#noteLessThans(analysis);
     const children = holes.map((hole) => this.#child(hole));
     const unit = new Unit(shape, chunks, children);
     const draft: Draft = {

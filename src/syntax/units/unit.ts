@@ -95,6 +95,8 @@ export class Unit {
    * be left out when only the holder is parsed.
    */
   bodyStart: number = -1;
+  /** Whether it follows a `<`, so that an edit could make it part of type arguments. */
+  mayBecomeType: boolean = false;
   #hash: bigint | undefined = undefined;
   /** Absent on a gap and on the module. */
   facts: Facts | undefined = undefined;

@@ -1,18 +1,25 @@
+// Finds the functions that may parse differently alone than in their place.
+//
+// At each `<`, TypeScript first tries to read type arguments. So `f(a < b, (x) => c)` has two
+// arguments, and `f(a < b, (x) => c > (d))` has one: the call `a(d)`.
 import type TS from "typescript";
+import { skipTrivia } from "../text/trivia.js";
 import { Kind } from "./typescript.js";
 
-/**
- * `<` and `>` may pair with one outside to enclose type arguments, as in `f(x => a < b, c > (d))`.
- * In the head of a `for`, `in` ends an expression.
- */
-const AMBIGUOUS_OPERATORS = new Set([
-  Kind.LessThanToken,
-  Kind.LessThanLessThanToken,
-  Kind.GreaterThanToken,
-  Kind.GreaterThanGreaterThanToken,
-  Kind.GreaterThanGreaterThanGreaterThanToken,
-  Kind.InKeyword,
-]);
+export function mayOpenTypeArguments({ kind }: TS.BinaryOperatorToken): boolean {
+  return kind === Kind.LessThanToken || kind === Kind.LessThanLessThanToken;
+}
+
+/** How far type arguments could reach, if a `<` in `node` opened them. */
+export function typeArgumentsReach(node: TS.Node, text: string): number {
+  const next = skipTrivia(text, node.end);
+  const continuesType = /^(?:,|\|(?!\|)|&(?!&))/.test(text.slice(next, next + 2));
+  if (!continuesType) return node.end;
+  let list = node;
+  while (list.parent && (list.end === node.end || list.kind === Kind.BinaryExpression))
+    list = list.parent;
+  return list.end;
+}
 
 /**
  * Whether the text around an arrow can change how its body parses. Only what is outside all
@@ -26,7 +33,9 @@ export function dependsOnPlace(body: TS.Node, text: string): boolean {
     switch (node.kind) {
       case Kind.BinaryExpression: {
         const { left, operatorToken, right } = node as TS.BinaryExpression;
-        if (AMBIGUOUS_OPERATORS.has(operatorToken.kind)) return true;
+        // In the head of a `for`, `in` ends an expression.
+        if (mayOpenTypeArguments(operatorToken) || operatorToken.kind === Kind.InKeyword)
+          return true;
         pending.push(left, right);
         break;
       }
