@@ -3,6 +3,8 @@ import { isLent, errorMessageFor } from "../../syntax/analysis/borrowed.js";
 import { hasModifier } from "../../syntax/parsing/dialect.js";
 import { borrowingsOf } from "../../syntax/units/draft.js";
 import { dottedPath } from "../../syntax/parsing/expressions.js";
+import { isInitializer } from "../../syntax/analysis/shape.js";
+import { hasLineBreak, skipTrivia } from "../../syntax/text/trivia.js";
 import { Kind, ts } from "../../syntax/parsing/typescript.js";
 import { type Emission, report } from "../emission.js";
 
@@ -31,13 +33,29 @@ export function reportMisplaced(emission: Emission): void {
     report(emission, node, `An ${keyword} statement must be at the top level of its file.`);
   }
   if (surroundings.hasUnreachable) reportAmbientEnums(emission);
-  // V8 would also find a misplaced `await`, but takes it for a variable and blames the next token.
-  for (const node of draft.analysis.awaits) {
-    const around = ts.findAncestor(node, (each) => ts.isFunctionLike(each) || runsOutside(each));
-    if (around && !runsOutside(around) && !hasModifier(around, Kind.AsyncKeyword)) {
-      report(emission, node, "await can only be used in an async function. This one is not.");
-    }
+  for (const node of draft.analysis.awaits) checkAwait(emission, node);
+}
+
+/**
+ * V8 takes a misplaced `await` for a variable. So it blames the next token, and finds no fault at
+ * all in `await (0, lib.f)()`, which is what `await f()` may compile to.
+ */
+function checkAwait(emission: Emission, node: TS.AwaitExpression): void {
+  const around = ts.findAncestor(
+    node,
+    (each) => ts.isFunctionLike(each) || isInitializer(each) || runsOutside(each),
+  );
+  if (!around && emission.settings.commonjs && !mayBeVariable(node, emission.draft.text)) {
+    report(emission, node, "A top-level await needs an ES module. This file compiles to CommonJS.");
+  } else if (ts.isFunctionLike(around) && !hasModifier(around, Kind.AsyncKeyword)) {
+    report(emission, node, "await can only be used in an async function. This one is not.");
   }
+}
+
+/** A script may have a variable named `await`, as in `await(1)`. */
+function mayBeVariable({ expression: { pos } }: TS.AwaitExpression, text: string): boolean {
+  const next = skipTrivia(text, pos);
+  return "([`+-/".includes(text[next]!) || hasLineBreak(text.slice(pos, next));
 }
 
 function canBeDecorated(node: TS.Node): boolean {

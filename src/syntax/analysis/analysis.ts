@@ -179,7 +179,7 @@ export class Analysis extends Findings {
         else this.foreign.push(node);
         break;
       case Kind.AwaitExpression:
-        this.awaits.push(node);
+        this.awaits.push(node as TS.AwaitExpression);
         break;
       case Kind.ReturnStatement:
         if (this.#scope.hoistTarget().kind === "module") this.#borrow("return", node);

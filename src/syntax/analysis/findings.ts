@@ -53,7 +53,7 @@ export class Findings {
   readonly assigning: TS.ConstructorDeclaration[] = [];
   /** The expressions whose operator is `<` or `<<`. */
   readonly lessThans: TS.BinaryExpression[] = [];
-  readonly awaits: TS.Node[] = [];
+  readonly awaits: TS.AwaitExpression[] = [];
   /** The `import` and `export` statements inside a function or a block. */
   readonly nestedLinks: (TS.ImportDeclaration | TS.ExportDeclaration)[] = [];
   readonly borrowings: Borrowing[] = [];
