@@ -43,6 +43,8 @@ export function isRewritable(call: TS.CallExpression): boolean {
   if (!ts.isOptionalChain(call)) return true;
   if (lastOptionalLink(call.expression)?.kind === Kind.CallExpression) return false;
   const end = chainEnd(call);
+  // These are syntax errors, which V8 must still find.
+  if (ts.isTaggedTemplateExpression(end.parent) || isAssigned(end)) return false;
   const { parent } = withWrappers(end);
   const isCallee = ts.isCallExpression(parent) && parent.expression === withWrappers(end);
   return (

@@ -6,6 +6,18 @@ import type TS from "typescript";
 import { skipTrivia } from "../text/trivia.js";
 import { Kind } from "./typescript.js";
 
+/** The lists whose items could be types. In an object, a `:` or `(` soon ends type arguments. */
+const LISTS = new Set([Kind.ArrayLiteralExpression, Kind.CallExpression, Kind.NewExpression]);
+
+/** What may end in an operand, with no bracket after it. */
+const OPEN_ENDED = new Set([
+  Kind.ArrowFunction,
+  Kind.BinaryExpression,
+  Kind.ConditionalExpression,
+  Kind.SpreadElement,
+  Kind.YieldExpression,
+]);
+
 export function mayOpenTypeArguments({ kind }: TS.BinaryOperatorToken): boolean {
   return kind === Kind.LessThanToken || kind === Kind.LessThanLessThanToken;
 }
@@ -15,10 +27,9 @@ export function typeArgumentsReach(node: TS.Node, text: string): number {
   const next = skipTrivia(text, node.end);
   const continuesType = /^(?:,|\|(?!\|)|&(?!&))/.test(text.slice(next, next + 2));
   if (!continuesType) return node.end;
-  let list = node;
-  while (list.parent && (list.end === node.end || list.kind === Kind.BinaryExpression))
-    list = list.parent;
-  return list.end;
+  let item = node;
+  while (OPEN_ENDED.has(item.parent.kind)) item = item.parent;
+  return LISTS.has(item.parent.kind) ? item.parent.end : item.end;
 }
 
 /**
