@@ -28,6 +28,9 @@ export function directiveGaps(file: TS.SourceFile): Range[] {
 function tokenEndingAfter(file: TS.SourceFile, position: number): TS.Node | undefined {
   let node: TS.Node | undefined = file;
   while (node && node.kind > Kind.LastToken) {
+    // `getChildren` reads the `</` of `<//* note */>` as the start of a comment, and may throw.
+    if (node.kind === Kind.JsxClosingFragment || node.kind === Kind.JsxClosingElement)
+      return undefined;
     const children: readonly TS.Node[] = node.getChildren(file);
     node = children[firstIndex(children.length, (index) => children[index]!.end > position)];
   }
