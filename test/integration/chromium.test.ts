@@ -107,7 +107,8 @@ test("new code reloads the page, an error shows and goes, and moves work after b
 test("a table that was on its way during a move catches up", async () => {
   const { scratch, server, url } = await serve();
   const { shows } = await visit(url, (page) =>
-    page.route(/srcd-table/, async (route: any) => {
+    // Not main.ts's table too: Vite's watcher drops a second write that follows within 50 ms.
+    page.route(/where\.ts\?srcd-table/, async (route: any) => {
       const response = await route.fetch();
       const { moduleGraph } = server.environments.client;
       const table = moduleGraph.getModuleById(scratch.path("src/where.ts?srcd-table"))!;
