@@ -57,7 +57,11 @@ function summaryText(
     );
     return `${declare}enum ${name} { ${members.join(", ")} }`;
   }
-  if (ts.isClassDeclaration(node)) return `${declare}class ${name} {}`;
+  if (ts.isClassDeclaration(node)) {
+    // A class that extends this one with type arguments has no constructor unless they fit.
+    const parameters = node.typeParameters?.map((parameter) => `${parameter.name.text} = any`);
+    return `${declare}class ${name}${parameters ? `<${parameters.join()}>` : ""} {}`;
+  }
   if (ts.isFunctionDeclaration(node)) return node.body && `function ${name}() {}`;
   if (ts.isModuleDeclaration(node)) return namespaceSummary(node, name, dialect, file);
   if (ts.isImportEqualsDeclaration(node) && ts.isEntityName(node.moduleReference)) {
