@@ -23,7 +23,8 @@ import { markMembers } from "./locations/marks.js";
 import { maskForeign } from "./errors/masks.js";
 import { reportMisplaced } from "./errors/misplaced.js";
 import { offerLocations } from "./locations/offers.js";
-import { writeParameterProperties } from "./rewriting/parameter-properties.js";
+import { writeParameterProperties } from "./classes/parameter-properties.js";
+import { type SimpleClass, simpleClassOf, writeClass } from "./classes/simple-class.js";
 import { BodyPrinter } from "./print.js";
 import { rewriteReferences } from "./rewriting/references.js";
 import type { Settings } from "./settings.js";
@@ -92,7 +93,9 @@ function compile(draft: Draft, surroundings: Surroundings, settings: Settings): 
   rewriteImportCalls(emission);
   const locals = rewriteExports(emission);
 
-  const printable = emission.lowers ? lower(emission) : erase(emission, locals);
+  const simpleClass = emission.lowers ? simpleClassOf(emission) : undefined;
+  const printable =
+    emission.lowers && !simpleClass ? lower(emission) : erase(emission, locals, simpleClass);
   const { edits, literals, uses, start, end, sourceOffset } = printable;
   for (const node of literals) {
     edits.add(ts.isJsxText(node) ? node.pos : edits.startOf(node), node.end, Rank.Literal, "");
@@ -124,18 +127,29 @@ function compile(draft: Draft, surroundings: Surroundings, settings: Settings): 
   return { body, problems, checkText: checkTextOf(checked, unit, surroundings.isStrict, settings) };
 }
 
-function erase(emission: Emission, locals: Set<string>): Printable {
+function erase(
+  emission: Emission,
+  locals: Set<string>,
+  simpleClass: SimpleClass | undefined,
+): Printable {
   const { draft, edits, ownOffset: sourceOffset } = emission;
   const { unit, analysis, roots, start, end } = draft;
-  const { references, literals, foreign } = analysis;
+  const { references, literals, assigning } = analysis;
   eraseTypes(draft, edits);
-  writeParameterProperties(emission);
+  for (const constructor of assigning) writeParameterProperties(constructor, edits, true);
+  if (simpleClass) writeClass(emission, simpleClass);
   rewriteReferences(emission, references, edits, locals);
   const statements =
     unit.shape.form === "statement"
       ? roots.filter((node) => !isLink(node) && !isTypeOnly(node))
       : NONE;
-  return { edits, literals, foreign, statements, uses: unit.facts!.free, start, end, sourceOffset };
+  const { free } = unit.facts!;
+  const uses = simpleClass
+    ? [...new Set([...free, ...simpleClass.metadata.uses.map(detach)])]
+    : free;
+  // All that is foreign in a simple class is its decorators, which have become calls.
+  const foreign = simpleClass ? NONE : analysis.foreign;
+  return { edits, literals, foreign, statements, uses, start, end, sourceOffset };
 }
 
 /** JSX that is preserved will need its factory, so the factory's import must stay. */

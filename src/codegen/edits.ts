@@ -28,12 +28,15 @@ export interface Edit {
   argument: number;
   /** The offset that `text` maps to, if not that of what it replaces. */
   origin?: number;
+  /** A range of the text to print here, with its own edits. */
+  moved?: { start: number; end: number };
 }
 
 /** Changes to one text, collected in any order. An edit inside a replaced range has no effect. */
 export class Edits {
   readonly text: string;
   readonly #list: Edit[] = [];
+  #movedEnds: Set<number> | undefined = undefined;
 
   constructor(text: string) {
     this.text = text;
@@ -80,9 +83,36 @@ export class Edits {
     this.replace(this.startOf(node), skipTrivia(this.text, node.end), "");
   }
 
-  /** The edits that take effect between two offsets, in order. */
+  /**
+   * Prints a range at `to`. Another edit must remove it where it stood. What closes or ends it goes
+   * with it.
+   */
+  move(start: number, end: number, to: number, rank: Rank): void {
+    const moved = { start, end };
+    this.#list.push({ start: to, end: to, rank, text: "", mark: undefined, argument: 0, moved });
+    (this.#movedEnds ??= new Set()).add(end);
+  }
+
+  /**
+   * The edits that take effect between two offsets, in the order of the output. The text goes on
+   * from each edit's `end`, so a move becomes a jump to its range, and a jump back.
+   */
   within(start: number, end: number): Edit[] {
     this.#list.sort((a, b) => a.start - b.start || a.rank - b.rank || b.end - a.end);
+    const edits = this.#between(start, end);
+    const movedEnds = this.#movedEnds;
+    if (!movedEnds) return edits;
+    return edits.flatMap((edit) => {
+      const { moved } = edit;
+      if (!moved) return edit.rank <= Rank.End && movedEnds.has(edit.start) ? [] : edit;
+      const own = this.#between(moved.start, moved.end).filter(
+        (each) => each.start < moved.end || each.rank <= Rank.End,
+      );
+      return [{ ...edit, end: moved.start }, ...own, { ...edit, start: moved.end }];
+    });
+  }
+
+  #between(start: number, end: number): Edit[] {
     let position = start;
     return this.#list.filter((edit) => {
       if (edit.start < position || edit.end > end) return false;

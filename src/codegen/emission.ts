@@ -13,7 +13,7 @@ export interface Emission {
   /** The edits to the draft's text. */
   edits: Edits;
   ownOffset(position: number): number;
-  /** Whether the unit, as edited, needs TypeScript's transformers. */
+  /** Whether the unit, as edited, needs more than its types erased. */
   lowers: boolean;
   sites: number[];
   needs: Set<Need>;

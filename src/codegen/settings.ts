@@ -104,6 +104,9 @@ export function settingsFor(
       emitDecoratorMetadata,
       useDefineForClassFields,
       strictNullChecks: options.strictNullChecks ?? options.strict,
+      isolatedModules: true,
+      noEmitHelpers: true,
+      newLine: ts.NewLineKind.LineFeed,
     },
   };
 }

@@ -3,12 +3,17 @@ import path from "node:path";
 import ts from "typescript";
 import { expect, test } from "vitest";
 import { readArchives } from "../support/archive.js";
+import { randomClasses } from "../support/classes.js";
 import { build, parseOptions } from "../support/memory.js";
 import { Scratch } from "../support/project.js";
+import { forSeeds } from "../support/random.js";
 
-const PROGRAMS = readArchives(path.join(import.meta.dirname, "../language")).flatMap(
-  ([, sections]) => sections,
-);
+const PROGRAMS = readArchives(path.join(import.meta.dirname, "../language"))
+  .flatMap(([, sections]) => sections)
+  .map(({ title, parts }) => {
+    const { options = "{}", ...sources } = Object.fromEntries(parts);
+    return { title, sources, own: JSON.parse(options) };
+  });
 
 const RUNNER = `
 import { inspect } from "node:util";
@@ -27,6 +32,9 @@ for (const name of process.argv.slice(2)) {
 console.log(JSON.stringify(logs));
 `;
 
+/** A log with something in it, and no failure. */
+const RAN = /^(?![^]*failed: )./;
+
 const VIEW = `
 exports.Fragment = "fragment";
 exports.jsx = (...args) => ["jsx", ...args];
@@ -39,7 +47,12 @@ const libraries = new Map<string, ts.SourceFile | undefined>();
 
 /** A whole program with its checker, as `tsc` builds one. */
 function withTsc(sources: Record<string, string>, json: object) {
-  const options = parseOptions({ ...json, isolatedModules: true, types: [], lib: ["es5"] });
+  const options = parseOptions({
+    ...json,
+    isolatedModules: true,
+    types: [],
+    lib: ["es5", "es2015.promise"],
+  });
   const tree = {};
   const host = ts.createCompilerHost(options);
   const fromDisk = host.getSourceFile;
@@ -60,22 +73,24 @@ function withTsc(sources: Record<string, string>, json: object) {
   return tree;
 }
 
-test.each([
+const OPTIONS = [
   { target: "es2022", module: "esnext" },
   { target: "es2022", module: "commonjs", useDefineForClassFields: false },
   { target: "es2020", module: "commonjs" },
   { target: "es2017", module: "esnext" },
   { target: "es2015", module: "commonjs" },
-])("$target, $module", async (base) => {
+];
+
+/** Gives each program's log under `tsc` and under srcd. */
+async function logsOf(programs, base: object) {
   const project = new Scratch({
     "run.mjs": RUNNER,
     "node_modules/view/package.json": { exports: { ".": "./index.js", "./*": "./index.js" } },
     "node_modules/view/index.js": VIEW,
   });
   const folders: string[] = [];
-  for (const [index, { title, parts }] of PROGRAMS.entries()) {
-    const { options: own = "{}", ...sources } = Object.fromEntries(parts);
-    const options = { ...base, ...JSON.parse(own) };
+  for (const [index, { title, sources, own }] of programs.entries()) {
+    const options = { ...base, ...own };
     const { tree } = await build(sources, options).catch((cause) =>
       Promise.reject(new Error(title, { cause })),
     );
@@ -91,8 +106,30 @@ test.each([
     }
   }
   const logs = JSON.parse((await project.node("run.mjs", ...folders)).stdout);
-  for (const [index, { title }] of PROGRAMS.entries()) {
-    expect.soft(logs[`tsc${index}`].join(), title).toMatch(/^(?![^]*failed: )./);
-    expect.soft(logs[`srcd${index}`], title).toEqual(logs[`tsc${index}`]);
+  return programs.map(({ title }, index) => ({
+    title,
+    tsc: logs[`tsc${index}`],
+    srcd: logs[`srcd${index}`],
+  }));
+}
+
+test.each(OPTIONS)("$target, $module", async (base) => {
+  for (const { title, tsc, srcd } of await logsOf(PROGRAMS, base)) {
+    expect.soft(tsc.join(), title).toMatch(RAN);
+    expect.soft(srcd, title).toEqual(tsc);
   }
 });
+
+test.each(OPTIONS)("random classes: $target, $module", (base) =>
+  forSeeds(1, async (random) => {
+    const programs = [true, false].map((strict) => {
+      const sources = randomClasses(random, 25);
+      const own = { experimentalDecorators: true, emitDecoratorMetadata: true, strict };
+      return { title: sources["main.ts"], sources, own };
+    });
+    for (const { title, tsc, srcd } of await logsOf(programs, base)) {
+      expect(tsc.join(), title).toMatch(RAN);
+      expect(srcd, title).toEqual(tsc);
+    }
+  }),
+);

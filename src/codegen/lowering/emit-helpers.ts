@@ -3,7 +3,6 @@
 //   var __createBinding = (this && this.__createBinding) || …;
 //   var __exportStar = (this && this.__exportStar) || function(m, exports) { … };
 
-import type TS from "typescript";
 import { ts } from "../../syntax/parsing/typescript.js";
 import type { EmitHelper } from "./transformers.js";
 
@@ -24,17 +23,20 @@ noteHelper({
     return mod && (mod.__esModule || "default" in Object(mod)) ? mod : { default: mod };\n};`,
 });
 
-/** The methods of TypeScript's helper factory that request those which srcd's own module code calls. */
-const MODULE_HELPERS = [
+/** The methods of TypeScript's helper factory that request those which code written here calls. */
+const FACTORY_METHODS = [
+  "createDecorateHelper",
+  "createMetadataHelper",
+  "createParamHelper",
   "createImportDefaultHelper",
   "createImportStarHelper",
   "createExportStarHelper",
   "createRewriteRelativeImportExtensionsHelper",
 ] as const;
 
-type HelperFactory = Record<(typeof MODULE_HELPERS)[number], (module: TS.Expression) => unknown>;
+type HelperFactory = Record<(typeof FACTORY_METHODS)[number], (...args: unknown[]) => unknown>;
 
-function noteModuleHelpers(): void {
+function noteOwnHelpers(): void {
   const { createEmitHelperFactory } = ts as unknown as {
     createEmitHelperFactory(context: object): HelperFactory;
   };
@@ -43,7 +45,10 @@ function noteModuleHelpers(): void {
     getCompilerOptions: () => ({}),
     requestEmitHelper: noteHelper,
   });
-  for (const method of MODULE_HELPERS) factory[method](ts.factory.createIdentifier("m"));
+  // Only the request matters, and not the call that each method builds from its arguments.
+  const name = ts.factory.createIdentifier("m");
+  for (const method of FACTORY_METHODS)
+    factory[method](method === "createDecorateHelper" ? [] : name, name);
 }
 
 export function noteHelper(helper: EmitHelper): void {
@@ -53,7 +58,7 @@ export function noteHelper(helper: EmitHelper): void {
 
 /** The declarations of these helpers and of those that they call, in a fixed order. */
 export function printHelpers(names: string[]): string {
-  if (names.some((name) => !known.has(name))) noteModuleHelpers();
+  if (names.some((name) => !known.has(name))) noteOwnHelpers();
   const needed = new Map<string, string>();
   const add = (helper: EmitHelper): void => {
     needed.set(helper.importName, helper.text);

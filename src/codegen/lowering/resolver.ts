@@ -2,6 +2,8 @@
 // Making a type checker takes longer than transforming a unit, so one checker serves many texts.
 // Each text is a module, so none can see another or change its answers.
 import type TS from "typescript";
+import { firstName, wordsIn } from "../../syntax/parsing/expressions.js";
+import { parse } from "../../syntax/parsing/parse.js";
 import { ts } from "../../syntax/parsing/typescript.js";
 
 /** The checker has none of TypeScript's libraries. These are the types in them that decide metadata. */
@@ -29,16 +31,60 @@ interface Checker {
   getInstantiationCount(): number;
 }
 
+/** The checker's names for what a type's name can mean to `emitDecoratorMetadata`. */
+export type TypeKind =
+  | "Unknown"
+  | "TypeWithConstructSignatureAndValue"
+  | "TypeWithCallSignature"
+  | "Promise"
+  | `${"ArrayLike" | "BigIntLike" | "NumberLike" | "StringLike"}Type`
+  | `${"Boolean" | "ESSymbol" | "Object" | "VoidNullableOrNever"}Type`;
+
 const internal = ts as unknown as {
+  TypeReferenceSerializationKind: Record<number, TypeKind>;
+  setParentRecursive(file: TS.SourceFile, incremental: false): void;
   bindSourceFile(file: TS.SourceFile, options: TS.CompilerOptions): void;
   forEachChildRecursively(root: TS.Node, visit: (node: TS.Node) => "skip" | void): void;
 };
 
 let shared: { key: string; checker: Checker; characters: number } | undefined;
 
-/** For when a checker has thrown, and may have been left half way through a type. */
-export function forgetChecker(): void {
-  shared = undefined;
+/** A checker that has thrown may have been left half way through a type, and is not used again. */
+export function usingChecker<T>(action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    shared = undefined;
+    throw error;
+  }
+}
+
+export function parseWithParents(text: string, hasJsx: boolean): TS.SourceFile {
+  const { file } = parse(text, { scriptKind: hasJsx ? ts.ScriptKind.TSX : ts.ScriptKind.TS });
+  internal.setParentRecursive(file, false);
+  return file;
+}
+
+/** Makes the function that tells what a dotted name means as a type, given these declarations. */
+export function typeKindsOf(
+  declarations: string,
+  options: TS.CompilerOptions,
+): (path: string) => TypeKind {
+  const declared = new Set(wordsIn(LIBRARY + declarations));
+  let checked: { file: TS.SourceFile; resolver: EmitResolver } | undefined;
+  return (path) => {
+    if (!declared.has(firstName(path))) return "Unknown";
+    return usingChecker(() => {
+      if (!checked) {
+        const file = parseWithParents(`${declarations}export {};`, false);
+        checked = { file, resolver: checkerResolver(file, options) };
+      }
+      const name = ts.parseIsolatedEntityName(path, options.target!)!;
+      internal.setParentRecursive(Object.assign(name, { parent: checked.file }) as never, false);
+      const kind = checked.resolver["getTypeReferenceSerializationKind"]!(name, checked.file);
+      return internal.TypeReferenceSerializationKind[kind as number]!;
+    });
+  };
 }
 
 /** The transformers for enums and namespaces read the binder's tables without asking. */

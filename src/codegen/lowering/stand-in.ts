@@ -90,10 +90,7 @@ function stubFor({ shape, scope }: Hole, child: number): string {
 /** A stub mentions these names, to learn what TypeScript would have made of them in the child. */
 export function selfNames(scope: Scope | undefined): string[] {
   const names: string[] = [];
-  for (; scope; scope = scope.parent) {
-    if (scope.names?.size !== 1) continue;
-    for (const [name, { kind }] of scope.names) if (kind === "self") names.push(name);
-  }
+  for (; scope; scope = scope.parent) if (scope.selfName) names.push(scope.selfName);
   return names;
 }
 

@@ -3,9 +3,8 @@
 //   a ?? b;   gives   { code: "a !== null && a !== void 0 ? a : b;\n", mappings: […], helpers: [] }
 
 import type TS from "typescript";
-import { parse } from "../../syntax/parsing/parse.js";
 import { ts } from "../../syntax/parsing/typescript.js";
-import { bind, forgetChecker, resolverFor } from "./resolver.js";
+import { bind, parseWithParents, resolverFor, usingChecker } from "./resolver.js";
 
 export type EmitHelper = TS.UnscopedEmitHelper & {
   importName: string;
@@ -36,32 +35,19 @@ const internal = ts as unknown as {
     allowDtsFiles: false,
   ): TS.TransformationResult<TS.SourceFile>;
   transformClassFields: unknown;
-  setParentRecursive(file: TS.SourceFile, incremental: false): void;
   createTextWriter(newLine: string): { getText(): string };
 };
 
 /** `isBound` says that the text may have enums or namespaces. */
 export function transform(
   text: string,
-  given: TS.CompilerOptions,
+  options: TS.CompilerOptions,
   hasJsx: boolean,
   isBound: boolean,
 ): Transformed {
-  const options = {
-    ...given,
-    isolatedModules: true,
-    noEmitHelpers: true,
-    newLine: ts.NewLineKind.LineFeed,
-  };
-  const { file } = parse(text, { scriptKind: hasJsx ? ts.ScriptKind.TSX : ts.ScriptKind.TS });
-  internal.setParentRecursive(file, false);
+  const file = parseWithParents(text, hasJsx);
   if (isBound) bind(file, options);
-  try {
-    return transformFile(file, options);
-  } catch (error) {
-    forgetChecker();
-    throw error;
-  }
+  return usingChecker(() => transformFile(file, options));
 }
 
 function transformFile(file: TS.SourceFile, options: TS.CompilerOptions): Transformed {

@@ -29,12 +29,15 @@ export function rewriteReferences(
     if (!binding) continue;
     if (binding.text === undefined && binding.exportedAs === undefined) continue;
     const text = isAssigned(node) ? target(node, binding) : value(node, binding, locals);
-    if (text === undefined) continue;
-    const isShorthand =
-      node.parent.kind === Kind.ShorthandPropertyAssignment &&
-      (node.parent as TS.ShorthandPropertyAssignment).name === node;
-    edits.replaceNode(node, isShorthand ? `${node.text}: ${text}` : text);
+    if (text !== undefined) replaceName(node, text, edits);
   }
+}
+
+export function replaceName(node: TS.Identifier, text: string, edits: Edits): void {
+  const isShorthand =
+    node.parent.kind === Kind.ShorthandPropertyAssignment &&
+    (node.parent as TS.ShorthandPropertyAssignment).name === node;
+  edits.replaceNode(node, isShorthand ? `${node.text}: ${text}` : text);
 }
 
 function value(

@@ -169,6 +169,11 @@ export class Analysis extends Findings {
         if (isUsing(node as TS.VariableDeclarationList)) this.foreign.push(node);
         break;
       case Kind.Decorator:
+      case Kind.ComputedPropertyName:
+        // A member's decorators and name are evaluated outside its class.
+        if (this.#scope.selfName !== undefined) this.#scope = this.#scope.parent!;
+        if (node.kind === Kind.Decorator) this.foreign.push(node);
+        break;
       case Kind.JsxElement:
       case Kind.JsxFragment:
         this.foreign.push(node);
@@ -366,11 +371,9 @@ export class Analysis extends Findings {
     const { name, members } = node;
     node.modifiers?.forEach(this.#visit);
     const isReplaced = isReplacedByDecorator(node, this.#dialect);
-    if (name && ts.isClassExpression(node)) {
+    const isExpression = ts.isClassExpression(node);
+    if (name && isExpression)
       this.#open("block").declare(name.text, "variable", signaturesOf(node));
-    } else if (name && isReplaced) {
-      this.#open("block").declare(name.text, "self");
-    }
     node.heritageClauses?.forEach(this.#visit);
     const privates = members.filter((member) => hasPrivateName(member) && !isTypeOnly(member));
     if (privates.length > 0) this.#open("block");
@@ -381,6 +384,7 @@ export class Analysis extends Findings {
         signaturesOf(member),
       );
     }
+    if (name && isReplaced && !isExpression) this.#open("block").declare(name.text, "self");
     this.#context |= classContext(node, this.#dialect);
     for (const member of members) {
       this.#gap(member.pos);
@@ -392,7 +396,7 @@ export class Analysis extends Findings {
     if (!(this.#context & Context.LoweredClass)) return;
     const constructor = plainlyAssigning(node, this.#dialect);
     if (constructor) this.assigning.push(constructor);
-    else this.lowers = true;
+    else this.loweredClasses.push(node);
   }
 
   #mention({ pos, end }: TS.Node): void {

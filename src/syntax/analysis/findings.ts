@@ -51,6 +51,8 @@ export class Findings {
   readonly enums: TS.EnumDeclaration[] = [];
   /** The constructors whose parameter properties need no transformer. */
   readonly assigning: TS.ConstructorDeclaration[] = [];
+  /** The classes that need more than that. */
+  readonly loweredClasses: TS.ClassLikeDeclaration[] = [];
   /** The expressions whose operator is `<` or `<<`. */
   readonly lessThans: TS.BinaryExpression[] = [];
   readonly awaits: TS.AwaitExpression[] = [];
@@ -65,6 +67,7 @@ export class Findings {
   /** The function that the unit is, or is a part of, and its blocks. */
   owner: TS.Node | undefined = undefined;
   readonly blocks: FoundBlock[] = [];
+  /** Whether anything but a class needs lowering. */
   lowers: boolean = false;
   hasJsx: boolean = false;
 }

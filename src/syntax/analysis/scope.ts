@@ -16,7 +16,7 @@ export type Signatures = Map<string, Default[]>;
 export interface Declaration {
   /**
    * - `member`: a variable that a namespace or a module exports.
-   * - `self`: the name of a class with legacy decorators, from inside. It means the decorated one.
+   * - `self`: the name of a class with legacy decorators, in its members. It means the decorated one.
    */
   kind: "variable" | "function" | "member" | "self";
   scope: Scope;
@@ -43,6 +43,12 @@ export class Scope {
   constructor(parent: Scope | undefined, kind: Scope["kind"]) {
     this.parent = parent;
     this.kind = kind;
+  }
+
+  /** The class's name, if this is the scope that declares it as `self`. */
+  get selfName(): string | undefined {
+    const [first] = this.names ?? [];
+    return first?.[1].kind === "self" ? first[0] : undefined;
   }
 
   declare(name: string, kind: Declaration["kind"], signatures?: Signatures): Declaration {

@@ -138,7 +138,7 @@ function isTied(node: TS.Node, text: string, context: number, dialect: Dialect):
   return contains(node, isInherited, hasOwnThis);
 }
 
-function hasOwnThis(node: TS.Node): boolean {
+export function hasOwnThis(node: TS.Node): boolean {
   return ts.isFunctionLike(node) && node.kind !== Kind.ArrowFunction;
 }
 

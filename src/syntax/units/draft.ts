@@ -56,7 +56,8 @@ const NONE: never[] = [];
 
 /** Also fills in `draft.callSites` and `draft.memberSites`. */
 export function factsOf(draft: Draft, dialect: Dialect): Facts {
-  const { mentions, lowers, hasJsx, owner, blocks, functions } = draft.analysis;
+  const { mentions, loweredClasses, hasJsx, owner, blocks, functions } = draft.analysis;
+  const lowers = draft.analysis.lowers || loweredClasses.length > 0;
   const offsetOf = outlineOffsets(draft.holes, draft.start);
   const log: FactLog = [];
   // A fact is placed at its node's last character, which always lies in the node's own statement.

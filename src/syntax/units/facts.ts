@@ -20,7 +20,7 @@ export interface Facts {
   borrowed: Borrowed[];
   /** Functions that lie in its own text, in source order. */
   regions: Region[];
-  /** Whether it needs TypeScript's transformers, and not only its types erased. */
+  /** Whether it needs lowering, and not only its types erased. */
   lowers: boolean;
   hasJsx: boolean;
   topLevel: TopLevel | undefined;
