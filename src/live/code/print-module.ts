@@ -20,7 +20,7 @@ import type { LocationFields } from "../../runtime/location.js";
 import { Kind } from "../../syntax/parsing/typescript.js";
 import { AGENT, type ModuleFacts } from "../protocol.js";
 import { EVALUATOR, LINK, LIVE, ScriptPrinter, VERSIONS } from "./printer.js";
-import { type ParsedModule, numberAll, parseCode, readModule } from "./read.js";
+import { type ParsedModule, numberAll, parseModule, readModule } from "./read.js";
 import { addShells } from "./shells.js";
 import { forEachChild, type CodeFunction, traitsOf } from "./tree.js";
 import type { Loadable, ScriptIndex, VersionParts } from "./version.js";
@@ -35,7 +35,7 @@ export interface LiveCode {
 /** The tree of a version as it was loaded, and a printer that has the edits for its shells. */
 export function readLoaded(
   { home, code, details }: Plain,
-  parsed: TS.SourceFile = parseCode(code()),
+  parsed: TS.SourceFile = parseModule(code(), details().layout),
 ): { reading: ParsedModule; printer: ScriptPrinter; ids: number } {
   const reading = readModule(parsed, details().layout);
   const ids = numberAll(reading.module);

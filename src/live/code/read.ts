@@ -58,6 +58,13 @@ export function parseCode(code: string): TS.SourceFile {
   return parse(code, JAVASCRIPT).file;
 }
 
+/** Skips the linker's code above the first statement, which can be half of a small file. */
+export function parseModule(code: string, { statements }: Layout): TS.SourceFile {
+  const start = statements[0]?.start;
+  const file = parseCode(start ? ";".padStart(start) + code.slice(start) : code);
+  return Object.assign(file, { text: code });
+}
+
 export function readModule(file: TS.SourceFile, layout: Layout): ParsedModule {
   const code = file.text;
   let next = 0;

@@ -4,7 +4,7 @@ import type { PrintedImport } from "../../codegen/linking/module-printer.js";
 import { changeBetween, growth } from "../../syntax/text/change.js";
 import type { PatchState, LiveFile } from "../code/live-file.js";
 import { readLoaded } from "../code/print-module.js";
-import { parseCode, type ParsedModule, readFunction, readModule } from "../code/read.js";
+import { parseModule, type ParsedModule, readFunction, readModule } from "../code/read.js";
 import { PatchScripts } from "../code/script.js";
 import { forEachChild, type CodeFunction, outwardFrom, unitAt } from "../code/tree.js";
 import type { Version } from "../code/version.js";
@@ -108,9 +108,10 @@ function isConstant({ module, bound }: PatchState, name: string): boolean {
 
 /** @throws {RestartNeeded} */
 export function reviseModule(file: LiveFile, version: Version): ModuleRevision {
-  const parsed = parseCode(version.code());
+  const { layout } = version.details();
+  const parsed = parseModule(version.code(), layout);
   const patchState = patchStateOf(file, version === file.loaded ? parsed : undefined);
-  const reading = readModule(parsed, version.details().layout);
+  const reading = readModule(parsed, layout);
   const comparison = new Comparison(file.version, version, reading, () => patchState.ids++);
   const declared = compareStatements(comparison, patchState.module, reading.module);
   const added = new Set(patchState.added);
