@@ -24,6 +24,7 @@ const JAVASCRIPT = [
   "function f() { ‸yield 1; }",
   "for (;;) { (() => { ‸break; })(); }",
   "a: { continue ‸a; }",
+  "import.‸mata.url;",
   "‸1 = 2;",
   "‸a?.b = 1;",
   "a ?? b ‸|| c;",

@@ -23,7 +23,8 @@ export function maskForeign(
 
   for (const node of foreign) {
     if (ts.isMetaProperty(node)) {
-      if (node.name.text !== "meta" || !commonjs) mask(node, "_()");
+      const { text } = node.name;
+      if (text === "meta" ? !commonjs : text === "defer" || text === "source") mask(node, "_()");
     } else if (ts.isVariableDeclarationList(node)) {
       replace(edits.startOf(node), node.declarations.pos, "const");
     } else if (ts.isDecorator(node) || node.kind === Kind.AccessorKeyword) {
