@@ -86,7 +86,7 @@ export const MEASURES = {
 };
 
 /** How much worse than the last release's any figure may be. */
-const WORST_AGAINST_RELEASE = 1.1;
+export const WORST_AGAINST_RELEASE = 1.1;
 
 /** Adds a row's title, unit and target, whether that is met, and how it stands to the release. */
 export function judge(row) {

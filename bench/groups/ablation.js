@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { flatOutput, openFile } from "../harness/latency.js";
 import { RELEASED } from "../harness/released.js";
-import { interleave, timed } from "../harness/samples.js";
+import { interleave, mostRounds, timed } from "../harness/samples.js";
 import { sized } from "../harness/settings.js";
 import { Editor, flat } from "../inputs/editor.js";
 import { generate } from "../inputs/generated.js";
@@ -33,7 +33,9 @@ const linesOfSites = (text) =>
 
 async function compare(source) {
   const { file } = source;
-  const steps = new Editor(source).moves(SCHEDULE.warmUp + SCHEDULE.rounds);
+  const steps = new Editor(source).moves(mostRounds(SCHEDULE));
+  // It sits out some rounds, and must still get one edit at a time.
+  const bakedSteps = steps.values();
   const withLines = await openFile({ ...source, text: bake(source.text) });
   const apply = (compiler, text) =>
     timed(() => ({ ...compiler.update(file, text), ...flatOutput(compiler, file) }));
@@ -51,8 +53,8 @@ async function compare(source) {
   return interleave(
     {
       srcd: withTable(await openFile(source)),
-      "lines baked in"(round) {
-        const { text, edit } = steps.at(round + SCHEDULE.warmUp);
+      "lines baked in"() {
+        const { text, edit } = bakedSteps.next().value;
         const [ms, { compiled, code }] = apply(withLines, bake(text));
         assert.equal(compiled.length, linesOfSites(text.slice(edit.start)).length);
         const lines = [...code.matchAll(/mark\(\{ line: (\d+)/g)].map(([, line]) => Number(line));

@@ -3,7 +3,7 @@ import fs from "node:fs";
 import * as commands from "../harness/commands.js";
 import { outputOf, Project } from "../harness/project.js";
 import { RELEASED } from "../harness/released.js";
-import { interleave, mapValues } from "../harness/samples.js";
+import { interleave, mapValues, mostRounds } from "../harness/samples.js";
 import { sized } from "../harness/settings.js";
 import { Editor } from "../inputs/editor.js";
 import { describe, sourcesOf } from "../inputs/packages.js";
@@ -19,7 +19,10 @@ export default async function* () {
   const sources = sourcesOf(name, folder);
   const files = Object.keys(sources);
   const input = describe(name, Object.values(sources).join(""));
-  const steps = new Editor({ file, text: sources[file] }).bodyEdits(COLD_ROUNDS + CACHED_ROUNDS);
+  const coldSteps = mostRounds({ rounds: COLD_ROUNDS });
+  const steps = new Editor({ file, text: sources[file] }).bodyEdits(
+    coldSteps + mostRounds({ rounds: CACHED_ROUNDS }),
+  );
 
   const [built, older] = [new Project(sources), new Project(sources)];
   const building = (command, project = new Project(sources)) => {
@@ -49,7 +52,7 @@ export default async function* () {
   const { srcd, ...against } = await interleave(cold, { rounds: COLD_ROUNDS });
   yield { measure: "coldBuild", input, srcd, against };
 
-  const again = (build) => (round) => build(steps[COLD_ROUNDS + round], { isCold: false });
+  const again = (build) => (round) => build(steps[coldSteps + round], { isCold: false });
   const { srcd: cached, ...rivals } = await interleave(
     {
       srcd: again(builds.srcd),

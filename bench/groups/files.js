@@ -1,6 +1,6 @@
 import { Project } from "../harness/project.js";
 import { RELEASED } from "../harness/released.js";
-import { interleave } from "../harness/samples.js";
+import { interleave, mostRounds } from "../harness/samples.js";
 import { sized } from "../harness/settings.js";
 import { startWatcher } from "../harness/watchers.js";
 import { Editor } from "../inputs/editor.js";
@@ -21,11 +21,12 @@ export const call${n} = (limit: number) => step([${n}], { limit });\n`,
 
 export default async function* () {
   const source = generate(1000);
-  const steps = new Editor(source).bodyEdits(SCHEDULE.warmUp + SCHEDULE.rounds);
+  const steps = new Editor(source).bodyEdits(mostRounds(SCHEDULE));
   const [few, many] = sized([100, 10_000], [10, 100]);
   const saving = async (count, tool = "srcd") => {
     const watcher = await startWatcher(tool, projectOf(count, source));
-    return (round) => watcher.save(source.file, steps[round + SCHEDULE.warmUp]);
+    const own = steps.values();
+    return () => watcher.save(source.file, own.next().value);
   };
   const contenders = {
     srcd: await saving(many),

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Project } from "../harness/project.js";
 import { RELEASED } from "../harness/released.js";
-import { interleave } from "../harness/samples.js";
+import { interleave, mostRounds } from "../harness/samples.js";
 import { sized } from "../harness/settings.js";
 import { startWatcher } from "../harness/watchers.js";
 import { Editor } from "../inputs/editor.js";
@@ -13,7 +13,7 @@ const REACTION_MS = 250;
 
 export default async function* () {
   const source = realFile("zod", "src/v3/types.ts");
-  const steps = new Editor(source).bodyEdits(STARTS);
+  const steps = new Editor(source).bodyEdits(mostRounds({ rounds: STARTS }));
   const starting = async (tool, { isCached }) => {
     const project = new Project(sourcesOf("zod", "src/v3"));
     if (isCached) await (await startWatcher(tool, project)).stop();
@@ -34,7 +34,13 @@ export default async function* () {
       olderCached: await starting(RELEASED, { isCached: true }),
       "tsc 7": await starting("tsc 7", { isCached: false }),
     },
-    { rounds: STARTS },
+    {
+      rounds: STARTS,
+      pairs: [
+        ["cold", "olderCold"],
+        ["cached", "olderCached"],
+      ],
+    },
   );
   yield {
     measure: "first",

@@ -5,7 +5,7 @@ import * as commands from "../harness/commands.js";
 import { PEERS } from "../harness/peers.js";
 import { program, Project } from "../harness/project.js";
 import { RELEASED } from "../harness/released.js";
-import { interleave } from "../harness/samples.js";
+import { interleave, mostRounds } from "../harness/samples.js";
 import { sized } from "../harness/settings.js";
 import { PAUSE_MS } from "../harness/watchers.js";
 import { assertCompiled, Editor } from "../inputs/editor.js";
@@ -48,7 +48,7 @@ function ticker() {
     files: { [ENTRY]: program("ticker.ts"), [source.file]: source.text },
     options: { rewriteRelativeImportExtensions: true },
     file: source.file,
-    steps: new Editor(source).bodyEdits(SCHEDULE.warmUp + SCHEDULE.rounds),
+    steps: new Editor(source).bodyEdits(mostRounds(SCHEDULE)),
   };
 }
 
@@ -57,7 +57,7 @@ function server() {
   const input = "NestJS server";
   const { files, options } = PROGRAMS[input]();
   const file = "src/r0/service.ts";
-  const steps = Array.from({ length: SCHEDULE.warmUp + SCHEDULE.rounds }, (_, index) => {
+  const steps = Array.from({ length: mostRounds(SCHEDULE) }, (_, index) => {
     const marker = `edit-${index}-`;
     return { marker, name: "all", text: files[file].replace("all() {", `$& mark("${marker}");`) };
   });

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { CLI, node } from "../harness/commands.js";
 import { outputOf, Project } from "../harness/project.js";
 import { builtFile, RELEASED } from "../harness/released.js";
+import { interleave } from "../harness/samples.js";
 import { nodeFlags, sized } from "../harness/settings.js";
 import { assertCompiled, Editor } from "../inputs/editor.js";
 import { realFiles, sourcesOf } from "../inputs/packages.js";
@@ -12,6 +13,8 @@ const EDITS = sized(10_000, 40);
 /** The files being worked on. All have been edited by the first reading of the heap. */
 const FILES = sized(50, 2);
 const READINGS = 20;
+/** Two watchers with the same code can differ by a fifth, in what V8's optimiser leaves allocated. */
+const PROCESSES = sized(3, 1);
 const MB = 2 ** 20;
 
 const name = sized("effect", "rxjs");
@@ -54,15 +57,23 @@ async function edit(cli) {
 
 export default async function* () {
   // One at a time: with no free core, V8's optimising jobs queue up, and their memory stays resident.
-  const ours = await edit(CLI);
-  const older = await edit(builtFile(RELEASED, "cli/main.js"));
+  const { ours, older } = await interleave(
+    { ours: () => edit(CLI), older: () => edit(builtFile(RELEASED, "cli/main.js")) },
+    { rounds: PROCESSES },
+  );
+  const all = (runs, reading) => runs.flatMap((run) => run[reading]);
   const edits = (count) => `${count.toLocaleString("en")} edits`;
   const input = `${name}, over ${edits(EDITS)}`;
-  yield { measure: "memory", input, srcd: ours.resident, against: { [RELEASED]: older.resident } };
+  yield {
+    measure: "memory",
+    input,
+    srcd: all(ours, "resident"),
+    against: { [RELEASED]: all(older, "resident") },
+  };
   yield {
     measure: "memoryGrowth",
     input: `${name}, after ${edits(EDITS)}`,
-    srcd: [ours.late],
-    against: { [`after ${edits(EDITS / 10)}`]: [ours.early], [RELEASED]: [older.late] },
+    srcd: all(ours, "late"),
+    against: { [`after ${edits(EDITS / 10)}`]: all(ours, "early"), [RELEASED]: all(older, "late") },
   };
 }

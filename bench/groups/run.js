@@ -6,7 +6,14 @@ import { sized } from "../harness/settings.js";
 import { sourcesOf } from "../inputs/packages.js";
 
 /** The warm-up round fills each tool's cache. */
-const SCHEDULE = { rounds: sized(15, 1), warmUp: 1 };
+const SCHEDULE = {
+  rounds: sized(15, 1),
+  warmUp: 1,
+  pairs: [
+    ["run", "olderRun"],
+    ["register", "olderRegister"],
+  ],
+};
 const ENTRY = "src/main.ts";
 
 const PROGRAMS = {

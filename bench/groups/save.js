@@ -1,6 +1,6 @@
 import { Project } from "../harness/project.js";
 import { RELEASED } from "../harness/released.js";
-import { interleave } from "../harness/samples.js";
+import { interleave, mostRounds } from "../harness/samples.js";
 import { sized } from "../harness/settings.js";
 import { startWatcher } from "../harness/watchers.js";
 import { Editor } from "../inputs/editor.js";
@@ -12,7 +12,7 @@ const SLOW_EVERY = 10;
 
 export default async function* () {
   const source = realFile("zod", "src/v3/types.ts");
-  const steps = new Editor(source).bodyEdits(SCHEDULE.warmUp + SCHEDULE.rounds);
+  const steps = new Editor(source).bodyEdits(mostRounds(SCHEDULE));
   const contenders = {};
   for (const tool of ["srcd", "tsc 7", "tsc 6", RELEASED]) {
     const watcher = await startWatcher(tool, new Project(sourcesOf("zod", "src/v3")));

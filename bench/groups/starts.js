@@ -6,12 +6,7 @@ import { interleave, mapValues, only } from "../harness/samples.js";
 import { sized } from "../harness/settings.js";
 import { PROGRAMS } from "../inputs/programs.js";
 
-const ROUNDS = sized({ first: 7, warm: 7, restart: 9 }, { first: 1, warm: 1, restart: 1 });
-/**
- * An entry's restart takes tens of milliseconds under srcd and its release, and varies by a fifth.
- * So those two take this many turns for each of a peer's.
- */
-const ENTRY_TURNS = sized(3, 1);
+const ROUNDS = sized({ first: 7, warm: 7, restart: 11 }, { first: 1, warm: 1, restart: 1 });
 /** After a save, as a person leaves. srcd starts its next waiting process in that time. */
 const THINKING_MS = sized(2500, 500);
 
@@ -33,7 +28,7 @@ export default async function* () {
     const subjects = mapValues(tools, (command) => new Subject(command, program()));
     const row = async (measure, rounds, turn) => {
       const { srcd, ...against } = await interleave(
-        mapValues(subjects, (subject) => (round) => turn(subject, round)),
+        mapValues(subjects, (subject) => () => turn(subject)),
         { rounds },
       );
       return { measure, input, srcd, against };
@@ -53,9 +48,7 @@ export default async function* () {
       await sleep(isSrcd(subject) ? THINKING_MS : BRIEF_MS);
       return ms;
     };
-    yield row("entryRestart", ROUNDS.restart * ENTRY_TURNS, (subject, round) =>
-      isSrcd(subject) || round % ENTRY_TURNS === 0 ? restart(subject, "entry") : [],
-    );
+    yield row("entryRestart", ROUNDS.restart, (subject) => restart(subject, "entry"));
     yield row("sharedRestart", ROUNDS.restart, (subject) => restart(subject, "shared"));
     for (const { child } of Object.values(subjects)) await child.stop();
   }

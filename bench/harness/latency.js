@@ -155,7 +155,8 @@ export async function measureEdits(source, kinds, peers, options = {}) {
     const turnsAt = (place) => kinds.map((kind) => kind + all[(place + (round >> 1)) % all.length]);
     return [...turnsAt(0), ...peers, ...releases.flatMap((_, index) => turnsAt(index + 1))];
   };
-  const samples = await interleave(contenders, { ...schedule, orderIn });
+  const pairs = releases.flatMap((release) => kinds.map((kind) => [kind, kind + release]));
+  const samples = await interleave(contenders, { ...schedule, orderIn, pairs });
   const rowOf = (kind) => ({
     input: source.input,
     srcd: samples[kind],

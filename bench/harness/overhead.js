@@ -1,6 +1,6 @@
 import { node, released, srcd } from "./commands.js";
 import { RELEASED } from "./released.js";
-import { interleave, mapValues } from "./samples.js";
+import { interleave, isTooCloseToCall, mapValues, mostRounds } from "./samples.js";
 
 /** The last shows how far two runs of the same code differ. */
 const COMMANDS = {
@@ -21,7 +21,10 @@ const COMMANDS = {
  */
 export async function liveAgainstBuilt(project, { starts, schedule, env }, turnsIn) {
   const samples = {};
-  for (let start = 0; start < starts; start++) {
+  const isOpen = () =>
+    Object.values(samples).some((each) => isTooCloseToCall(each.srcd, each[RELEASED]));
+  const most = mostRounds({ rounds: starts });
+  for (let start = 0; start < starts || (start < most && isOpen()); start++) {
     const children = mapValues(COMMANDS, (command) => project.start(command, { env }));
     const sides = Object.fromEntries(
       await Promise.all(
@@ -31,7 +34,9 @@ export async function liveAgainstBuilt(project, { starts, schedule, env }, turns
     for (const work of Object.keys(sides.srcd)) {
       const turns = mapValues(sides, (side) => side[work]);
       samples[work] ??= mapValues(COMMANDS, () => []);
-      for (const [name, times] of Object.entries(await interleave(turns, schedule)))
+      for (const [name, times] of Object.entries(
+        await interleave(turns, { ...schedule, pairs: [] }),
+      ))
         samples[work][name].push(times.reduce((sum, time) => sum + time) / times.length);
     }
     await Promise.all(Object.values(children).map((child) => child.stop()));

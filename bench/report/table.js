@@ -24,6 +24,7 @@ export function ratio({ srcd, against: [other], unit }, count = 3) {
   if (!other || unit === "B") return "";
   const times = srcd.median / other.median;
   if (unit === "MB") return `${digits(times)}×`;
+  if (digits(Math.max(times, 1 / times), count) === "1") return "level";
   return times <= 1 ? `${digits(1 / times, count)}× faster` : `${digits(times, count)}× slower`;
 }
 
