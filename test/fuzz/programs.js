@@ -81,6 +81,7 @@ const DECORATED = [
 
 const LEGACY = [
   `import { Kind as K, Logger as L } from "./lib.js";\n@Injectable() class Users {\n  @column kind: K.S;\n  constructor(@Inject(() => L) private log: L) {}\n  find(@Param("id") id: K) { return id; }\n}`,
+  `@Entity(src()) export class Row extends Base {\n  @relation(() => Row) parent?: Row\n  static all = [() => Row, src()];\n  private count = 0; get = () => this.count\n}`,
 ];
 
 const legacy = { experimentalDecorators: true, emitDecoratorMetadata: true };
@@ -95,6 +96,7 @@ const DIALECTS = [
   ["main.tsx", { jsx: "preserve" }, JSX],
   ["main.ts", {}, DECORATED],
   ["main.ts", { ...legacy, module: "commonjs" }, [DECORATED[0], ...LEGACY]],
+  ["main.ts", { ...legacy, useDefineForClassFields: false }, LEGACY],
 ];
 
 export function randomProgram(random) {

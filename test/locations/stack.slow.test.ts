@@ -54,6 +54,24 @@ main();`;
     const settings = { ...options, experimentalDecorators: true };
     expect(await printedBy({ "src/main.ts": main }, settings)).toEqual(["4", "start"]);
   });
+
+  test("decorators and fields keep their places when they move out of their class", async () => {
+    const main = `${IMPORT}const calls = [(_: number) => (console.log(String(callerSrc())), () => {})];
+const at: any = calls.pop();
+@at(6) class A {
+  static early = at(1);
+  late = at(7)
+  @at(2) field = [src(), at(8)];
+  @at(3) method(@at(4) a: number,
+    @at(5) b: string) {}
+}
+console.log(String(new A().field[0]));`;
+    const settings = { ...options, experimentalDecorators: true, useDefineForClassFields: false };
+    const calls = [1, 2, 3, 4, 5, 6, 7, 8].map((n) => `at(${n})`);
+    expect(await printedBy({ "src/main.ts": main }, settings)).toEqual(
+      [...calls, "src()"].map((call) => `src/main.ts:${placeOf(main, call)}`),
+    );
+  });
 });
 
 test("a logger behind two wrappers names the user's line", async () => {
