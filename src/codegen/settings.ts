@@ -103,7 +103,7 @@ export function settingsFor(
       experimentalDecorators,
       emitDecoratorMetadata,
       useDefineForClassFields,
-      strictNullChecks: options.strictNullChecks ?? options.strict,
+      strictNullChecks: options.strictNullChecks ?? options.strict ?? true,
       isolatedModules: true,
       noEmitHelpers: true,
       newLine: ts.NewLineKind.LineFeed,

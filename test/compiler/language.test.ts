@@ -122,9 +122,9 @@ test.each(OPTIONS)("$target, $module", async (base) => {
 
 test.each(OPTIONS)("random classes: $target, $module", (base) =>
   forSeeds(1, async (random) => {
-    const programs = [true, false].map((strict) => {
+    const programs = [{}, { strict: false }].map((strictness) => {
       const sources = randomClasses(random, 25);
-      const own = { experimentalDecorators: true, emitDecoratorMetadata: true, strict };
+      const own = { experimentalDecorators: true, emitDecoratorMetadata: true, ...strictness };
       return { title: sources["main.ts"], sources, own };
     });
     for (const { title, tsc, srcd } of await logsOf(programs, base)) {
