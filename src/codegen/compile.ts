@@ -147,7 +147,7 @@ function erase(
   const uses = simpleClass
     ? [...new Set([...free, ...simpleClass.metadata.uses.map(detach)])]
     : free;
-  // All that is foreign in a simple class is its decorators, which have become calls.
+  // A simple class has nothing to mask but decorators, and those have become calls.
   const foreign = simpleClass ? NONE : analysis.foreign;
   return { edits, literals, foreign, statements, uses, start, end, sourceOffset };
 }

@@ -84,8 +84,8 @@ export class Edits {
   }
 
   /**
-   * Prints a range at `to`. Another edit must remove it where it stood. What closes or ends it goes
-   * with it.
+   * Prints a range at `to`. Another edit must remove it where it stood. Insertions at its end, such
+   * as a missing semicolon, go with it.
    */
   move(start: number, end: number, to: number, rank: Rank): void {
     const moved = { start, end };

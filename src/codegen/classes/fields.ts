@@ -41,7 +41,7 @@ export function canWriteFields(node: NamedClass, { dialect, lowering }: Settings
   );
 }
 
-/** A class takes its name from its field, and a static field's `this` is the class around it. */
+/** Moving would lose the name of a class that is the value, and the meaning of a static `this`. */
 function canMove(field: TS.PropertyDeclaration): boolean {
   const { initializer } = field;
   if (!initializer) return true;

@@ -1,6 +1,6 @@
-// Lowers the usual kind of class by editing its text, in a tenth of the time that TypeScript's
-// transformers take: one at the top level, with legacy decorators or with fields that are assigned.
-// Any other class goes through `lowering/lower.ts`.
+// Lowers the usual kind of class, one at the top level with legacy decorators or assigned fields, by
+// editing its text. That is much quicker than TypeScript's transformers, which any other class goes
+// through in `lowering/lower.ts`.
 //
 //   @Injectable() class A { n = 1; }
 //
