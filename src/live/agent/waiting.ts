@@ -44,6 +44,7 @@ export async function waitToRun(preparation: Preparation): Promise<EarlyPackages
   const packages = new Set(usable.map(({ folder }) => folder)).size;
   if (hadTime && ask("hasTime")) {
     if (preparation.main !== undefined) prepareLexer();
+    early?.warmUp();
     collectYoungGeneration();
   }
   withClocksStopped(() => keepEarlyChildren(ask("wait", { files, packages })));
@@ -83,12 +84,13 @@ function importedAmong(loads: PackageLoad[]): string[] {
 }
 
 /**
- * Has Node read and link modules. The first import throws, so none of the others runs.
+ * Has Node read and link modules. The first import throws, so none of the others runs. Before that
+ * it reads `import.meta`, whose first read makes Node load some code of its own.
  * Gives the arguments of the warnings that Node would have printed.
  */
 async function link(urls: string[]): Promise<unknown[][]> {
   if (urls.length === 0) return [];
-  const imports = ["data:text/javascript,throw null", ...urls].map(
+  const imports = ["data:text/javascript,import.meta;throw null", ...urls].map(
     (url) => `import ${JSON.stringify(url)};`,
   );
   const { emitWarning } = process;

@@ -193,13 +193,15 @@ export class Launcher {
   }
 
   /** A thread's top-level code is over. What would slow a start can now be done. */
-  started({ id, loaded }: ProgramThread, { isDebugged }: Parameters<Reports["started"]>[0]): void {
+  started(thread: ProgramThread, { isDebugged }: Parameters<Reports["started"]>[0]): void {
+    const { id, loaded } = thread;
     const { sources } = this;
     const isMain = id === this.#current?.main.id;
     if (isDebugged) this.maps.turnOn();
     this.#idle.resume();
     this.replenish();
     this.#idle.addSteps("warmUp", (this.#warmUp ??= sources.sampleSaves()));
+    if (!isDebugged) this.#idle.add("warmUp", id, () => thread.warmUp());
     this.#idle.add("tree", id, () => {
       const ages = [...loaded.files.values()].map((file) => ({
         file,

@@ -1,6 +1,6 @@
 import type { Version } from "../code/version.js";
 import type { AgentId, Order } from "../pipes.js";
-import type { PatchProposal, PatchOutcome, Patch, CallReport } from "../protocol.js";
+import type { PatchProposal, PatchOutcome, Patch, CallReport, UnitId } from "../protocol.js";
 import type { Connection } from "./connection.js";
 import type { LoadedCode } from "./loaded-code.js";
 import type { PatchLog } from "./patch-log.js";
@@ -93,6 +93,13 @@ export class ProgramThread {
     clearTimeout(timer);
     this.#reportRequests.delete(number);
     return callReport;
+  }
+
+  /** Asks for a report that nobody reads, so that the thread has compiled the code that answers. */
+  warmUp(): void {
+    const modules = [...this.loaded.files.values()].slice(0, 1).map(({ key }) => key);
+    const units = modules.map((key): UnitId => [key, 0]);
+    void this.requestReport({ imports: [], modules, units, classes: [], variables: [] });
   }
 
   hearAnswer(reportRequest: number, callReport: CallReport | null): void {

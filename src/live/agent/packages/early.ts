@@ -5,7 +5,7 @@ import { type HeldPackage, type PackageLoad, packageName } from "../../preloadin
 import { ask, tell } from "../ask.js";
 import type { EnvProxy } from "./environment.js";
 import type { Globals } from "./globals.js";
-import type { Group, Staleness } from "./group.js";
+import type { Group, LoadEvent, Staleness } from "./group.js";
 import { loader } from "./loader.js";
 
 const { _cache: cache } = loader;
@@ -27,6 +27,12 @@ export class EarlyPackages {
   get changedGlobals(): string[] {
     this.#globals.poll();
     return this.#globals.names();
+  }
+
+  /** Runs one package's checks and ignores them, so that V8 has compiled their code. */
+  warmUp(): void {
+    for (const { group, happening } of inOrder(this.#groups.slice(0, 1)))
+      if ("check" in happening) happening.check(group);
   }
 
   isWaiting(file: string): boolean {
@@ -95,9 +101,7 @@ export class EarlyPackages {
   }
 
   #replay(groups: Group[]): boolean {
-    const happenings = groups
-      .flatMap((group) => group.happenings.map((happening) => ({ group, happening })))
-      .sort((a, b) => a.happening.order - b.happening.order);
+    const happenings = inOrder(groups);
     const undos: (() => void)[] = [];
     if (process.env !== this.#env.proxy) this.#env.target = process.env;
     this.#globals.poll();
@@ -117,6 +121,12 @@ export class EarlyPackages {
     if (this.hold([{ folder: group.folder, ...staleness }]))
       abandon(group, `it ${staleness.reason}`);
   }
+}
+
+function inOrder(groups: Group[]): { group: Group; happening: LoadEvent }[] {
+  return groups
+    .flatMap((group) => group.happenings.map((happening) => ({ group, happening })))
+    .sort((a, b) => a.happening.order - b.happening.order);
 }
 
 function abandon({ folder }: Group, why: string): void {
