@@ -16,9 +16,14 @@ const SCHEDULE = sized({ rounds: 40, warmUp: 3 }, { rounds: 1, warmUp: 0 });
 const ENTRY = "src/main.ts";
 /** For srcd's idle work after a start. */
 const SETTLING_MS = sized(3000, 0);
+/** For its idle work after a patch, which would otherwise slow the next contender's turn. */
+const AFTER_PATCH_MS = sized(300, 0);
 
 /** A restart would print the marker too, but would not say this. */
-const patched = async (child, step) => assertCompiled((await child.event("patch")).functions, step);
+async function patched(child, step) {
+  assertCompiled((await child.event("patch")).functions, step);
+  await sleep(AFTER_PATCH_MS);
+}
 
 const TOOLS = {
   srcd: { command: commands.srcd("watch", "--json", ENTRY), finished: patched },
