@@ -3,7 +3,7 @@ import fs from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { isAlive, LiveProgram } from "../support/live.js";
-import { eventually } from "../support/project.js";
+import { eventually, Scratch } from "../support/project.js";
 
 test("a large program's modules are linked ahead of time, none is run, and none is stale", async () => {
   const names = Array.from({ length: 30 }, (_, index) => `m${index}`);
@@ -61,4 +61,23 @@ test("a start with nothing changed compiles nothing, and the first save reports 
   expect(await second.ask()).toEqual([1, "function other() { return 0; }", "app.ts:2"]);
   await second.patch("[1,", "[2,");
   expect(second.all("update")).toMatchObject([{ compiled: ["probe"] }]);
+});
+
+test("a patched file is not stored between saves, but is when srcd closes", async () => {
+  const cache = new Scratch({});
+  const live = await LiveProgram.start(`export function probe() { return "first text"; }\n`, {
+    env: { SRCD_CACHE_DIR: cache.root },
+  });
+  const isStored = (text: string) =>
+    fs
+      .readdirSync(cache.root, { recursive: true, withFileTypes: true })
+      .filter((entry) => entry.isFile())
+      .some((entry) => fs.readFileSync(`${entry.parentPath}/${entry.name}`).includes(text));
+  await eventually(() => expect(isStored("first text")).toBe(true));
+  await live.patch("first text", "second text");
+  await sleep(3000);
+  expect(isStored("second text")).toBe(false);
+  await live.srcd.kill();
+  // On Windows, the kill leaves srcd no time to close.
+  if (process.platform !== "win32") expect(isStored("second text")).toBe(true);
 });

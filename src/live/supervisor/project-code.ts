@@ -21,8 +21,12 @@ import { loadWarmUp } from "./toolchain.js";
 import { UnsavedCode } from "./unsaved-code.js";
 import { liveKind, Versions, withVersion } from "./versions.js";
 
-/** Storing a file prints all of it, which would hold up the formatter's save that often follows. */
-const STORE_SAVE_AFTER_MS = 2000;
+/**
+ * Storing a file prints all of it, which takes ten times as long as a patch and would hold up the
+ * next save. Only srcd's next start reads the entry, so it waits until work on the file has stopped,
+ * or until srcd closes.
+ */
+const STORE_SAVE_AFTER_MS = 30_000;
 
 /** What became of a file's current text. Paths are absolute. */
 export interface Compilation extends Pick<Update, "compiled" | "moved"> {
