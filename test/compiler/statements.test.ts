@@ -62,3 +62,38 @@ test.each([
 ])("the error in %s is found", (edit, message) => {
   expect(save(`function f(a) {\n  a();\n  ${edit}\n  b();\n}`).errors).toEqual([message]);
 });
+
+// V8 is the oracle, on the source: as CommonJS, `await used()` compiles to a call of `await`.
+test.each([
+  "({ [X]: 1 });",
+  "({ [{ [X]: 1 }]() {} });",
+  "({ async [X]() {} });",
+  "{ const { [X]: b } = a; }",
+  "try {} catch ({ [X]: b }) {}",
+  "(class { [X] = 1; });",
+  "(class { b = X; });",
+  "(class { static { X; } });",
+  "(() => ({ [X]: 1 }));",
+  "(async () => ({ [X]: 1 }));",
+])("an await in %s is refused where V8 refuses it", (form) => {
+  const statement = form.replace("X", "await used()");
+  for (const head of ["function f(a)", "async function f(a)"]) {
+    const code = (middle) => `${head} {\n  a();\n  ${middle}\n  a();\n}`;
+    let expected = [];
+    try {
+      new Function(code(statement));
+    } catch {
+      expected = [expect.stringMatching(/^await can/)];
+    }
+    for (const module of ["esnext", "commonjs"])
+      expect(save(code(`«|${statement}»`), { module }).errors, head).toEqual(expected);
+  }
+});
+
+test("an await in a decorator belongs to the function around the class", () => {
+  const statement = "«|{ class A { @(await used()) async m() {} } }»";
+  const options = { module: "commonjs", experimentalDecorators: true };
+  const errorsIn = (head) => save(`${head} f() {\n  ${statement}\n}`, options).errors;
+  expect(errorsIn("async function")).toEqual([]);
+  expect(errorsIn("function")).toEqual([expect.stringMatching(/^await can only/)]);
+});

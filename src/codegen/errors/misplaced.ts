@@ -41,15 +41,24 @@ export function reportMisplaced(emission: Emission): void {
  * all in `await (0, lib.f)()`, which is what `await f()` may compile to.
  */
 function checkAwait(emission: Emission, node: TS.AwaitExpression): void {
-  const around = ts.findAncestor(
-    node,
-    (each) => ts.isFunctionLike(each) || isInitializer(each) || runsOutside(each),
-  );
+  const around = functionThatRuns(node);
   if (!around && emission.settings.commonjs && !mayBeVariable(node, emission.draft.text)) {
     report(emission, node, "A top-level await needs an ES module. This file compiles to CommonJS.");
   } else if (ts.isFunctionLike(around) && !hasModifier(around, Kind.AsyncKeyword)) {
     report(emission, node, "await can only be used in an async function. This one is not.");
+  } else if (around && isInitializer(around)) {
+    report(emission, node, "await cannot be used in a class field or a static block.");
   }
+}
+
+/** A member's computed name and its decorators are run by the code around the member. */
+function functionThatRuns(node: TS.Node): TS.Node | undefined {
+  for (let each: TS.Node | undefined = node; each; each = each.parent) {
+    if (ts.isFunctionLike(each) || isInitializer(each)) return each;
+    if (ts.isComputedPropertyName(each)) each = each.parent;
+    else if (ts.isDecorator(each)) each = ts.findAncestor(each, ts.isClassLike) ?? each;
+  }
+  return undefined;
 }
 
 /** A script may have a variable named `await`, as in `await(1)`. */
@@ -79,9 +88,4 @@ function reportAmbientEnums(emission: Emission): void {
     if (path)
       report(emission, node, `The ambient const enum ${path} has no value at run time. ${cure}`);
   }
-}
-
-/** Whether a part of a function's head is evaluated by the code around the function. */
-function runsOutside({ kind }: TS.Node): boolean {
-  return kind === Kind.ComputedPropertyName || kind === Kind.Decorator;
 }
