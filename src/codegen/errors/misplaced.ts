@@ -3,7 +3,7 @@ import { isLent, errorMessageFor } from "../../syntax/analysis/borrowed.js";
 import { hasModifier } from "../../syntax/parsing/dialect.js";
 import { borrowingsOf } from "../../syntax/units/draft.js";
 import { dottedPath } from "../../syntax/parsing/expressions.js";
-import { isInitializer } from "../../syntax/analysis/shape.js";
+import { functionThatRuns, isInitializer } from "../../syntax/analysis/shape.js";
 import { hasLineBreak, skipTrivia } from "../../syntax/text/trivia.js";
 import { Kind, ts } from "../../syntax/parsing/typescript.js";
 import { type Emission, report } from "../emission.js";
@@ -49,16 +49,6 @@ function checkAwait(emission: Emission, node: TS.AwaitExpression): void {
   } else if (around && isInitializer(around)) {
     report(emission, node, "await cannot be used in a class field or a static block.");
   }
-}
-
-/** A member's computed name and its decorators are run by the code around the member. */
-function functionThatRuns(node: TS.Node): TS.Node | undefined {
-  for (let each: TS.Node | undefined = node; each; each = each.parent) {
-    if (ts.isFunctionLike(each) || isInitializer(each)) return each;
-    if (ts.isComputedPropertyName(each)) each = each.parent;
-    else if (ts.isDecorator(each)) each = ts.findAncestor(each, ts.isClassLike) ?? each;
-  }
-  return undefined;
 }
 
 /** A script may have a variable named `await`, as in `await(1)`. */

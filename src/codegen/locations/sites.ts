@@ -8,7 +8,7 @@
 import type TS from "typescript";
 import { TABLE } from "../../loctable/table.js";
 import { intrinsicsTakenBy } from "../../syntax/analysis/declare.js";
-import { isInitializer } from "../../syntax/analysis/shape.js";
+import { functionThatRuns } from "../../syntax/analysis/shape.js";
 import { Kind, ts } from "../../syntax/parsing/typescript.js";
 import { Mark } from "../body.js";
 import { Rank } from "../edits.js";
@@ -67,18 +67,7 @@ function compileIntrinsic(emission: Emission, identifier: TS.Identifier, taken: 
 }
 
 function isInFunction({ draft }: Emission, site: TS.Node): boolean {
-  if (draft.unit.shape.form !== "statement") return true;
-  for (let node = site; node.parent; node = node.parent) {
-    // A member's decorators and computed name run outside it.
-    if (node.kind === Kind.Decorator || node.kind === Kind.ComputedPropertyName) {
-      node = ts.findAncestor(
-        node,
-        (each) => ts.isClassLike(each) || ts.isObjectLiteralExpression(each),
-      )!;
-    }
-    if (ts.isFunctionLike(node) || isInitializer(node)) return true;
-  }
-  return false;
+  return draft.unit.shape.form !== "statement" || functionThatRuns(site) !== undefined;
 }
 
 /** A site is where V8 would point for the call. */

@@ -85,6 +85,16 @@ export function isInitializer({ kind }: TS.Node): boolean {
   return kind === Kind.PropertyDeclaration || kind === Kind.ClassStaticBlockDeclaration;
 }
 
+/** A member's computed name and its decorators are run by the code around the member. */
+export function functionThatRuns(node: TS.Node): TS.Node | undefined {
+  for (let each: TS.Node | undefined = node; each; each = each.parent) {
+    if (ts.isFunctionLike(each) || isInitializer(each)) return each;
+    if (ts.isComputedPropertyName(each)) each = each.parent;
+    else if (ts.isDecorator(each)) each = ts.findAncestor(each, ts.isClassLike) ?? each;
+  }
+  return undefined;
+}
+
 /** Whether a node is a function, in the sense of `SourceLocation.fnName`. */
 export function isFunctionNode(node: TS.Node): boolean {
   if (!ts.isPropertyDeclaration(node)) return !isTypeOnly(node);
