@@ -5,14 +5,18 @@ import * as commands from "../harness/commands.js";
 import { PEERS } from "../harness/peers.js";
 import { program, Project } from "../harness/project.js";
 import { RELEASED } from "../harness/released.js";
-import { interleave, mostRounds } from "../harness/samples.js";
+import { interleave, pooled } from "../harness/samples.js";
 import { sized } from "../harness/settings.js";
 import { PAUSE_MS } from "../harness/watchers.js";
 import { assertCompiled, Editor } from "../inputs/editor.js";
 import { generate } from "../inputs/generated.js";
 import { PROGRAMS, STARTED } from "../inputs/programs.js";
 
-const SCHEDULE = sized({ rounds: 40, warmUp: 3 }, { rounds: 1, warmUp: 0 });
+/** With no `pairs`, no rounds are added: more processes settle a close row better. */
+const SCHEDULE = sized({ rounds: 40, warmUp: 3, pairs: [] }, { rounds: 1, warmUp: 0, pairs: [] });
+const SAVES = SCHEDULE.warmUp + SCHEDULE.rounds;
+/** On busy cores, two processes with the same code can differ by a fifth for as long as they run. */
+const PROCESSES_BESIDE_RELEASE = sized(6, 1);
 const ENTRY = "src/main.ts";
 /** For srcd's idle work after a start. */
 const SETTLING_MS = sized(3000, 0);
@@ -53,7 +57,7 @@ function ticker() {
     files: { [ENTRY]: program("ticker.ts"), [source.file]: source.text },
     options: { rewriteRelativeImportExtensions: true },
     file: source.file,
-    steps: new Editor(source).bodyEdits(mostRounds(SCHEDULE)),
+    steps: new Editor(source).bodyEdits(SAVES),
   };
 }
 
@@ -62,7 +66,7 @@ function server() {
   const input = "NestJS server";
   const { files, options } = PROGRAMS[input]();
   const file = "src/r0/service.ts";
-  const steps = Array.from({ length: mostRounds(SCHEDULE) }, (_, index) => {
+  const steps = Array.from({ length: SAVES }, (_, index) => {
     const marker = `edit-${index}-`;
     return { marker, name: "all", text: files[file].replace("all() {", `$& mark("${marker}");`) };
   });
@@ -92,19 +96,27 @@ async function start({ command, isJavaScript, started, finished }, { files, opti
   };
 }
 
-/** Every program is busy while it runs, so those of one comparison end before the next. */
-async function compare(tools, subject) {
-  const { input, steps } = subject;
+/** Every program is busy while it runs, so these end before the next ones start. */
+async function samplesOfOneStart(tools, subject) {
   const contenders = {};
-  for (const [name, tool] of Object.entries(tools)) {
-    if (!tool.command) continue;
+  for (const [name, tool] of tools) {
     const save = await start(tool, subject);
-    contenders[name] = (round) => save(steps[round + SCHEDULE.warmUp]);
+    contenders[name] = (round) => save(subject.steps[round + SCHEDULE.warmUp]);
   }
   await sleep(SETTLING_MS);
-  const { srcd, ...against } = await interleave(contenders, SCHEDULE);
+  const samples = await interleave(contenders, SCHEDULE);
   await stopAll();
-  return { input, srcd, against };
+  return samples;
+}
+
+/** Every second time, the tools start in the opposite order. */
+async function compare(tools, subject) {
+  const available = Object.entries(tools).filter(([, tool]) => tool.command);
+  const { srcd, ...against } = await pooled(
+    RELEASED in tools ? PROCESSES_BESIDE_RELEASE : 1,
+    (index) => samplesOfOneStart(index % 2 ? available.toReversed() : available, subject),
+  );
+  return { input: subject.input, srcd, against };
 }
 
 const toolsNamed = (...names) =>

@@ -1,7 +1,7 @@
 import { node, released, srcd } from "../harness/commands.js";
 import { program, Project } from "../harness/project.js";
 import { RELEASED } from "../harness/released.js";
-import { interleave, mapValues } from "../harness/samples.js";
+import { interleave, mapValues, pooled } from "../harness/samples.js";
 import { nodeFlags, sized } from "../harness/settings.js";
 
 /** V8 does not optimise the same loop in the same way in every process. */
@@ -51,9 +51,7 @@ async function batchesOfOnePair() {
 }
 
 export default async function* () {
-  const pairs = [];
-  while (pairs.length < PROCESSES) pairs.push(await batchesOfOnePair());
-  const batches = mapValues(pairs[0], (_, name) => pairs.flatMap((pair) => pair[name]));
+  const batches = await pooled(PROCESSES, batchesOfOnePair);
 
   const row = (measure, route, key, [peer, peerRoute] = ["one stack frame", "captured"]) => ({
     measure,

@@ -72,6 +72,13 @@ export async function interleave(contenders, schedule) {
 export const mapValues = (object, change) =>
   Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value, key)]));
 
+/** Takes samples `times` times, and joins those of each contender. */
+export async function pooled(times, takeSamples) {
+  const taken = [];
+  while (taken.length < times) taken.push(await takeSamples(taken.length));
+  return mapValues(taken[0], (_, name) => taken.flatMap((samples) => samples[name]));
+}
+
 /** A row with only some of its rivals. */
 export const only = (row, ...names) => ({
   ...row,
