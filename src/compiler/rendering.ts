@@ -58,7 +58,7 @@ export class Rendering {
 
   #print(): OutputPieces {
     const { module, file, output, root, source, mapUrl } = this.#placement;
-    const { code, digest, mappings, functions, table: format } = this.#linked;
+    const { code, digest, forMap, table: format } = this.#linked;
     const { needsStack, needsMethods } = this.#linked;
     const id = hex(digest).slice(0, ID_LENGTH);
     const mapParts = {
@@ -66,20 +66,18 @@ export class Rendering {
       source,
       sourceRoot: this.#options.sourceRoot,
       content: this.#options.inlineSources ? this.#state.goodText() : undefined,
-      mappings,
       originOf: this.#state.provenance.originOf,
       id,
       module,
       packageFile: file,
       output,
       root,
-      functions,
     };
     const trailer = `//# srcdId=${id}\n${mapUrl === undefined ? "" : `//# sourceMappingURL=${mapUrl}\n`}`;
     const locations = this.#fields();
     return {
       code: code.concat(trailer),
-      map: () => printMap(mapParts),
+      map: () => printMap({ ...mapParts, ...forMap() }),
       table: format && printTable({ format, module, root, locations, needsStack, needsMethods }),
     };
   }

@@ -100,6 +100,7 @@ test.each(CASES)("%s", { timeout: 3_600_000 }, async (_, file, original, json, r
       const saves = randomSaves(text, file, random);
       for (const edits of saves) {
         const before = text;
+        const earlier = { pieces: compiler.pieces(file), map: good.output.map };
         text = applyEdits(text, edits);
         const update = random.below(2) ? compiler.edit(file, edits) : compiler.update(file, text);
         const clean = await memoryCompiler(options);
@@ -111,6 +112,9 @@ test.each(CASES)("%s", { timeout: 3_600_000 }, async (_, file, original, json, r
         if (clean.output(file)) good = { text, output: clean.output(file) };
         else expect(update.compiled, context).toEqual([]);
         expect(compiler.output(file), context).toEqual(good.output);
+        if (good.text === text) expect(compiler.layout(file), context).toEqual(clean.layout(file));
+        // A running program's version asks for its map only later.
+        expect(earlier.pieces.map().join(""), context).toBe(earlier.map);
         seen[good.text === text ? "good" : "broken"]++;
 
         const sites = good.text === text && expectedSites(text, file);

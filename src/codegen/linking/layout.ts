@@ -32,18 +32,29 @@ export interface Layout extends Omit<Wiring, "loads"> {
   helpers: Record<string, string>;
 }
 
+/** A cache: an edit inside a function leaves the names as they were. */
+const declared = new WeakMap<ModuleNames, string[][]>();
+
+function declaredBy(names: ModuleNames): string[][] {
+  const byStatement =
+    declared.get(names) ?? names.statements.map(({ scope }) => [...(scope.names?.keys() ?? [])]);
+  declared.set(names, byStatement);
+  return byStatement;
+}
+
 export function layoutOf(linked: LinkedModule, names: ModuleNames): Layout {
   const { code, frame, headPiece, statementPieces } = linked;
   let length = 0;
   const starts = [0, ...code.map((piece) => (length += piece.length))];
   const statements: LaidStatement[] = [];
   const above: number[] = [];
+  const declarations = declaredBy(names);
   frame.rows.forEach(({ statement }, row) => {
     const piece = statementPieces[row]!;
-    const { kind, scope } = names.statements[statement]!;
+    const { kind } = names.statements[statement]!;
     above[statement] = statements.length;
     if (piece < 0) return;
-    const declares = [...(scope.names?.keys() ?? [])];
+    const declares = declarations[statement]!;
     statements.push({ start: starts[piece]!, end: starts[piece + 1]!, kind, declares });
   });
   const start = starts[headPiece]!;

@@ -16,7 +16,7 @@ import type { Need } from "../body.js";
 import { keptComments } from "../comments.js";
 import { extentOf } from "./extent.js";
 import { type ModuleFrame, frameFor, type Lines, linesOf } from "./frame.js";
-import { addSitesAndEdges, link, type Linked, linkGap, TOP_LEVEL } from "./link.js";
+import { addSites, link, type Linked, linkGap, TOP_LEVEL } from "./link.js";
 import type { ModuleNames } from "./module-printer.js";
 import type { Settings } from "../settings.js";
 
@@ -28,8 +28,8 @@ export interface LinkedModule {
    * pieces.
    */
   digest: bigint;
-  mappings: string[];
-  functions: string;
+  /** What only the map needs. A patch is sent before anything reads that, so it is made on demand. */
+  forMap(): { mappings: string[]; functions: string };
   sites: Site[];
   /** The format in which the code loads its table, if it has one. */
   table: "esm" | "cjs" | undefined;
@@ -45,6 +45,9 @@ interface Statement extends Extent {
   linked: Linked;
   /** What is kept of the comments after it, each after a line break. */
   comments: string;
+  /** The lines of the output on which the frame's text before it, and its own code, start. */
+  beforeLine: number | undefined;
+  codeLine: number | undefined;
 }
 
 export function linkModule(
@@ -53,7 +56,7 @@ export function linkModule(
   settings: Settings,
   tableSpecifier: string,
 ): LinkedModule {
-  const { statements, sites, functions, needs } = linkStatements(root);
+  const { statements, sites, needs } = linkStatements(root);
   const needsStack = needs.has("stack");
   const needsMethods = needs.has("methods");
   const hasTable = needsStack || needsMethods || sites.length > 0;
@@ -61,7 +64,6 @@ export function linkModule(
 
   const code: string[] = [];
   const digests: bigint[] = [];
-  const writer = new MappingWriter({ isWholeFile: true });
   let line = 0;
   const write = (lines: Lines | undefined): void => {
     if (!lines) return;
@@ -85,11 +87,11 @@ export function linkModule(
     const source = statements[statement]!;
     const { linked } = source;
     writeComments(statements[statement - 1]?.comments);
-    if (before) writer.add(line, 0, source.line, source.column);
+    if (before) source.beforeLine = line;
     write(before);
     statementPieces.push(linked.code === "" ? -1 : code.length);
     if (linked.code !== "") {
-      if (linked.mappings) writer.append(linked.mappings, line, 0, source.line);
+      source.codeLine = line;
       code.push(linked.code, "\n");
       digests.push((linked.digest ??= hash(linked.code)));
       line += linked.extent.line + 1;
@@ -102,8 +104,7 @@ export function linkModule(
   return {
     code,
     digest: combine(digests),
-    mappings: writer.pieces(),
-    functions,
+    forMap: () => ({ mappings: mappingsOf(frame, statements), functions: functionsOf(statements) }),
     sites,
     table,
     needsStack,
@@ -117,13 +118,11 @@ export function linkModule(
 function linkStatements({ children }: Unit): {
   statements: Statement[];
   sites: Site[];
-  functions: string;
   needs: Set<Need>;
 } {
   const statements: Statement[] = [];
   const sites: Site[] = [];
   const needs = new Set<Need>();
-  const edges = new EdgeWriter();
   const cursor = new Cursor().skip(extentOf(children[0]!));
   let ordinal = 0;
   for (let index = 1; index < children.length; index += 2) {
@@ -131,13 +130,32 @@ function linkStatements({ children }: Unit): {
     const gap = children[index + 1]!;
     const { line, column } = cursor;
     const linked = link(unit, column, sites.length, ordinal, TOP_LEVEL);
-    statements.push({ linked, comments: linkGap(gap).code, line, column });
-    addSitesAndEdges(linked, line, sites, edges);
+    const comments = linkGap(gap).code;
+    statements.push({ linked, comments, line, column, beforeLine: undefined, codeLine: undefined });
+    addSites(linked, line, sites);
     for (const need of linked.needs) {
       if (need === "ordinal") ordinal++;
       else needs.add(need);
     }
     cursor.skip(extentOf(unit)).skip(extentOf(gap));
   }
-  return { statements, sites, functions: encodeEdges(edges.finish()), needs };
+  return { statements, sites, needs };
+}
+
+function mappingsOf({ rows }: ModuleFrame, statements: Statement[]): string[] {
+  const writer = new MappingWriter({ isWholeFile: true });
+  for (const { statement } of rows) {
+    const { linked, line, column, beforeLine, codeLine } = statements[statement]!;
+    if (beforeLine !== undefined) writer.add(beforeLine, 0, line, column);
+    if (codeLine !== undefined && linked.mappings)
+      writer.append(linked.mappings, codeLine, 0, line);
+  }
+  return writer.pieces();
+}
+
+function functionsOf(statements: Statement[]): string {
+  const edges = new EdgeWriter();
+  for (const { linked, line } of statements)
+    if (linked.functions) edges.append(linked.functions, line);
+  return encodeEdges(edges.finish());
 }

@@ -199,20 +199,15 @@ function place(
     const outer = child.shape.form === "body" ? { ...around, line: around.line! - line } : around;
     const linked = link(child, column, firstSite + sites.length, 0, outer);
     children.push(linked);
-    addSitesAndEdges(linked, line, sites, edges);
+    addSites(linked, line, sites);
+    if (linked.functions) edges.append(linked.functions, line);
   }
   return { children, sites: sites.length === 0 ? NONE : sites, indexes };
 }
 
-/** Adds the sites and functions of a child that starts on `line`. */
-export function addSitesAndEdges(
-  child: Linked,
-  line: number,
-  sites: Site[],
-  edges: EdgeWriter,
-): void {
+/** Adds the sites of a child that starts on `line`. */
+export function addSites(child: Linked, line: number, sites: Site[]): void {
   for (const site of child.sites) sites.push({ ...site, line: site.line + line });
-  if (child.functions) edges.append(child.functions, line);
 }
 
 /** Goes through a body in the order of its code, filling its holes and mapping its tokens. */

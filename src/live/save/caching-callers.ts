@@ -94,7 +94,9 @@ export class CachingCallers {
           each.unit.writes &&
           this.#syntaxOf(each)?.reading.writes.some((write) => overlaps(write.path, path)),
       );
-    const span = this.#rememberedIn(caller).find(
+    // Where none of them writes, nothing is stored, and the caller need not be parsed.
+    const mayStore = [caller, ...called].some(({ unit }) => unit.writes);
+    const span = (mayStore ? this.#rememberedIn(caller) : []).find(
       ({ start, end, isStored, path }) =>
         start <= offset && offset < end && (isStored || isSet(path)),
     );
