@@ -34,7 +34,7 @@ export default defineConfig({
           exclude: [SLOW, "test/integration/**", "test/packages/**"],
         },
       },
-      // These start a program for every case.
+      // These start a program for every case, wait for a timeout, or have very large inputs.
       { test: { ...offline, name: "slow", include: [SLOW], testTimeout: 900_000 } },
     ],
   },

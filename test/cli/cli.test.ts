@@ -4,7 +4,6 @@ import { parseArguments } from "../../dist/cli/arguments.js";
 import { COMMANDS } from "../../dist/cli/commands.js";
 import { formatProblem } from "../../dist/report/problem-text.js";
 import { constant, project } from "../support/daemon.js";
-import { frame } from "../support/lsp.js";
 import { CLI, eventually, Process, REPO, Scratch } from "../support/project.js";
 
 test("--version and --help", async () => {
@@ -46,17 +45,6 @@ test("everything after an entry belongs to the program", () => {
   const rest = ["app.ts", "--help", "-p", "--", "--what=1"];
   const { options, operands } = parseArguments(["--json", "launch", "-p", "x", ...rest]);
   expect({ options, operands }).toEqual({ options: { json: true, project: "x" }, operands: rest });
-});
-
-test("lsp ends when the editor that --clientProcessId names has", async () => {
-  const scratch = new Scratch();
-  const editor = new Process(["-e", "process.stdin.resume()"], { cwd: scratch.root });
-  const server = scratch.start("lsp", "--stdio", `--clientProcessId=${editor.child.pid}`);
-  const request = { jsonrpc: "2.0", id: 1, method: "initialize", params: { capabilities: {} } };
-  server.child.stdin.write(frame(JSON.stringify(request)));
-  await eventually(() => expect(server.stdout).toContain("serverInfo"));
-  await editor.kill();
-  expect(await server.exited).toBe(1);
 });
 
 describe("build", () => {

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { project, withSites } from "../support/daemon.js";
 import { at, Editor, frame, span } from "../support/lsp.js";
-import { Process } from "../support/project.js";
+import { eventually, Process, Scratch } from "../support/project.js";
 
 const A = "src/a.ts";
 
@@ -90,4 +90,15 @@ test("it exits when the editor's process is gone, though its input stays open", 
   await editor.request("initialize", { processId: parent.child.pid, capabilities: {} });
   await parent.finish();
   expect(await editor.server.exited).toBe(1);
+});
+
+test("it ends when the editor that --clientProcessId names has", async () => {
+  const scratch = new Scratch();
+  const editor = new Process(["-e", "process.stdin.resume()"], { cwd: scratch.root });
+  const server = scratch.start("lsp", "--stdio", `--clientProcessId=${editor.child.pid}`);
+  const request = { jsonrpc: "2.0", id: 1, method: "initialize", params: { capabilities: {} } };
+  server.child.stdin.write(frame(JSON.stringify(request)));
+  await eventually(() => expect(server.stdout).toContain("serverInfo"));
+  await editor.kill();
+  expect(await server.exited).toBe(1);
 });
