@@ -4,11 +4,11 @@ import Module from "node:module";
 import { dirname, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { prepareLexer } from "../../run/export-names.js";
+import { collectYoungGeneration } from "../garbage.js";
 import type { PackageLoad, Preparation } from "../preloading.js";
 import { ask } from "./ask.js";
 import { prepareClocks, withClocksStopped } from "./clocks.js";
 import { keepEarlyChildren } from "./forks.js";
-import { collectYoungGeneration } from "./garbage.js";
 import type { EarlyPackages } from "./packages/early.js";
 import { setGated, takeImports } from "./packages/es-modules.js";
 import type { Group } from "./packages/group.js";
@@ -45,6 +45,9 @@ export async function waitToRun(preparation: Preparation): Promise<EarlyPackages
   if (hadTime && ask("hasTime")) {
     if (preparation.main !== undefined) prepareLexer();
     early?.warmUp();
+    // The program's first allocations would otherwise pay for copying all that was loaded. It takes
+    // two collections to move an object to the old generation.
+    collectYoungGeneration();
     collectYoungGeneration();
   }
   withClocksStopped(() => keepEarlyChildren(ask("wait", { files, packages })));

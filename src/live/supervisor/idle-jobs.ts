@@ -9,6 +9,7 @@ const KINDS = [
   "tree", // Build a file's trees ahead of its first save.
   "warmUp", // Run sample saves, so that V8 has compiled their code.
   "map", // Write a script's source map, for a debugger that attaches later.
+  "garbage", // Collect it, so that the next save reuses memory and has no page faults.
 ] as const;
 
 export type IdleJobs = Idle<(typeof KINDS)[number]>;

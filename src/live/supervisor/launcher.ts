@@ -4,6 +4,7 @@ import type { FileChange } from "../../daemon/watcher.js";
 import type { Files } from "../../project/files.js";
 import { absolute } from "../../project/paths.js";
 import type { PreloadEvent } from "../events.js";
+import { collectYoungGeneration } from "../garbage.js";
 import type { AgentId, Reports } from "../pipes.js";
 import type { Connection } from "./connection.js";
 import { DebugMaps } from "./debug-maps.js";
@@ -229,6 +230,11 @@ export class Launcher {
       if (this.#options.preloads && this.#current!.isLoadingPackages) return;
       if (this.#canWait()) this.#waiting.replenish(this.#hot);
     });
+  }
+
+  prepareForNextSave(): void {
+    this.replenish();
+    this.#idle.add("garbage", "", collectYoungGeneration);
   }
 
   /** Compiles what has changed, with whatever among `loaded` depends on it. */

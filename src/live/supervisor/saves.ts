@@ -187,7 +187,7 @@ export class Saves {
     // These also count as patched if no thread has them now: the next to start gets the new code.
     for (const path of paths) news.patched(path, compiled.get(path) ?? []);
     saved.clear();
-    launcher.replenish();
+    launcher.prepareForNextSave();
   }
 
   #patchTools(): Omit<PatchAttempt, "threads" | "saved" | "onPause"> {
