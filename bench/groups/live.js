@@ -16,7 +16,7 @@ import { PROGRAMS, STARTED } from "../inputs/programs.js";
 const SCHEDULE = sized({ rounds: 40, warmUp: 3, pairs: [] }, { rounds: 1, warmUp: 0, pairs: [] });
 const SAVES = SCHEDULE.warmUp + SCHEDULE.rounds;
 /** On busy cores, two processes with the same code can differ by a fifth for as long as they run. */
-const PROCESSES_BESIDE_RELEASE = sized(6, 1);
+const PROCESSES = sized(6, 1);
 const ENTRY = "src/main.ts";
 /** For srcd's idle work after a start. */
 const SETTLING_MS = sized(3000, 0);
@@ -112,9 +112,8 @@ async function samplesOfOneStart(tools, subject) {
 /** Every second time, the tools start in the opposite order. */
 async function compare(tools, subject) {
   const available = Object.entries(tools).filter(([, tool]) => tool.command);
-  const { srcd, ...against } = await pooled(
-    RELEASED in tools ? PROCESSES_BESIDE_RELEASE : 1,
-    (index) => samplesOfOneStart(index % 2 ? available.toReversed() : available, subject),
+  const { srcd, ...against } = await pooled(PROCESSES, (index) =>
+    samplesOfOneStart(index % 2 ? available.toReversed() : available, subject),
   );
   return { input: subject.input, srcd, against };
 }
