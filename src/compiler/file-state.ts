@@ -62,7 +62,8 @@ export class FileState {
 
   /** Returns undefined if the output has not changed. */
   update(given: string, known?: KnownChange): Work | undefined {
-    // With the change at hand, the text need not be read at all.
+    // With the change at hand, the text is not read at all. It is then a join of pieces, and V8
+    // would copy all of them to read any part.
     const isKnown = known !== undefined && known.before === this.#text && this.#mark === "";
     if (!isKnown) this.#mark = given.startsWith(BOM) ? BOM : "";
     const text = this.#mark ? given.slice(BOM.length) : given;
@@ -70,6 +71,7 @@ export class FileState {
     this.#text = text;
     return this.#apply(
       this.#pending ? mergeChanges(this.good.root, this.#pending, change) : change,
+      isKnown ? undefined : text,
     );
   }
 
@@ -151,10 +153,11 @@ export class FileState {
     ];
   }
 
-  #apply(change: Change): Work | undefined {
+  /** `whole` is the text after the change, where that is cheaper to read than the tree. */
+  #apply(change: Change, whole?: string): Work | undefined {
     this.#pending = undefined;
     this.#errors = [];
-    this.#hasHint ||= PROVENANCE_HINT.test(this.#around(change));
+    this.#hasHint ||= PROVENANCE_HINT.test(this.#around(change, whole));
     if (isEmpty(change) && this.hasOutput) return undefined;
     const isTooLong = this.good.root.length + growth(change) > MAX_LENGTH;
     const result = isTooLong ? [{ start: 0, end: 0, message: TOO_LONG }] : this.good.apply(change);
@@ -172,11 +175,10 @@ export class FileState {
   /**
    * A change's text, with enough on each side to include any `PROVENANCE_HINT` that it completes.
    */
-  #around({ start, end, text }: Change): string {
+  #around({ start, end, text }: Change, whole: string | undefined): string {
     const reach = "sourceMappingURL=".length;
     const before = Math.min(start, reach);
-    if (this.#text !== undefined)
-      return this.#text.slice(start - before, start + text.length + reach);
+    if (whole !== undefined) return whole.slice(start - before, start + text.length + reach);
     const old = this.good.root.slice(start - reach, end + reach);
     return old.slice(0, before) + text + old.slice(before + end - start);
   }

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { isSameText } from "../../dist/daemon/pieces.js";
 import { decode } from "../../dist/project/decode.js";
+import { memoryCompiler } from "../support/memory.js";
 
 const piece = fc.constantFrom("a", "b\n", "é", "è", "─", "😀", "😁", "\uFEFF", "x".repeat(700));
 const text = fc.array(piece).map((pieces) => pieces.join(""));
@@ -24,6 +25,18 @@ test("decoding what a save changed gives what decoding the whole file does", () 
     { seed: 1 },
   );
   expect(partial).toBeGreaterThan(50);
+});
+
+test("a save whose change is known compiles without reading the whole text", async () => {
+  const compiler = await memoryCompiler();
+  const before = "export function answer() {\n  return 1;\n}\n";
+  compiler.update("/a.ts", before);
+  const start = before.indexOf("1");
+  const change = { start, end: start + 1, text: "42" };
+  // Reading any part of a joined string makes V8 copy all of it, which a test cannot see.
+  const unreadable = new Proxy({}, { get: (_, key) => expect.unreachable(`read ${String(key)}`) });
+  expect(compiler.save("/a.ts", unreadable, { before, change }).compiled).toEqual(["answer"]);
+  expect(compiler.output("/a.ts").code).toContain("return 42;");
 });
 
 test("two outputs are compared by their text, however they are divided", () => {
