@@ -6,7 +6,7 @@ import { interleave, mapValues, only } from "../harness/samples.js";
 import { sized } from "../harness/settings.js";
 import { PROGRAMS } from "../inputs/programs.js";
 
-const ROUNDS = sized({ first: 7, warm: 7, restart: 11 }, { first: 1, warm: 1, restart: 1 });
+const ROUNDS = sized({ first: 15, warm: 7, restart: 11 }, { first: 1, warm: 1, restart: 1 });
 /** After a save, as a person leaves. srcd starts its next waiting process in that time. */
 const THINKING_MS = sized(2500, 500);
 
