@@ -1,4 +1,5 @@
 import fs from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import {
   buildIn,
@@ -350,10 +351,14 @@ test("a save by rename does not look at the other files", async () => {
     return (await daemon.next("calls")).calls;
   };
   await daemon.next("ready");
-  // Setting up the watches looks at every file, and only then is this save found.
+  // Setting up the watches ends with a look at every file, which may come after this save is heard.
   scratch.write({ "src/f1.ts": constant(999) });
   await daemon.next("update");
-  const before = await calls();
+  let before;
+  do {
+    before = await calls();
+    await sleep(300);
+  } while (before !== (await calls()));
   for (const value of [1000, 1001, 1002]) {
     scratch.write({ "src/f0.tmp": constant(value) });
     scratch.move("src/f0.tmp", "src/f0.ts");
