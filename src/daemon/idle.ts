@@ -53,9 +53,9 @@ export class Idle<Kind extends string> {
     this.postpone();
   }
 
-  /** Does the jobs of one kind now, unless jobs are paused. */
+  /** Does the jobs of one kind now, unless jobs are paused or closed. */
   hurry(kind: Kind): void {
-    if (performance.now() >= this.#pausedUntil) this.flush(kind);
+    if (!this.#isClosed && performance.now() >= this.#pausedUntil) this.flush(kind);
   }
 
   /** Does the jobs of one kind now. */

@@ -271,6 +271,20 @@ export const probe = () => ({ run, packages: { tool: [loadedAt, [add() === count
   });
 });
 
+test.skipIf(process.platform === "win32")(
+  "srcd ends on a signal that comes just after a restart, and starts no other process",
+  async () => {
+    const program = await Program.start("commonjs", ["tool"], packageOf("tool"));
+    await program.live.next("preload");
+    // The program outlives the signal for long enough to report what its start-up loaded.
+    const stopping = `process.on("SIGTERM", () => setTimeout(() => process.exit(), 1000));
+setImmediate(() => process.kill(process.ppid, "SIGTERM"));`;
+    program.live.project.write({ "first.ts": `${stopping}\nexport {};` });
+    await eventually(() => expect(program.live.srcd.child.exitCode).toBe(0));
+    expect(program.live.all("preload")).toHaveLength(1);
+  },
+);
+
 test("--no-preload loads none", async () => {
   const program = await Program.start("commonjs", ["tool"], packageOf("tool"), ["--no-preload"]);
   expect((await program.restart()).early).toEqual([]);
