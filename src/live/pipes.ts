@@ -59,6 +59,8 @@ export type Order =
   /** Asks only for the call report. Nothing is loaded or applied. */
   | { reportRequest: number; about: PatchProposal }
   | { ping: true }
+  /** For a new run: whether srcd is still compiling the entry, so that there is time to spare. */
+  | { isCompiling: boolean }
   | { signal: NodeJS.Signals };
 
 /** An uncaught error. Its stack has source positions. */
@@ -90,8 +92,14 @@ export interface AgentSettings {
   watched: string[];
   /** Whether to report the packages that start-up loads. */
   logsPackages: boolean;
-  /** The folder for V8's code. */
-  codeCache: string | undefined;
+  codeCache: CodeCache | undefined;
+}
+
+/** Where V8's code is kept. */
+export interface CodeCache {
+  folder: string;
+  /** Whether to leave it off during start-up, which filling it would slow by an eighth. */
+  fillsLater: boolean;
 }
 
 /** The program blocks until each of these is answered. */

@@ -12,7 +12,7 @@ export interface SynchronousHooks {
   load: Hook<LoadHookContext, LoadFnOutput>;
 }
 
-type RegisterHooks = (hooks: SynchronousHooks) => { deregister(): void };
+type RegisterHooks = (hooks: Partial<SynchronousHooks>) => { deregister(): void };
 
 /** Node has it from 22.15 on. */
 export const registerHooks: RegisterHooks | undefined = (

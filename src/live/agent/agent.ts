@@ -28,6 +28,7 @@ import { handleOrder } from "./orders.js";
 import type { EarlyPackages } from "./packages/early.js";
 import { rememberEnv } from "./packages/environment.js";
 import { noteEvaluated, observeHooks, observeLoads, setLoadListener } from "./packages/loader.js";
+import { precompileImports } from "./packages/precompile.js";
 import { StartUpLog } from "./packages/start-up-log.js";
 import { installLiveHooks } from "./provider.js";
 import { restoreToString } from "./sources.js";
@@ -91,13 +92,16 @@ export async function startAgent({ mode, preload, address }: AgentOptions): Prom
     forgetSources();
   };
   const orders = openOrders(address);
-  onMessage<Order>(orders, (order) => void handleOrder(order, { modules, moduleOf, afterPatch }));
+  const program = { modules, moduleOf, afterPatch, isCompiling: false };
+  onMessage<Order>(orders, (order) => void handleOrder(order, program));
   orders.on("close", endChildren);
   process.once("exit", () => {
     log?.report(false);
     if (address) tell("ending", unitsThatRan(modules));
   });
 
+  if (mode === "run" && !address)
+    await precompileImports(process.argv[1]!, () => program.isCompiling);
   observeInput();
   observeChildren(preload);
   observeForks(preload);

@@ -17,12 +17,15 @@ export interface Patchable {
   moduleOf(key: string): LiveModule;
   readonly modules: ReadonlyMap<string, LiveModule>;
   afterPatch(): void;
+  /** Whether srcd has said that the entry is not ready yet. */
+  isCompiling: boolean;
 }
 
 const DECLINED: PatchOutcome = { is: "declined" };
 
 export async function handleOrder(order: Order, program: Patchable): Promise<void> {
-  if ("signal" in order) {
+  if ("isCompiling" in order) program.isCompiling = order.isCompiling;
+  else if ("signal" in order) {
     // Windows has no way to send a signal that a process can handle.
     if (!process.emit(order.signal, order.signal)) process.exit(1);
   } else if ("reportRequest" in order) {

@@ -1,7 +1,6 @@
 // A waiting process is the program's next run, started ahead of need. It loads the packages that
 // the last start-up did, and runs none of the user's code until srcd says so.
-import Module from "node:module";
-import { dirname, resolve } from "node:path";
+import { resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { prepareLexer } from "../../run/export-names.js";
 import { collectYoungGeneration } from "../garbage.js";
@@ -12,7 +11,7 @@ import { keepEarlyChildren } from "./forks.js";
 import type { EarlyPackages } from "./packages/early.js";
 import { setGated, takeImports } from "./packages/es-modules.js";
 import type { Group } from "./packages/group.js";
-import { loader, setLoadListener } from "./packages/loader.js";
+import { moduleFor, setLoadListener } from "./packages/loader.js";
 import { Preloader } from "./packages/preloader.js";
 import { fetchResolutions, pauseReports } from "./packages/resolutions.js";
 
@@ -60,7 +59,7 @@ async function loadPackages({ loads, held, changedGlobals, main }: Preparation):
   const preloader = new Preloader(held);
   setLoadListener(preloader);
   // A package keeps the `require.main` of the time when it loaded.
-  if (main !== undefined) process.mainModule = standInFor(resolve(main));
+  if (main !== undefined) process.mainModule = Object.assign(moduleFor(resolve(main)), { id: "." });
   let hadTime = true;
   for (const load of loads) {
     if (!preloader.wants(load)) continue;
@@ -106,12 +105,4 @@ async function link(urls: string[]): Promise<unknown[][]> {
   );
   process.emitWarning = emitWarning;
   return warnings;
-}
-
-function standInFor(filename: string): Module {
-  return Object.assign(new Module(filename), {
-    id: ".",
-    filename,
-    paths: loader._nodeModulePaths(dirname(filename)),
-  });
 }

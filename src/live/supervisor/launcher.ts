@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { cacheFolder } from "../../cache/folder.js";
 import { modifiedAt } from "../../daemon/freshness.js";
 import type { FileChange } from "../../daemon/watcher.js";
@@ -5,14 +6,14 @@ import type { Files } from "../../project/files.js";
 import { absolute } from "../../project/paths.js";
 import type { PreloadEvent } from "../events.js";
 import { collectYoungGeneration } from "../garbage.js";
-import type { AgentId, Reports } from "../pipes.js";
+import type { AgentId, CodeCache, Reports } from "../pipes.js";
+import { CompileAhead } from "./compile-ahead.js";
 import type { Connection } from "./connection.js";
 import { DebugMaps } from "./debug-maps.js";
 import { createIdleJobs, type IdleJobs } from "./idle-jobs.js";
 import { ProgramRun, type RunHost } from "./program-run.js";
 import { KnownResolutions } from "./known-resolutions.js";
 import type { ProgramThread } from "./program-thread.js";
-import { modulesFrom } from "./static-imports.js";
 import type { Compilation } from "./project-code.js";
 import { type Launch, RunProcess } from "./run-process.js";
 import { canWait, nodeOptionsWith } from "./silent-flags.js";
@@ -52,6 +53,7 @@ export class Launcher {
   readonly #options: LauncherOptions;
   readonly #setting: LauncherSetting;
   readonly #idle: IdleJobs = createIdleJobs();
+  readonly #ahead: CompileAhead = new CompileAhead(this.#idle);
   readonly #waiting: WaitingProcesses;
   readonly #resolutions: KnownResolutions;
   /** The latest run. */
@@ -61,7 +63,6 @@ export class Launcher {
   /** The file that was saved last. */
   #hot: string | undefined = undefined;
   #warmUp: Generator<void> | undefined = undefined;
-  #compilingAhead: NodeJS.Immediate | undefined = undefined;
 
   constructor(options: LauncherOptions, setting: LauncherSetting) {
     const { launch } = options;
@@ -104,7 +105,12 @@ export class Launcher {
     const { NODE_OPTIONS, NODE_PATH } = process.env;
     const execArgv = this.#options.launch.program.nodeFlags;
     this.#resolutions.textFor({ execArgv, NODE_OPTIONS, NODE_PATH });
-    this.#compileAhead();
+    this.#ahead.start(this.sources, this.entry);
+    if (this.#options.preloads && this.#canWait()) {
+      running.connection.order({ isCompiling: true });
+      // This comes after the first step of compiling ahead, which is the entry.
+      setImmediate(() => running.connection.order({ isCompiling: false }));
+    }
     return programRun;
   }
 
@@ -115,7 +121,7 @@ export class Launcher {
     if (mayBeStandby) this.#waiting.plans.beginRun();
     else void this.#waiting.discardAll();
     this.#taken = this.#waiting.programRuns;
-    this.#compileAhead();
+    this.#ahead.start(this.sources, this.entry);
     const [standby] = await Promise.all([this.#waiting.take(), ended]);
     this.#taken = [];
     return standby
@@ -139,7 +145,7 @@ export class Launcher {
   }
 
   #runFor(running: RunProcess, isWaiting: boolean): ProgramRun {
-    const { cache, root, preloads } = this.#options;
+    const { preloads } = this.#options;
     const { watched, folders, name } = this.#setting;
     const { plans } = this.#waiting;
     const { sources } = this;
@@ -151,9 +157,7 @@ export class Launcher {
       mapComment: (version) => this.maps.commentFor(version),
       settings: (conditions) => {
         if (running === this.#current?.running || isWaiting) sources.conditions = conditions;
-        const folder =
-          cache.storeFor(root) && !process.env["NODE_V8_COVERAGE"] && cacheFolder(root);
-        const codeCache = folder ? `${folder}/node` : undefined;
+        const codeCache = this.#codeCache(isWaiting);
         return { watched: folders, logsPackages: preloads && this.#canWait(), codeCache };
       },
       resolutions: (flags) => this.#resolutions.textFor(flags),
@@ -171,26 +175,23 @@ export class Launcher {
     return new ProgramRun(running, host, isWaiting);
   }
 
+  #codeCache(isWaiting: boolean): CodeCache | undefined {
+    const { cache, root } = this.#options;
+    const home = cache.storeFor(root) && !process.env["NODE_V8_COVERAGE"] && cacheFolder(root);
+    if (!home) return undefined;
+    const folder = `${home}/node`;
+    // Only CommonJS can be compiled again later, and only if no other tool hooks the loader.
+    const fillsLater =
+      !isWaiting &&
+      !existsSync(folder) &&
+      this.#canWait() &&
+      this.sources.versionOf(this.entry)?.format === "cjs";
+    return { folder, fillsLater };
+  }
+
   #canWait(): boolean {
     const { nodeFlags } = this.#options.launch.program;
     return canWait(nodeFlags, nodeOptionsWith(this.#setting.bootFiles));
-  }
-
-  /**
-   * Gets the program's code ready while the old run ends or Node boots. The program's questions get
-   * a turn after every module.
-   */
-  #compileAhead(): void {
-    const modules = modulesFrom(this.sources, [this.entry]);
-    const step = (): void => {
-      const { done, value } = modules.next();
-      if (done) return;
-      value[0].loadable();
-      this.#idle.postpone();
-      this.#compilingAhead = setImmediate(step);
-    };
-    clearImmediate(this.#compilingAhead);
-    this.#compilingAhead = setImmediate(step);
   }
 
   /** A thread's top-level code is over. What would slow a start can now be done. */
@@ -254,7 +255,7 @@ export class Launcher {
   }
 
   async close(): Promise<void> {
-    clearImmediate(this.#compilingAhead);
+    this.#ahead.stop();
     this.#idle.close();
     const ended = this.#waiting.discardAll();
     this.#idle.flush("resolutions");

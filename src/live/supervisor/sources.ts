@@ -1,6 +1,5 @@
 import type { Cache } from "../../cache/cache.js";
 import type { Store } from "../../cache/store.js";
-import { resolutionKey } from "../../compiler/host.js";
 import type { Files } from "../../project/files.js";
 import { isTypeScript } from "../../project/inputs.js";
 import { Packages } from "../../project/packages.js";
@@ -119,11 +118,7 @@ export class LiveSources {
 
   /** The real path of the user's file that an import means. Nothing leaves that to Node. */
   resolve(specifier: string, importer: string, conditions: readonly string[]): string | undefined {
-    const isRelative = /^\.\.?(?:\/|$)/.test(specifier);
-    const key =
-      isRelative && isTypeScript(importer)
-        ? resolutionKey(specifier, importer)
-        : `${importer}\0${specifier}\0${conditions}`;
+    const key = this.#keyOf(specifier, importer, conditions);
     if (!this.#resolved.has(key)) {
       // Loading the importer reports a broken configuration.
       const found = unlessMisconfigured(() =>
@@ -133,6 +128,15 @@ export class LiveSources {
       this.#resolved.set(key, found && this.#real.get(found));
     }
     return this.#resolved.get(key);
+  }
+
+  /** TypeScript files that share a folder and a project mean the same by a specifier. */
+  #keyOf(specifier: string, importer: string, conditions: readonly string[]): string {
+    if (!isTypeScript(importer)) return `${importer}\0${specifier}\0${conditions}`;
+    const folder = importer.slice(0, importer.lastIndexOf("/") + 1);
+    if (/^\.\.?(?:\/|$)/.test(specifier)) return `${folder}\0${specifier}`;
+    const owner = unlessMisconfigured(() => this.owners.of(importer));
+    return `${owner ? folder + owner.configFile : importer}\0${specifier}\0${conditions}`;
   }
 
   conditionsOf({ format }: Version): readonly string[] {

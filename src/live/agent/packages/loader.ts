@@ -1,16 +1,19 @@
 // The one place where the agent sees a package's modules run.
 import { realpathSync } from "node:fs";
 import Module from "node:module";
+import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
+import { setResolveHook } from "../../../run/install.js";
 import { hasSoundHooks } from "../../../run/node-version.js";
 import { packageFolderOf } from "../../preloading.js";
+import { apply } from "../builtins.js";
 import { observe, wrap } from "../wrap.js";
 
 /** The private parts of Node's loader that this folder uses. */
 export const loader = Module as unknown as {
   _cache: Record<string, Module | undefined>;
   _extensions: Record<string, unknown>;
-  _load: unknown;
+  _load(...args: unknown[]): unknown;
   _nodeModulePaths(folder: string): string[];
   _resolveFilename(request: string, parent: Module): string;
 };
@@ -44,6 +47,12 @@ export function earlyPackageOf(file: string): string | undefined {
   return folder === entryPackage || TYPESCRIPT.test(file) || isOwn(file) ? undefined : folder;
 }
 
+/** A module that is not loaded, and from which `require` resolves as it would from this file. */
+export function moduleFor(filename: string): Module {
+  const paths = loader._nodeModulePaths(dirname(filename));
+  return Object.assign(new Module(filename), { filename, paths });
+}
+
 export const isOwn = (file: string | undefined): boolean => !!file?.startsWith(OWN_FOLDER);
 
 export function setLoadListener(given: LoadListener | undefined): void {
@@ -67,14 +76,32 @@ export function observeLoads(): void {
   const load = prototype["load"] as (file: string) => void;
   // A proxy would add more frames to each level of a deep chain of `require`s.
   prototype["load"] = function (this: Module, file: string): void {
+    setResolveHook(true);
     if (listener) listener.loadCommonJs(this, file, () => load.call(this, file));
     else load.call(this, file);
   };
-  if (hasSoundHooks()) return;
+  if (hasSoundHooks()) return unhookRequire();
   wrap(prototype, "_compile", (call, args) => {
     if (args[2] === "module" && !isOwn(args[1] as string)) listener?.requiringUnseen();
     return call();
   });
+}
+
+/**
+ * While any resolve hook is registered, Node turns the path of each `require` into a URL and back,
+ * which is a twentieth of a start. srcd's is for `import` alone, so it is off until a module loads.
+ */
+function unhookRequire(): void {
+  const { _load: load, _resolveFilename: resolveFilename } = loader;
+  loader._load = function (...args) {
+    const isAlone = registrations === 0 && loader._resolveFilename === resolveFilename;
+    setResolveHook(!isAlone);
+    try {
+      return apply(load, this, args);
+    } finally {
+      setResolveHook(true);
+    }
+  };
 }
 
 /**

@@ -8,6 +8,7 @@ import { parse, setTimeout } from "../builtins.js";
 import { withTask } from "../startup-tasks.js";
 import { statSync } from "../files.js";
 import { hasForeignHooks } from "./loader.js";
+import { resolveRelative } from "./relative.js";
 
 /** New resolutions come in bursts, which are reported together. */
 const REPORT_AFTER_MS = 300;
@@ -64,8 +65,12 @@ function keyOf(specifier: string, importer: string): string | undefined {
 
 export function recall(specifier: string, importer: string): string | undefined {
   const key = keyOf(specifier, importer);
-  const found = key === undefined ? undefined : all()?.[key]?.[specifier];
-  return typeof found === "string" ? found : undefined;
+  if (key === undefined || !all()) return undefined;
+  const found = known![key]?.[specifier];
+  if (typeof found === "string") return found;
+  const file = importer.startsWith("file:") ? undefined : resolveRelative(specifier, importer);
+  if (file !== undefined) remember(specifier, importer, file);
+  return file;
 }
 
 /** `answer` is a path, or a URL after a format and a space. */
