@@ -24,6 +24,8 @@ export interface StartUpLoads {
   isComplete: boolean;
   /** The globals that differ from those of a new process, where that is known. */
   changedGlobals: string[] | undefined;
+  /** Whether it has called `module.register`, which starts Node's loader thread. */
+  usesLoaderThread: boolean;
 }
 
 /** The arguments of `child_process.fork`. */
@@ -52,6 +54,7 @@ export interface Preparation {
   /** The folders of the packages to leave out. */
   held: string[];
   changedGlobals: string[];
+  usesLoaderThread: boolean;
   /** The children to start, which wait too. */
   forks: ForkCall[];
   /** The entry, if that is CommonJS. */

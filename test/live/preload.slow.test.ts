@@ -285,6 +285,20 @@ setImmediate(() => process.kill(process.ppid, "SIGTERM"));`;
   },
 );
 
+test("the environment that packages were loaded in holds over many restarts", async () => {
+  const program = await Program.start("module", ["calm", "tool"], {
+    ...packageOf("calm", "0", { format: "module", before: 'process.env.MY_STAGE = "late";' }),
+    ...packageOf("tool", "process.env.MY_MODE + process.env.MY_STAGE", { format: "module" }),
+    "first.ts": 'process.env.MY_MODE = "a";\nexport {};',
+  });
+  for (let round = 0; round < 3; round++)
+    expect(await program.restart()).toEqual({
+      values: { calm: 0, tool: "alate" },
+      early: ["calm", "tool"],
+    });
+  expect(program.live.all("restart")).toHaveLength(3);
+});
+
 test("--no-preload loads none", async () => {
   const program = await Program.start("commonjs", ["tool"], packageOf("tool"), ["--no-preload"]);
   expect((await program.restart()).early).toEqual([]);
@@ -457,7 +471,7 @@ test("nor does such a module make srcd forget what specifiers meant", async () =
   const app = `const Module = require("node:module"), fs = require("node:fs");
 const { _findPath } = Module;
 let wasLookedUp = false;
-Module._findPath = (...args) => ((wasLookedUp ||= args[0] === "./inner.js"), _findPath(...args));
+Module._findPath = (...args) => ((wasLookedUp ||= args[0] === "inner"), _findPath(...args));
 const file = \`\${__dirname}/node_modules/.temp/config-\${process.pid}.js\`;
 fs.writeFileSync(file, 'require("tool");');
 require(file);
@@ -465,8 +479,8 @@ fs.rmSync(file);
 const run = JSON.parse("0");
 export const probe = () => wasLookedUp;`;
   const files = {
-    ...packageOf("tool", 'require("./inner.js")'),
-    "node_modules/tool/inner.js": "",
+    ...packageOf("tool", 'require("inner")'),
+    ...packageOf("inner"),
     "node_modules/.temp/kept": "",
   };
   const live = await LiveProgram.start(app, { type: "commonjs", files, args: ["--no-preload"] });
@@ -524,4 +538,23 @@ export const probe = () => ({ run, packages: { tool: [loadedAt, value] } });`;
     });
     expect(await program.restart()).toEqual({ values: { tool: "plain" }, early: ["tool"] });
   });
+
+  test.runIf(process.platform === "linux" && hasSoundHooks())(
+    "finds Node's loader thread started, in a process that waited",
+    async () => {
+      const app = `import fs from "node:fs";
+import { register } from "node:module";
+const threads = () => fs.readdirSync("/proc/self/task").length;
+await fs.promises.stat(".");
+const before = threads();
+register("data:text/javascript,");
+const started = threads() - before;
+const run = JSON.parse("1");
+export const probe = () => ({ run, packages: { started: [0, started] } });`;
+      const program = new Program();
+      program.live = await LiveProgram.start(app);
+      expect((await program.live.ask()).packages.started[1]).toBe(1);
+      expect((await program.restart()).values).toEqual({ started: 0 });
+    },
+  );
 });

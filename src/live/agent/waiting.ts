@@ -11,7 +11,7 @@ import { keepEarlyChildren } from "./forks.js";
 import type { EarlyPackages } from "./packages/early.js";
 import { setGated, takeImports } from "./packages/es-modules.js";
 import type { Group } from "./packages/group.js";
-import { moduleFor, setLoadListener } from "./packages/loader.js";
+import { moduleFor, setLoadListener, startLoaderThread } from "./packages/loader.js";
 import { Preloader } from "./packages/preloader.js";
 import { fetchResolutions, pauseReports } from "./packages/resolutions.js";
 
@@ -36,7 +36,10 @@ export async function waitToRun(preparation: Preparation): Promise<EarlyPackages
   const isWorthIt = loads.length > 0 && ask("hasTime");
   const { early, usable, hadTime } = isWorthIt ? await loadPackages(preparation) : NOTHING;
   const urls = hadTime && ask("hasTime") ? [...importedAmong(loads), ...preparation.link] : [];
-  const warnings = await link(urls);
+  const warnings = await withoutWarnings(async () => {
+    await link(urls);
+    if (preparation.usesLoaderThread && ask("hasTime")) startLoaderThread();
+  });
 
   const linked = takeImports().map(({ url }) => fileURLToPath(url));
   const files = [...new Set([...usable.flatMap((group) => group.files), ...linked])];
@@ -88,21 +91,25 @@ function importedAmong(loads: PackageLoad[]): string[] {
 /**
  * Has Node read and link modules. The first import throws, so none of the others runs. Before that
  * it reads `import.meta`, whose first read makes Node load some code of its own.
- * Gives the arguments of the warnings that Node would have printed.
  */
-async function link(urls: string[]): Promise<unknown[][]> {
-  if (urls.length === 0) return [];
+async function link(urls: string[]): Promise<void> {
+  if (urls.length === 0) return;
   const imports = ["data:text/javascript,import.meta;throw null", ...urls].map(
     (url) => `import ${JSON.stringify(url)};`,
   );
-  const { emitWarning } = process;
-  const warnings: unknown[][] = [];
-  process.emitWarning = (...args: unknown[]) => void warnings.push(args);
   await import(`data:text/javascript,${encodeURIComponent(imports.join(""))}`).catch(
     (error: unknown) => {
       if (error !== null) throw error;
     },
   );
+}
+
+/** Gives the arguments of the warnings that Node would have printed during `action`. */
+async function withoutWarnings(action: () => Promise<void>): Promise<unknown[][]> {
+  const { emitWarning } = process;
+  const warnings: unknown[][] = [];
+  process.emitWarning = (...args: unknown[]) => void warnings.push(args);
+  await action();
   process.emitWarning = emitWarning;
   return warnings;
 }

@@ -17,6 +17,7 @@ interface Plan {
   loads: PackageLoad[];
   forks: ForkCall[];
   changedGlobals: string[];
+  usesLoaderThread: boolean;
 }
 
 interface Held extends HeldPackage {
@@ -32,7 +33,8 @@ export class PackagePlans {
   #earlierSuspects: Set<string> = new Set();
 
   of(role: Role): Plan {
-    if (!this.#plans.has(role)) this.#plans.set(role, { loads: [], forks: [], changedGlobals: [] });
+    if (!this.#plans.has(role))
+      this.#plans.set(role, { loads: [], forks: [], changedGlobals: [], usesLoaderThread: false });
     return this.#plans.get(role)!;
   }
 
@@ -70,6 +72,7 @@ export class PackagePlans {
     // A run that was cut short has not shown that the rest is not needed.
     const isPrefix = !isComplete && plan.loads.some(({ id }) => !ids.has(id));
     if (!isPrefix || loads.length >= plan.loads.length) plan.loads = loads;
+    if (isComplete) plan.usesLoaderThread = report.usesLoaderThread;
     if (!changedGlobals) return;
     plan.changedGlobals = changedGlobals;
     const changed = new Set([...this.#plans.values()].flatMap((each) => each.changedGlobals));

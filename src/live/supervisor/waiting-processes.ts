@@ -66,7 +66,7 @@ export class WaitingProcesses {
 
   /** What a waiting process, or one of its children, is to do. */
   prepare(role: Role, thread: ProgramThread): Preparation {
-    const { loads, forks, changedGlobals } = this.plans.of(role);
+    const { loads, forks, changedGlobals, usesLoaderThread } = this.plans.of(role);
     const entry = this.#options.entry();
     const isCommonJs = this.#options.sources().versionOf(entry)?.format === "cjs";
     const module = role === "" ? entry : (JSON.parse(role) as { module: string }).module;
@@ -75,6 +75,7 @@ export class WaitingProcesses {
       loads,
       held: this.plans.held.map(({ folder }) => folder),
       changedGlobals,
+      usesLoaderThread,
       forks: forks
         .filter((call) => JSON.stringify(call) !== role)
         .filter(({ options, env }) =>

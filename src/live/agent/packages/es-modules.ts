@@ -74,6 +74,7 @@ export function packageHooks(toMain: MessagePort | undefined): PackageHooks {
     },
     load: (url) => (url.endsWith(GATE) ? gateFor(url.slice(0, -GATE.length)) : undefined),
     edit(url, source) {
+      if (url.endsWith(GATE)) return source;
       const text = source.includes(META_RESOLVE) ? hideGates(source) : source;
       return isInstalled(url)
         ? `${text}\n;globalThis.${AGENT}?.evaluated(${stringify(url)});`

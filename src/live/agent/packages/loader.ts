@@ -32,6 +32,8 @@ const TYPESCRIPT = /\.[cm]?tsx?$/;
 const entryPackage = packageOfEntry();
 let listener: LoadListener | undefined;
 let registrations = 0;
+let hasCalledRegister = false;
+const { register } = Module;
 
 function packageOfEntry(): string | undefined {
   try {
@@ -67,8 +69,16 @@ export const hasForeignHooks = (): boolean => registrations > 0;
 /** Counts the hooks that are registered from now on, so srcd's own must be in place. */
 export function observeHooks(): void {
   observe(Module, "registerHooks", () => registrations++);
-  observe(Module, "register", (args) => isTailwindHook(args[0]) || registrations++);
+  observe(Module, "register", (args) => {
+    hasCalledRegister = true;
+    if (!isTailwindHook(args[0])) registrations++;
+  });
 }
+
+export const usesLoaderThread = (): boolean => hasCalledRegister;
+
+/** Spares the program's own `module.register` the wait for it. The module has no hook. */
+export const startLoaderThread = (): void => register("data:text/javascript,");
 
 /** Call it once srcd's own hooks are in place. */
 export function observeLoads(): void {

@@ -2,7 +2,15 @@
 // uses it when Node compiles the same text again.
 import Module from "node:module";
 import { isPackageScript } from "../../../run/hooks.js";
-import { apply, defineProperty, now, setImmediate, setTimeout } from "../builtins.js";
+import {
+  apply,
+  defineProperty,
+  deleteProperty,
+  getOwnPropertyDescriptor,
+  now,
+  setImmediate,
+  setTimeout,
+} from "../builtins.js";
 import { readFileSync } from "../files.js";
 import { loader, moduleFor } from "./loader.js";
 
@@ -34,8 +42,23 @@ const turn = (): Promise<void> => new Promise((resolve) => setImmediate(resolve)
 
 /** Takes steps for a moment, and returns whether any are left. */
 export function takeSlice(steps: Iterator<void>): boolean {
-  for (const end = now() + SLICE_MS; now() < end;) if (steps.next().done) return false;
-  return true;
+  // Node warns in one of two ways, of a file that is not CommonJS or that the program never requires.
+  const restoreEmit = silence("emit");
+  const restoreEmitWarning = silence("emitWarning");
+  try {
+    for (const end = now() + SLICE_MS; now() < end;) if (steps.next().done) return false;
+    return true;
+  } finally {
+    restoreEmit();
+    restoreEmitWarning();
+  }
+}
+
+/** Makes a method of `process` do nothing. Returns how to put it back. */
+function silence(name: string): () => void {
+  const before = getOwnPropertyDescriptor(process, name);
+  defineProperty(process, name, { value: () => {}, configurable: true });
+  return () => (before ? defineProperty(process, name, before) : deleteProperty(process, name));
 }
 
 /** In the order that `require` would go. */

@@ -2,19 +2,28 @@
 // loads, so that the next process can load them early.
 import type { Module } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import type { EnvChanges, PackageLoad } from "../../preloading.js";
+import { type EnvChanges, packageFolderOf, type PackageLoad } from "../../preloading.js";
 import { tell } from "../ask.js";
 import { clearTimeout, now, setImmediate, setTimeout, stringify } from "../builtins.js";
 import { currentTask, withTask } from "../startup-tasks.js";
 import type { EarlyPackages } from "./early.js";
 import { envChanges } from "./environment.js";
 import { takeImports } from "./es-modules.js";
-import { earlyPackageOf, isOwn, loader, type LoadListener, watchLoader } from "./loader.js";
+import {
+  earlyPackageOf,
+  isOwn,
+  loader,
+  type LoadListener,
+  usesLoaderThread,
+  watchLoader,
+} from "./loader.js";
 
 /** Start-up is taken to have loaded its packages after a pause of this share of its time so far. */
 const QUIET = { share: 0.25, leastMs: 50, mostMs: 2000 };
 /** The pause that is enough after the package with which the last start-up ended. */
 const EXPECTED_END_MS = 20;
+/** Before that package, a shorter pause is likelier to be a wait for I/O than the end. */
+const EARLY_END_MS = 500;
 
 const { queueMicrotask } = globalThis;
 const { values } = Array.prototype;
@@ -30,6 +39,10 @@ interface Entry {
 export class StartUpLog implements LoadListener {
   readonly #early: EarlyPackages | undefined;
   readonly #expectedEnd: string | undefined;
+  /** By id, the environment that each load was planned with. */
+  readonly #plannedEnvs: Map<string, EnvChanges> = new Map();
+  /** The packages for which that will do again. There are none once any has proved stale. */
+  readonly #planned: Set<string | undefined> = new Set();
   readonly #isHooked: () => boolean = watchLoader();
   readonly #entries: Entry[] = [];
   /** By URL, the modules that import it. */
@@ -46,6 +59,12 @@ export class StartUpLog implements LoadListener {
   constructor(early: EarlyPackages | undefined, expected: PackageLoad[] = []) {
     this.#early = early;
     this.#expectedEnd = expected.findLast(({ id, isInner }) => id && !isInner)?.id;
+    let env: EnvChanges = {};
+    for (const load of early ? expected : []) {
+      env = load.env ?? env;
+      if (!load.isInner) this.#plannedEnvs.set(load.id, env);
+      this.#planned.add(packageFolderOf(load.id));
+    }
   }
 
   /** Some of the user's code is about to run. */
@@ -90,10 +109,11 @@ export class StartUpLog implements LoadListener {
   #reach(file: string, step: PackageLoad): boolean {
     if (!this.#early?.isWaiting(file)) return false;
     // Record the environment before the package's changes to it are replayed.
-    step.env = this.#within ? undefined : this.#envNow(false);
+    step.env = this.#within ? undefined : this.#envFor(step, false);
     const inner = this.#early.reach(file, this.#isHooked());
     this.#env = undefined;
     if (inner) this.#log(step, inner, step.parent === undefined);
+    else this.#planned.clear();
     return inner !== undefined;
   }
 
@@ -107,7 +127,7 @@ export class StartUpLog implements LoadListener {
       outer.inner.push(load, ...inner);
       return outer;
     }
-    load.env ??= this.#envNow(isByImport);
+    load.env ??= this.#envFor(load, isByImport);
     const entry = { load, inner, batch: isByImport ? this.#batch : undefined };
     this.#entries.push(entry);
     return entry;
@@ -117,8 +137,11 @@ export class StartUpLog implements LoadListener {
     // A timer that is set during a long load would be due as soon as that is over.
     const arm = (): void => {
       const { share, leastMs, mostMs } = QUIET;
-      const isAtEnd = this.#expectedEnd && this.#entries.at(-1)?.load.id === this.#expectedEnd;
-      const usual = Math.min(Math.max((now() - this.#start) * share, leastMs), mostMs);
+      const end = this.#expectedEnd;
+      const isAtEnd = end && this.#entries.at(-1)?.load.id === end;
+      const isEarly = end && !this.#entries.some(({ load }) => load.id === end);
+      const least = isEarly ? EARLY_END_MS : leastMs;
+      const usual = Math.min(Math.max((now() - this.#start) * share, least), mostMs);
       const ms = isAtEnd ? EXPECTED_END_MS : usual;
       this.#isArming = false;
       this.#timer = setTimeout(() => this.report(true), ms).unref();
@@ -129,10 +152,12 @@ export class StartUpLog implements LoadListener {
   }
 
   /**
-   * The environment's changes so far. Copying it costs as much as loading a small module, so
-   * `mayGuess` allows an earlier copy. A wrong guess only slows one restart.
+   * The environment's changes so far, or nothing where the plan's will do. Copying it costs as much
+   * as loading a small module, so `mayGuess` allows an earlier copy. A wrong guess only slows one
+   * restart.
    */
-  #envNow(mayGuess: boolean): EnvChanges {
+  #envFor({ id }: PackageLoad, mayGuess: boolean): EnvChanges | undefined {
+    if (this.#planned.has(packageFolderOf(id))) return undefined;
     const known = this.#env;
     const isSameBatch = mayGuess && known?.batch === this.#batch;
     // Only CommonJS is at all likely to have changed the environment, as `dotenv/config` does.
@@ -146,18 +171,21 @@ export class StartUpLog implements LoadListener {
   }
 
   report(isComplete: boolean): void {
+    const facts = { isComplete, usesLoaderThread: usesLoaderThread() };
     if (Array.prototype[Symbol.iterator] !== values)
-      return tell("loadedPackages", { loads: [], isComplete, changedGlobals: undefined });
-    let env = "{}";
+      return tell("loadedPackages", { ...facts, loads: [], changedGlobals: undefined });
+    let before = "{}";
     const loads = this.#ordered().flatMap(({ load, inner }) => {
-      const before = env;
-      env = stringify(load.env);
+      const env = load.env ?? this.#plannedEnvs.get(load.id);
+      const text = env ? stringify(env) : before;
       const rest = inner.map((each) => ({ ...each, env: undefined, isInner: true }));
-      return [{ ...load, env: env === before ? undefined : load.env }, ...rest];
+      const first = { ...load, env: text === before ? undefined : env };
+      before = text;
+      return [first, ...rest];
     });
     tell("loadedPackages", {
+      ...facts,
       loads: loads.filter(({ id, env }) => id !== "" || env),
-      isComplete,
       changedGlobals: isComplete ? this.#early?.changedGlobals : undefined,
     });
   }
