@@ -360,6 +360,24 @@ export const probe = async () => ({ run, packages: { tool: (await told)![0][0] }
   expect(await program.restart(other)).toEqual({ values: { tool: "jobs" }, early: [] });
 });
 
+test("the next process waits for a child that start-up forks late, but not for ever", async () => {
+  const app = `import { fork } from "node:child_process";
+import "tool";
+const run = JSON.parse("1");
+let hasForked = false;
+if (run < 3) setTimeout(() => (hasForked = !!fork(__dirname + "/child.js", { stdio: "ignore" })), 2000);
+export const probe = () => hasForked;
+`;
+  const files = { ...packageOf("tool"), "child.ts": 'import "tool";' };
+  const live = await LiveProgram.start(app, { type: "commonjs", files });
+  await eventually(async () => expect(await live.ask()).toBe(true));
+  for (const run of [1, 2]) {
+    await live.edit(`parse("${run}")`, `parse("${run + 1}")`);
+    await live.next("preload");
+    expect(await live.ask()).toBe(run === 1);
+  }
+});
+
 test("a variable from --env-file is never stale, and a restart that comes at once is right", async () => {
   const files = { ...packageOf("tool", "process.env.MY_MODE"), ".env": "MY_MODE=a" };
   const program = await Program.start("commonjs", ["tool"], files, ["--env-file=.env"]);

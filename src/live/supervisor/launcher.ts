@@ -58,6 +58,8 @@ export class Launcher {
   readonly #resolutions: KnownResolutions;
   /** The latest run. */
   #current: ProgramRun | undefined = undefined;
+  /** Those of the run before it. */
+  #earlierForkTimes: number[] = [];
   /** While a restart chooses among them, the waiting processes. */
   #taken: ProgramRun[] = [];
   /** The file that was saved last. */
@@ -141,6 +143,7 @@ export class Launcher {
     const resume = (): void => void (this.#current === programRun && this.#idle.resume());
     this.#idle.pause(LONGEST_START_MS);
     programRun.running.child.exited.then(resume, resume);
+    this.#earlierForkTimes = this.#current?.forkTimes ?? [];
     return (this.#current = programRun);
   }
 
@@ -228,8 +231,12 @@ export class Launcher {
   replenish(): void {
     this.#idle.add("standby", "", () => {
       // It would slow the start, and would have to begin again for each package that follows.
-      if (this.#options.preloads && this.#current!.isLoadingPackages) return;
-      if (this.#canWait()) this.#waiting.replenish(this.#hot);
+      const { preloads } = this.#options;
+      if (preloads && this.#current!.isLoadingPackages) return;
+      // So would it if a cluster is yet to fork, as one does after its migrations.
+      const ms = preloads ? this.#current!.msUntilForked(this.#earlierForkTimes) : 0;
+      if (ms > 0) setTimeout(() => this.replenish(), ms).unref();
+      else if (this.#canWait()) this.#waiting.replenish(this.#hot);
     });
   }
 

@@ -18,6 +18,9 @@ import { type PatchListener, PatchLog } from "./patch-log.js";
 import type { RunProcess } from "./run-process.js";
 import { Waiters } from "./waiters.js";
 
+/** A child that has not come in this multiple of the time that it took before is not coming. */
+const FORK_PATIENCE = 1.5;
+
 /** What the session wants to hear of the run that is current. */
 export interface RunListener
   extends Pick<Questions, "input">, Pick<Reports, "writing" | "crashed"> {
@@ -62,6 +65,9 @@ export class ProgramRun {
   /** The processes of start-up that have yet to say which packages they have loaded. */
   readonly #loading: Set<AgentId> = new Set();
   #listener: RunListener | undefined = undefined;
+  #begunAt: number = 0;
+  /** For each child that start-up has forked, how long after the run began. */
+  readonly forkTimes: number[] = [];
 
   constructor(running: RunProcess, host: RunHost, isWaiting: boolean) {
     const id = agentId(running.child.process.pid ?? 0, 0);
@@ -85,6 +91,12 @@ export class ProgramRun {
 
   get isLoadingPackages(): boolean {
     return this.#loading.size > 0 && !this.running.hasEnded;
+  }
+
+  /** How much longer to expect another child, given the `forkTimes` of the run before. */
+  msUntilForked(earlier: number[]): number {
+    if (this.running.hasEnded || this.forkTimes.length >= earlier.length) return 0;
+    return this.#begunAt + earlier.at(-1)! * FORK_PATIENCE - performance.now();
   }
 
   has(path: string): boolean {
@@ -118,6 +130,7 @@ export class ProgramRun {
   /** Makes it the current run. A process that was waiting starts the program. */
   begin(listener: RunListener): void {
     this.#listener = listener;
+    this.#begunAt = performance.now();
     this.waiters.release(this.main.id);
     for (const thread of this.threads) listener.loaded(thread);
   }
@@ -197,6 +210,7 @@ export class ProgramRun {
         withRole((role) => {
           this.#roles.set(agentId(pid, 0), JSON.stringify(call));
           this.waiters.release(agentId(pid, 0));
+          this.forkTimes.push(performance.now() - this.#begunAt);
           this.#loading.add(agentId(pid, 0));
           this.#forks.set(role, [...(this.#forks.get(role) ?? []), call]);
           host.plans.noteForks(role, this.#forks.get(role)!);
