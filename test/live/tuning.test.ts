@@ -7,7 +7,7 @@ import { loadProject } from "../../dist/project/load.js";
 import { Packages } from "../../dist/project/packages.js";
 import { loadHasher } from "../../dist/syntax/text/hash.js";
 import { LiveProgram } from "../support/live.js";
-import { Scratch } from "../support/project.js";
+import { Process, Scratch } from "../support/project.js";
 import { FORMATS } from "../support/running.js";
 
 // At idle a fault would end it without a word.
@@ -29,3 +29,18 @@ test("a program keeps its priority, and may turn off `require` for ES modules", 
   const live = await LiveProgram.start(app, { args: ["--no-experimental-require-module"] });
   expect(await live.ask("priority")).toBe(getPriority());
 });
+
+// Code that V8 has cached holds only under the flags that it was made with.
+test.runIf(process.versions.v8.startsWith("13."))(
+  "delayed optimisers get V8's own settings back",
+  async () => {
+    const url = new URL("../../dist/live/supervisor/optimisers.js", import.meta.url);
+    const script = `import { cachedDataVersionTag as tag } from "node:v8";
+import { delayOptimisers } from "${url}";
+const before = tag();
+console.log([true, false].map((wanted) => (delayOptimisers(wanted, 2), tag() === before)).join());`;
+    const node = new Process(["--input-type=module", "--eval", script], { cwd: "." });
+    await node.exited;
+    expect(node.stdout).toBe("false,true\n");
+  },
+);

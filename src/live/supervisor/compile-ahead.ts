@@ -1,7 +1,6 @@
 // Gets a program's code ready before it asks, while Node boots or the old run ends.
-import { availableParallelism } from "node:os";
-import { setFlagsFromString } from "node:v8";
 import type { IdleJobs } from "./idle-jobs.js";
+import { delayOptimisers } from "./optimisers.js";
 import type { LiveSources } from "./sources.js";
 import { modulesFrom } from "./static-imports.js";
 
@@ -10,19 +9,10 @@ const COLD_MS = 100;
 /** Time for the program's first few questions, each of which would wait for a slow compile. */
 const HEAD_START_MS = 15;
 
-/** How often a function runs before V8's top tier optimises it. */
-const CALLS = { byDefault: 3000, whileCold: 200_000 };
-/**
- * With srcd and the program on a core each, the optimiser's threads take more from them than they
- * give back. Before V8 13, there is no middle tier to fall back on.
- */
-const DELAYS_OPTIMISER = availableParallelism() <= 2 && Number.parseInt(process.versions.v8) >= 13;
-
 export class CompileAhead {
   readonly #idle: IdleJobs;
   #next: NodeJS.Immediate | undefined = undefined;
   #pause: NodeJS.Timeout | undefined = undefined;
-  #isOptimiserDelayed: boolean = false;
 
   constructor(idle: IdleJobs) {
     this.#idle = idle;
@@ -38,7 +28,7 @@ export class CompileAhead {
       value[0].loadable();
       this.#idle.postpone();
       if (isEntry && performance.now() - start > COLD_MS) {
-        this.#delayOptimiser(DELAYS_OPTIMISER);
+        delayOptimisers(true);
         this.#pause = setTimeout(step, HEAD_START_MS, false);
       } else this.#next = setImmediate(step, false);
     };
@@ -49,13 +39,6 @@ export class CompileAhead {
   stop(): void {
     clearImmediate(this.#next);
     clearTimeout(this.#pause);
-    this.#delayOptimiser(false);
-  }
-
-  #delayOptimiser(isDelayed: boolean): void {
-    if (isDelayed === this.#isOptimiserDelayed) return;
-    this.#isOptimiserDelayed = isDelayed;
-    const calls = isDelayed ? CALLS.whileCold : CALLS.byDefault;
-    setFlagsFromString(`--invocation-count-for-turbofan=${calls}`);
+    delayOptimisers(false);
   }
 }
