@@ -8,7 +8,10 @@ import { interleave, mapValues } from "../harness/samples.js";
 import { BENCH, sized } from "../harness/settings.js";
 import { largeServer } from "../inputs/large-server.js";
 
-const ROUNDS = sized({ first: 3, later: 5, restart: 5 }, { first: 1, later: 1, restart: 1 });
+const ROUNDS = sized(
+  { first: 7, later: 5, restart: 5, second: 3 },
+  { first: 1, later: 1, restart: 1, second: 1 },
+);
 /** For what srcd does at idle, once a process is waiting. */
 const SETTLING_MS = sized(2000, 200);
 /** From the end of a restart until a formatter saves again. */
@@ -84,7 +87,7 @@ export default async function* () {
     };
     const { srcd: ours, ...against } = await interleave(
       { srcd: savingTwice(srcd), "--no-preload": savingTwice(without) },
-      { rounds: ROUNDS.first },
+      { rounds: ROUNDS.second },
     );
     yield { measure: "serverSecond", input, srcd: ours, against };
     await stopAll();
