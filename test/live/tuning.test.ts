@@ -1,6 +1,8 @@
 import { getPriority } from "node:os";
 import { expect, test } from "vitest";
+import { Connection } from "../../dist/live/supervisor/connection.js";
 import { createIdleJobs } from "../../dist/live/supervisor/idle-jobs.js";
+import { ProgramRun } from "../../dist/live/supervisor/program-run.js";
 import { ProjectCode } from "../../dist/live/supervisor/project-code.js";
 import { disk } from "../../dist/project/files.js";
 import { loadProject } from "../../dist/project/load.js";
@@ -44,3 +46,9 @@ console.log([true, false].map((wanted) => (delayOptimisers(wanted, 2), tag() ===
     expect(node.stdout).toBe("false,true\n");
   },
 );
+
+test("a child that the last run forked an hour in does not hold up the next process for long", () => {
+  const running = { child: { process: { pid: 1 } }, connection: new Connection(), hasEnded: false };
+  const run = new ProgramRun(running as any, {} as any, false);
+  expect(run.msUntilForked([3_600_000])).toBeLessThanOrEqual(10_000);
+});

@@ -233,7 +233,7 @@ export class Launcher {
       // It would slow the start, and would have to begin again for each package that follows.
       const { preloads } = this.#options;
       if (preloads && this.#current!.isLoadingPackages) return;
-      // So would it if a cluster is yet to fork, as one does after its migrations.
+      // It would also slow a child that is yet to be forked, as after migrations.
       const ms = preloads ? this.#current!.msUntilForked(this.#earlierForkTimes) : 0;
       if (ms > 0) setTimeout(() => this.replenish(), ms).unref();
       else if (this.#canWait()) this.#waiting.replenish(this.#hot);

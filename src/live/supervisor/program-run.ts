@@ -18,8 +18,11 @@ import { type PatchListener, PatchLog } from "./patch-log.js";
 import type { RunProcess } from "./run-process.js";
 import { Waiters } from "./waiters.js";
 
-/** A child that has not come in this multiple of the time that it took before is not coming. */
-const FORK_PATIENCE = 1.5;
+/**
+ * How long to expect a child, as a multiple of the time that it took before. There is a limit, since
+ * a timer of start-up's may fork hours later.
+ */
+const FORK_PATIENCE = { multiple: 1.5, mostMs: 10_000 };
 
 /** What the session wants to hear of the run that is current. */
 export interface RunListener
@@ -96,7 +99,8 @@ export class ProgramRun {
   /** How much longer to expect another child, given the `forkTimes` of the run before. */
   msUntilForked(earlier: number[]): number {
     if (this.running.hasEnded || this.forkTimes.length >= earlier.length) return 0;
-    return this.#begunAt + earlier.at(-1)! * FORK_PATIENCE - performance.now();
+    const { multiple, mostMs } = FORK_PATIENCE;
+    return this.#begunAt + Math.min(earlier.at(-1)! * multiple, mostMs) - performance.now();
   }
 
   has(path: string): boolean {
