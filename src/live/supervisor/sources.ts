@@ -1,5 +1,6 @@
 import type { Cache } from "../../cache/cache.js";
 import type { Store } from "../../cache/store.js";
+import { resolutionKey } from "../../compiler/host.js";
 import type { Files } from "../../project/files.js";
 import { isTypeScript } from "../../project/inputs.js";
 import { Packages } from "../../project/packages.js";
@@ -133,9 +134,9 @@ export class LiveSources {
   /** TypeScript files that share a folder and a project mean the same by a specifier. */
   #keyOf(specifier: string, importer: string, conditions: readonly string[]): string {
     if (!isTypeScript(importer)) return `${importer}\0${specifier}\0${conditions}`;
-    const folder = importer.slice(0, importer.lastIndexOf("/") + 1);
-    if (/^\.\.?(?:\/|$)/.test(specifier)) return `${folder}\0${specifier}`;
+    if (/^\.\.?(?:\/|$)/.test(specifier)) return resolutionKey(specifier, importer);
     const owner = unlessMisconfigured(() => this.owners.of(importer));
+    const folder = importer.slice(0, importer.lastIndexOf("/") + 1);
     return `${owner ? folder + owner.configFile : importer}\0${specifier}\0${conditions}`;
   }
 

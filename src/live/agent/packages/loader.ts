@@ -104,7 +104,7 @@ export function observeLoads(): void {
 function unhookRequire(): void {
   const { _load: load, _resolveFilename: resolveFilename } = loader;
   loader._load = function (...args) {
-    const isAlone = registrations === 0 && loader._resolveFilename === resolveFilename;
+    const isAlone = !hasForeignHooks() && loader._resolveFilename === resolveFilename;
     setResolveHook(!isAlone);
     try {
       return apply(load, this, args);

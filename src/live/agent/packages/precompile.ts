@@ -2,6 +2,7 @@
 // uses it when Node compiles the same text again.
 import Module from "node:module";
 import { isPackageScript } from "../../../run/hooks.js";
+import type { Compilable } from "../../../run/preload.js";
 import {
   apply,
   defineProperty,
@@ -25,7 +26,7 @@ const REQUIRED = /\brequire\(["']([^"']+)["']\)/g;
 
 // Taken before srcd or the program hooks them.
 const { _resolveFilename: resolveFilename } = loader;
-const { _compile: compileAndRun } = Module.prototype as unknown as { _compile(): unknown };
+const { _compile: compileAndRun } = Module.prototype as Compilable;
 
 /** Compiles the packages that the entry seems to import, until `isWanted` says no more. */
 export async function precompileImports(entry: string, isWanted: () => boolean): Promise<void> {
