@@ -2,6 +2,7 @@
 // which workers and forked processes inherit with Node's other flags.
 import { isMainThread } from "node:worker_threads";
 import { exitOnLoadError, type ProviderData } from "./run/own-provider.js";
+import { passToForks } from "./run/fork-flags.js";
 import { installHooks } from "./run/install.js";
 import { followParent } from "./run/parent.js";
 import { sharedSet } from "./run/shared-set.js";
@@ -20,6 +21,8 @@ if (isMainThread) {
   followParent();
   exitOnLoadError(data);
 }
+// Only `srcd run` names this module by its URL. A flag that the user gave follows Node's rules.
+if (process.execArgv.includes(import.meta.url)) passToForks(import.meta.url);
 await installHooks({ url: new URL("./run/own-provider.js", import.meta.url).href, data });
 process.setSourceMapsEnabled(true);
 informSourceMapSupport();

@@ -8,6 +8,15 @@ const named = (name: string) => `export const name: string = "${name}";`;
 const printNames = (...specifiers: string[]) =>
   specifiers.map((each, i) => `import { name as n${i} } from "${each}";\n`).join("") +
   `console.log(${specifiers.map((_, i) => `n${i}`).join(", ")});`;
+const PERMISSION = ["--permission", "--experimental-permission"].find((flag) =>
+  process.allowedNodeEnvironmentFlags.has(flag),
+);
+const FLAGS_LEFT_ALONE = [
+  [PERMISSION, "--allow-fs-read=*"],
+  ["--jitless"],
+  ["--import=./loader.cjs"],
+  ["-r", "./loader.cjs"],
+];
 
 describe.each(FORMATS)("%s", (type) => {
   test("imports mean what they mean to tsc, and nothing is written", async () => {
@@ -75,6 +84,32 @@ describe.each(FORMATS)("%s", (type) => {
       "lib.ts": named("lib"),
     });
     expect(await project.run("main.ts")).toBe("Workerlib\nlib");
+  });
+
+  test.each([[[]], [["--no-deprecation"]]])(
+    "a fork with flags of its own is compiled too, and keeps them (Node flags %j)",
+    async (flags) => {
+      const project = new Runnable(type, {
+        "main.ts": `import { fork } from "node:child_process";
+          fork("./forked.js", ["own"], { execArgv: ["--expose-gc"] }).on("exit", () =>
+            fork("./node_modules/tool/cli.cjs", { execArgv: [] }));`,
+        "forked.ts": `import { name } from "./lib";
+          console.log(name, process.argv[2], "gc" in globalThis);`,
+        "lib.ts": named("lib"),
+        "node_modules/tool/cli.cjs": `console.log(process.execArgv);`,
+      });
+      expect(await project.run(...flags, "main.ts")).toBe("lib own true\n[]");
+    },
+  );
+
+  test.each(FLAGS_LEFT_ALONE)("a fork with %s runs without srcd", async (...execArgv) => {
+    const project = new Runnable(type, {
+      "main.ts": `import { fork } from "node:child_process";
+        fork("./plain.cjs", { execArgv: ${JSON.stringify(execArgv)}, silent: true }).stdout!.pipe(process.stdout);`,
+      "loader.cjs": "",
+      "plain.cjs": `console.log(process.execArgv.join());`,
+    });
+    expect(await project.run("main.ts")).toBe(execArgv.join());
   });
 
   test("workspace packages compile under their own tsconfig", async () => {

@@ -5,8 +5,9 @@ import childProcess, { type ChildProcess, type ForkOptions } from "node:child_pr
 import { channel } from "node:diagnostics_channel";
 import type { Socket } from "node:net";
 import { fileURLToPath } from "node:url";
+import { optionsIndex, restorePreload } from "../../run/fork-flags.js";
 import { type Mode, MODE_VARIABLE } from "../pipes.js";
-import { type ForkCall, packageFolderOf } from "../preloading.js";
+import type { ForkCall } from "../preloading.js";
 import { tell } from "./ask.js";
 import { apply, nextTick, stringify } from "./builtins.js";
 import { currentTask } from "./startup-tasks.js";
@@ -54,15 +55,9 @@ function setRef(child: ChildProcess, method: "ref" | "unref"): void {
 /** `preload` is the URL of the module that starts an agent. */
 export function observeForks(preload: string): void {
   wrap(childProcess, "fork", (call, args) => {
-    const at = Array.isArray(args[1]) || args[1] === undefined || args[1] === null ? 2 : 1;
-    const module = String(args[0]);
+    restorePreload(args, preload);
+    const at = optionsIndex(args);
     let options = (args[at] ?? {}) as ForkOptions;
-    const { execArgv, execPath = process.execPath } = options;
-    // A custom `execArgv` drops the agent, without which the child cannot load the project's
-    // sources.
-    const needsAgent = Array.isArray(execArgv) && !execArgv.includes(preload);
-    if (needsAgent && execPath === process.execPath && !packageFolderOf(module))
-      args[at] = options = { ...options, execArgv: ["--import", preload].concat(execArgv) };
     if (options.env?.["NODE_UNIQUE_ID"] && options.execArgv?.includes(preload))
       args[at] = options = {
         ...options,
