@@ -151,6 +151,17 @@ export const probe = async () => (await echoed)[0];
   expect(await live.ask()).toBe("early");
 });
 
+test("a child whose flags bring a loader of its own gets no agent", async () => {
+  const app = `import { fork } from "node:child_process";
+import { once } from "node:events";
+const options = { execArgv: ["--import", "./loader.mjs"], stdio: ${STDIO} };
+export const probe = async () => (await once(fork("child.cjs", options), "message"))[0];
+`;
+  const files = { "loader.mjs": "", "child.cjs": "process.send(process.execArgv);" };
+  const live = await LiveProgram.start(app, { files });
+  expect(await live.ask()).toEqual(["--import", "./loader.mjs"]);
+});
+
 test("a detached child needs nothing of srcd", async () => {
   const app = `import { fork } from "node:child_process";
 import { once } from "node:events";
