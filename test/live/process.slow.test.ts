@@ -129,7 +129,7 @@ export const probe = async () => (await once(fork("child.ts", { stdio: ["ignore"
   expect(await live.ask()).toBe(2);
 });
 
-test("a child that ended just before a save, while srcd was held up, is no reason to restart", async () => {
+describe("a child that ended just before a save is no reason to restart", () => {
   const app = `import { fork } from "node:child_process";
 import { once } from "node:events";
 let child: ReturnType<typeof fork>;
@@ -137,14 +137,43 @@ export const probe = async () => (await once((child = fork("child.ts")), "messag
 export const end = async () => void (child.send("end"), await once(child, "exit"));
 `;
   const child = (n) => `process.once("message", () => process.exit()).send!(${n} as number);`;
-  const live = await LiveProgram.start(app, { files: { "child.ts": child(1) } });
-  expect(await live.ask()).toBe(1);
-  live.srcd.child.kill("SIGSTOP");
-  await live.ask("end");
-  const saved = live.save(child(2), "child.ts");
-  live.srcd.child.kill("SIGCONT");
-  expect(await saved).toMatchObject({ event: "patch" });
-  expect(await live.ask()).toBe(2);
+  const files = { "child.ts": child(1) };
+
+  test("if srcd was stopped meanwhile", async () => {
+    const live = await LiveProgram.start(app, { files });
+    expect(await live.ask()).toBe(1);
+    live.srcd.child.kill("SIGSTOP");
+    await live.ask("end");
+    const saved = live.save(child(2), "child.ts");
+    live.srcd.child.kill("SIGCONT");
+    expect(await saved).toMatchObject({ event: "patch" });
+    expect(await live.ask()).toBe(2);
+  });
+
+  test("if srcd reads the save before any of the child's last messages", async () => {
+    // While a file named `hold` exists, srcd blocks just before it reads child.ts.
+    const holder = `import fs from "node:fs";
+import { syncBuiltinESMExports } from "node:module";
+const { readFileSync } = fs;
+fs.readFileSync = (path, ...rest) => {
+  if (String(path).endsWith("child.ts") && fs.existsSync("hold")) {
+    fs.writeSync(2, '{"event":"held"}\\n');
+    while (fs.existsSync("hold")) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
+  }
+  return readFileSync(path, ...rest);
+};
+syncBuiltinESMExports();`;
+    const flags = ["--import", `data:text/javascript,${encodeURIComponent(holder)}`];
+    const live = await LiveProgram.start(app, { files, flags });
+    expect(await live.ask()).toBe(1);
+    live.project.write({ hold: "", ...files });
+    await live.next("held");
+    await live.ask("end");
+    const saved = live.save(child(2), "child.ts");
+    live.project.remove("hold");
+    expect(await saved).toMatchObject({ event: "patch" });
+    expect(await live.ask()).toBe(2);
+  });
 });
 
 test("a file that is truncated and then written is never seen empty", async () => {

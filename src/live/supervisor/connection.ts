@@ -1,4 +1,5 @@
 import type { Duplex } from "node:stream";
+import { setImmediate as turn } from "node:timers/promises";
 import { encode, onMessage } from "../../run/messages.js";
 import {
   ANSWER_START,
@@ -19,6 +20,15 @@ export type Handlers = Reports & {
 };
 
 const START = Buffer.of(ANSWER_START);
+
+/**
+ * Resolves once srcd has read all that agents have sent so far, and has seen the end of those that
+ * have gone. That takes three turns of the event loop: the present one may be past its reading, the
+ * next reads an agent's last messages, and libuv may find the end of that pipe only in the third.
+ */
+export async function drainPipes(): Promise<void> {
+  for (let turns = 0; turns < 3; turns++) await turn();
+}
 
 /** srcd's end of one agent's pipes. */
 export class Connection {

@@ -1,6 +1,5 @@
 // Proposes a save to every thread that has loaded one of its files. Each gets a plan of its own, since
 // one that started later has other code. All of them apply the save, or none does.
-import { setImmediate as turn } from "node:timers/promises";
 import type { Problem } from "../../project/problems.js";
 import type { LiveFile } from "../code/live-file.js";
 import type { Debugging } from "../code/print-patch.js";
@@ -9,6 +8,7 @@ import type { PatchOutcome, Patch, CallReport } from "../protocol.js";
 import type { RunCode } from "../save/plan-draft.js";
 import type { LocatedMessage } from "../save/restart-needed.js";
 import type { Decision, PatchDecider } from "../save/decider.js";
+import { drainPipes } from "./connection.js";
 import type { ProgramRun } from "./program-run.js";
 import type { Decide, ProgramThread } from "./program-thread.js";
 import type { loadPlanner } from "./toolchain.js";
@@ -148,10 +148,9 @@ export async function patchAll(
     [...editsFor(thread, saved)].some(
       ([{ path }, version]) => !thread.hasEnded || thread.missed.get(path) !== version,
     );
-  // A child may have ended before the save. libuv can read its last message in one turn of the event
-  // loop, and the end of its pipe only in the next.
+  // A child may have ended before the save.
   if ([...programRun.threads].some((thread) => thread !== programRun.main && lacks(thread)))
-    await turn();
+    await drainPipes();
   for (let threads; (threads = [...programRun.threads].filter(lacks)).length > 0;) {
     if (programRun.main.hasEnded && threads.includes(programRun.main))
       return { restart: `${name(saved.keys().next().value!)} changed` };

@@ -1,12 +1,12 @@
 // Takes each change on disk to the running program: compiles it, and then patches, restarts or waits.
 import { basename } from "node:path";
-import { setImmediate as turn } from "node:timers/promises";
 import type { Forecast } from "../../control/protocol.js";
 import { msSince } from "../../daemon/events.js";
 import type { FileChange } from "../../daemon/watcher.js";
 import type { Files } from "../../project/files.js";
 import { ConfigError } from "../../project/problems.js";
 import type { LiveEvent } from "../events.js";
+import { drainPipes } from "./connection.js";
 import { forecast } from "./forecast.js";
 import { KeptFiles } from "./kept-files.js";
 import type { Launcher } from "./launcher.js";
@@ -101,7 +101,7 @@ export class Saves {
     const { launcher, errors, name, state } = this.#host;
     const { programRun, dependencies } = state();
     // The program says what it is about to write, and that may still be in the pipe.
-    if (all.some(({ file }) => !programRun.has(file))) await turn();
+    if (all.some(({ file }) => !programRun.has(file))) await drainPipes();
     const changes = all.filter(({ file }) => !dependencies.isExcluded(file));
     const setting = changes.find(
       ({ file }) => launcher.sources.configFiles.has(file) || basename(file) === "package.json",

@@ -1,4 +1,4 @@
-import { setImmediate as turn, setTimeout as sleep } from "node:timers/promises";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Forecast, WatchStatus } from "../../control/protocol.js";
 import { type Emit, emitProblems, msSince, relativeTo } from "../../daemon/events.js";
 import { Watcher } from "../../daemon/watcher.js";
@@ -9,6 +9,7 @@ import type { Exit } from "../../run/child.js";
 import type { LiveEvent } from "../events.js";
 import type { KeptNotice } from "../protocol.js";
 import { BuiltPackages } from "./built-packages.js";
+import { drainPipes } from "./connection.js";
 import { Dependencies, envFilesOf } from "./dependencies.js";
 import type { ProgramRun } from "./program-run.js";
 import { Keyboard } from "./keyboard.js";
@@ -262,7 +263,7 @@ export class LiveSession {
       this.#isRunning = false;
       if (this.#isAbandoned) return;
       // It may have failed for want of a file that does not exist yet. What it said comes first.
-      await Promise.all([this.#cover(this.#launcher.sources.projects.map(inputsOf)), turn()]);
+      await Promise.all([this.#cover(this.#launcher.sources.projects.map(inputsOf)), drainPipes()]);
       status.exit = { code, signal };
       emit({ event: "exit", code, signal });
       this.#launcher.replenish();
