@@ -63,6 +63,30 @@ test("a start with nothing changed compiles nothing, and the first save reports 
   expect(second.all("update")).toMatchObject([{ compiled: ["probe"] }]);
 });
 
+test("files that load after the program has started get their trees before they are saved", async () => {
+  // srcd reports V8's count of its calls to `wake`, which builds one file's tree.
+  const spy = `import { Session } from "node:inspector";
+const session = new Session();
+let count = 0;
+session.connect();
+session.post("Profiler.enable");
+session.post("Profiler.startPreciseCoverage", { callCount: true });
+setInterval(() => session.post("Profiler.takePreciseCoverage", (_, { result }) => {
+  const wake = result.flatMap(({ functions }) => functions).find((each) => each.functionName === "wake");
+  if (wake) console.error(JSON.stringify({ event: "trees", count: (count += wake.ranges[0].count) }));
+}), 200).unref();`;
+  const names = Array.from({ length: 10 }, (_, index) => `late${index}`);
+  const files = Object.fromEntries(names.map((name) => [`${name}.ts`, "export function f() {}\n"]));
+  const app = `export const probe = async () => void (await Promise.all(${JSON.stringify(names)}.map((name) => import(\`./\${name}.js\`))));`;
+  const live = await LiveProgram.start(app, {
+    files,
+    flags: ["--import", `data:text/javascript,${encodeURIComponent(spy)}`],
+  });
+  expect((await live.next("trees")).count).toBeLessThan(names.length);
+  await live.ask();
+  await eventually(() => expect(live.all("trees").at(-1).count).toBeGreaterThan(names.length));
+});
+
 test("a patched file is not stored between saves, but is when srcd closes", async () => {
   const cache = new Scratch({});
   const live = await LiveProgram.start(`export function probe() { return "first text"; }\n`, {

@@ -18,9 +18,9 @@ export class CompileAhead {
     this.#idle = idle;
   }
 
-  /** The program's questions get a turn after every module. The first is the entry. */
-  start(sources: LiveSources, entry: string): void {
-    const modules = modulesFrom(sources, [entry]);
+  /** The program's questions get a turn after every module. The first root is the entry. */
+  start(sources: LiveSources, roots: string[]): void {
+    const modules = modulesFrom(sources, roots);
     const step = (isEntry: boolean): void => {
       const start = performance.now();
       const { done, value } = modules.next();

@@ -1,6 +1,5 @@
 import { existsSync } from "node:fs";
 import { cacheFolder } from "../../cache/folder.js";
-import { modifiedAt } from "../../daemon/freshness.js";
 import type { FileChange } from "../../daemon/watcher.js";
 import type { Files } from "../../project/files.js";
 import { absolute } from "../../project/paths.js";
@@ -18,11 +17,11 @@ import type { Compilation } from "./project-code.js";
 import { type Launch, RunProcess } from "./run-process.js";
 import { canWait, nodeOptionsWith } from "./silent-flags.js";
 import { LiveSources, type SourceOptions } from "./sources.js";
+import { addTreeJobs } from "./trees-ahead.js";
 import { WaitingProcesses } from "./waiting-processes.js";
-import { loadPlanner } from "./toolchain.js";
 
-/** The files that were changed last are likeliest to be next. At most this many get their trees in advance. */
-const TREES = { files: 200, ofAnySize: 3, characters: 40_000 };
+/** Trees wait this long after a load, since start-up may have more to load. */
+const MORE_LOADS_MS = 1000;
 
 /** Idle work waits for a start. A program that never returns to its event loop never says that it is up. */
 const LONGEST_START_MS = 10_000;
@@ -81,8 +80,7 @@ export class Launcher {
       spawn: () => this.#runFor(new RunProcess(launch, "wait"), true),
       sources: () => this.sources,
       entry: () => this.entry,
-      opened: () =>
-        this.#current?.code.flatMap(({ opened, entries }) => [...opened, ...entries]) ?? [],
+      opened: () => this.#opened,
       bootFiles: setting.bootFiles,
       resolvedFiles: () => this.#resolutions.files,
       onPrepared: options.emit,
@@ -100,6 +98,11 @@ export class Launcher {
     return this.#waiting.plans.heldByName;
   }
 
+  /** The modules that the latest run loaded by other means than static imports. */
+  get #opened(): string[] {
+    return this.#current?.code.flatMap(({ opened, entries }) => [...opened, ...entries]) ?? [];
+  }
+
   /** The first run is started before srcd has loaded. */
   adopt(running: RunProcess): ProgramRun {
     const programRun = this.#makeCurrent(this.#runFor(running, false));
@@ -107,7 +110,7 @@ export class Launcher {
     const { NODE_OPTIONS, NODE_PATH } = process.env;
     const execArgv = this.#options.launch.program.nodeFlags;
     this.#resolutions.textFor({ execArgv, NODE_OPTIONS, NODE_PATH });
-    this.#ahead.start(this.sources, this.entry);
+    this.#ahead.start(this.sources, [this.entry]);
     if (this.#options.preloads && this.#canWait()) {
       running.connection.order({ isCompiling: true });
       // This comes after the first step of compiling ahead, which is the entry.
@@ -123,7 +126,7 @@ export class Launcher {
     if (mayBeStandby) this.#waiting.plans.beginRun();
     else void this.#waiting.discardAll();
     this.#taken = this.#waiting.programRuns;
-    this.#ahead.start(this.sources, this.entry);
+    this.#ahead.start(this.sources, [this.entry, ...this.#opened]);
     const [standby] = await Promise.all([this.#waiting.take(), ended]);
     this.#taken = [];
     return standby
@@ -199,33 +202,24 @@ export class Launcher {
 
   /** A thread's top-level code is over. What would slow a start can now be done. */
   started(thread: ProgramThread, { isDebugged }: Parameters<Reports["started"]>[0]): void {
-    const { id, loaded } = thread;
-    const { sources } = this;
-    const isMain = id === this.#current?.main.id;
     if (isDebugged) this.maps.turnOn();
     this.#idle.resume();
     this.replenish();
-    this.#idle.addSteps("warmUp", (this.#warmUp ??= sources.sampleSaves()));
-    if (!isDebugged) this.#idle.add("warmUp", id, () => thread.warmUp());
-    this.#idle.add("tree", id, () => {
-      const ages = [...loaded.files.values()].map((file) => ({
-        file,
-        at: modifiedAt(file.path),
-      }));
-      const files = ages.sort((a, b) => b.at - a.at).map(({ file }) => file);
-      const small = files.filter(
-        ({ version }, index) =>
-          index < TREES.ofAnySize || version.source.length <= TREES.characters,
-      );
-      for (const file of small.slice(0, TREES.files)) {
-        // A save waits for the job that is running, so each tree is a job of its own.
-        this.#idle.add("tree", `source ${file.path}`, () => sources.wake(file.path));
-        if (this.#options.alwaysRestart) continue;
-        this.#idle.add("tree", `code ${isMain} ${file.path}`, () =>
-          loadPlanner(sources.store).patchStateOf(file),
-        );
-      }
-    });
+    this.#idle.addSteps("warmUp", (this.#warmUp ??= this.sources.sampleSaves()));
+    if (!isDebugged) this.#idle.add("warmUp", thread.id, () => thread.warmUp());
+    this.#prepareTrees(thread, 0);
+  }
+
+  /** A thread has loaded code. Some frameworks load nearly all of it after the thread has started. */
+  loaded(thread: ProgramThread): void {
+    this.#prepareTrees(thread, MORE_LOADS_MS);
+  }
+
+  #prepareTrees(thread: ProgramThread, delayMs: number): void {
+    const { sources } = this;
+    const isMain = thread === this.#current?.main;
+    const options = { sources, isMain, patches: !this.#options.alwaysRestart };
+    this.#idle.add("tree", thread.id, () => addTreeJobs(this.#idle, thread, options), delayMs);
   }
 
   replenish(): void {

@@ -242,7 +242,9 @@ export class LiveSession {
         emit({ event: "ready", files: thread.loaded.files.size, errors: 0, ms: msSince(start) });
         this.#keyboard.listen();
       },
-      loaded: ({ loaded }) => {
+      loaded: (thread) => {
+        const { loaded } = thread;
+        if (programRun.isStartUp(thread)) this.#launcher.loaded(thread);
         if (loaded.problems.length > 0) this.#errors.show("compile", loaded.problems.splice(0));
         if (loaded.reloaded)
           this.restart(`${this.#name(loaded.reloaded)} was loaded again after a patch`);
